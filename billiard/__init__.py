@@ -1,0 +1,1 @@
+"""Billiards: shapes, their spectra and orbits, and the calibration of k."""

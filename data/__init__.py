@@ -1,0 +1,1 @@
+"""Example devices and shapes, and the tables that the library reads."""

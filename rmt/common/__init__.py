@@ -1,0 +1,1 @@
+"""What every layer shares: results, input checks, compiled kernels and task running."""

@@ -1,0 +1,1 @@
+"""Conductance of a chaotic dot through the crossover."""

@@ -1,0 +1,1 @@
+"""The application: files, commands, figures and reports."""
