@@ -1,0 +1,44 @@
+"""Timing, and calls into the peers' own environment."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+T = TypeVar("T")
+HERE = Path(__file__).parent
+
+
+class MissingPeerError(RuntimeError):
+    """The baseline lives in an environment that has not been built."""
+
+
+def best_time(function: Callable[[], T], repeats: int = 1) -> tuple[float, T]:
+    """The shortest wall time of `repeats` calls, and the last call's value."""
+    best = float("inf")
+    for _ in range(repeats):
+        start = time.perf_counter()
+        value = function()
+        best = min(best, time.perf_counter() - start)
+    return best, value
+
+
+def run_peer(name: str, **arrays: Any) -> dict[str, Any]:
+    """Run `peers/<name>.py`, which reads one npz file and writes another."""
+    python = Path(os.environ.get("WEAKLOC_PEERS", HERE.parent / ".venv-peers/bin/python"))
+    if not python.exists():
+        raise MissingPeerError("build the peers' environment: bash benchmarks/install_peers.sh")
+    with tempfile.TemporaryDirectory() as folder:
+        inputs, outputs = Path(folder, "in.npz"), Path(folder, "out.npz")
+        np.savez(inputs, **arrays)
+        script = HERE / "peers" / f"{name}.py"
+        subprocess.run([python, script, inputs, outputs], check=True, stdout=subprocess.DEVNULL)
+        with np.load(outputs) as result:
+            return dict(result)
