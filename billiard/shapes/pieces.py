@@ -1,0 +1,170 @@
+"""The pieces that a wall is made of.
+
+Each is a path z(u), 0 ≤ u ≤ 1, in the complex plane. `path(u, order)` gives its derivatives, and
+`mapped(a, b, c)` its image under the affine map z → a z + b z̄ + c.
+"""
+
+from __future__ import annotations
+
+import cmath
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rmt.common.checks import InputError, number
+from rmt.common.result import Complexes
+
+Point = tuple[float, float]
+
+
+def as_point(z: complex) -> Point:
+    return (float(z.real), float(z.imag))
+
+
+def checked_point(name: str, point: Point) -> Point:
+    try:
+        x, y = point
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a pair (x, y), not {point!r}") from None
+    return (number(f"x of {name}", x), number(f"y of {name}", y))
+
+
+def _image(point: Point, a: complex, b: complex, c: complex) -> Point:
+    z = complex(*point)
+    return as_point(a * z + b * z.conjugate() + c)
+
+
+@dataclass(frozen=True)
+class Segment:
+    """A straight wall from `start` to `end`, each a point (x, y)."""
+
+    start: Point
+    end: Point
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "start", checked_point("a segment's start", self.start))
+        object.__setattr__(self, "end", checked_point("a segment's end", self.end))
+
+    def path(self, u: ArrayLike, order: int = 0) -> Complexes:
+        u = np.asarray(u, dtype=complex)
+        chord = complex(*self.end) - complex(*self.start)
+        if order == 0:
+            return complex(*self.start) + chord * u
+        return np.full_like(u, chord if order == 1 else 0)
+
+    def reversed(self) -> Segment:
+        return Segment(self.end, self.start)
+
+    def mapped(self, a: complex, b: complex, c: complex) -> Segment:
+        return Segment(_image(self.start, a, b, c), _image(self.end, a, b, c))
+
+
+@dataclass(frozen=True)
+class Arc:
+    """A circular wall from `start` to `end` that turns by `angle` radians, anticlockwise if > 0.
+
+    A whole circle takes two arcs.
+    """
+
+    start: Point
+    end: Point
+    angle: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "start", checked_point("an arc's start", self.start))
+        object.__setattr__(self, "end", checked_point("an arc's end", self.end))
+        object.__setattr__(self, "angle", number("an arc's angle", self.angle))
+        if not 0 < abs(self.angle) < 2 * math.pi or self.start == self.end:
+            raise InputError(
+                f"the arc from {self.start} needs distinct ends and an angle between 0 and one "
+                "full turn; use a segment for a straight wall and two arcs for a circle"
+            )
+
+    @property
+    def _spoke(self) -> complex:
+        """The vector from the centre to the start."""
+        return (complex(*self.end) - complex(*self.start)) / complex(np.expm1(1j * self.angle))
+
+    @property
+    def centre(self) -> Point:
+        return as_point(complex(*self.start) - self._spoke)
+
+    @property
+    def radius(self) -> float:
+        return abs(self._spoke)
+
+    def path(self, u: ArrayLike, order: int = 0) -> Complexes:
+        turn = 1j * self.angle * np.asarray(u, dtype=float)
+        if order == 0:
+            return complex(*self.start) + self._spoke * np.expm1(turn)
+        return self._spoke * (1j * self.angle) ** order * np.exp(turn)
+
+    def reversed(self) -> Arc:
+        return Arc(self.end, self.start, -self.angle)
+
+    def mapped(self, a: complex, b: complex, c: complex) -> Arc | Curve:
+        if b == 0:
+            return Arc(_image(self.start, a, b, c), _image(self.end, a, b, c), self.angle)
+        phase = cmath.phase(self._spoke)
+        circle = Curve(((0, *self.centre), (1, self.radius, 0.0)), phase, phase + self.angle)
+        return circle.mapped(a, b, c)
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A smooth wall z(s) = Σ (x + i y) exp(i n s) over `terms` (n, x, y), first ≤ s ≤ last.
+
+    `last` may be below `first`. Ellipses, limaçons and stretched arcs are exactly of this form.
+    """
+
+    terms: tuple[tuple[int, float, float], ...]
+    first: float
+    last: float
+
+    @property
+    def start(self) -> Point:
+        return as_point(complex(self.path(0.0)))
+
+    @property
+    def end(self) -> Point:
+        return as_point(complex(self.path(1.0)))
+
+    def path(self, u: ArrayLike, order: int = 0) -> Complexes:
+        span = self.last - self.first
+        s = self.first + span * np.asarray(u, dtype=float)
+        total = np.zeros_like(s, dtype=complex)
+        for n, x, y in self.terms:
+            total += complex(x, y) * (1j * n * span) ** order * np.exp(1j * n * s)
+        return total
+
+    def reversed(self) -> Curve:
+        return Curve(self.terms, self.last, self.first)
+
+    def mapped(self, a: complex, b: complex, c: complex) -> Curve:
+        terms = {0: complex(c)}
+        for n, x, y in self.terms:
+            terms[n] = terms.get(n, 0) + a * complex(x, y)
+            terms[-n] = terms.get(-n, 0) + b * complex(x, -y)
+        kept = tuple((n, *as_point(z)) for n, z in sorted(terms.items()) if z != 0)
+        return Curve(kept, self.first, self.last)
+
+
+Piece = Segment | Arc | Curve
+Loop = tuple[Piece, ...]
+
+
+def flatten(loop: Loop, sagitta: float) -> Complexes:
+    """Vertices of a closed polygon within `sagitta` of the loop, the first repeated at the end."""
+    parts: list[ArrayLike] = []
+    for piece in loop:
+        if isinstance(piece, Segment):
+            parts.append([complex(*piece.start)])
+            continue
+        # A chord over du lies within |z″| du²/8 of its path.
+        bend = np.abs(piece.path(np.linspace(0, 1, 17), 2)).max()
+        chords = max(2, math.ceil(math.sqrt(bend / (8 * sagitta))))
+        parts.append(piece.path(np.arange(chords) / chords))
+    points = np.concatenate(parts)
+    return np.append(points, points[0])
