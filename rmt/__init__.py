@@ -2,5 +2,22 @@
 
 from rmt.common.checks import InputError
 from rmt.common.result import Caveat
+from rmt.spectra.ensembles import crossover_ensemble
+from rmt.spectra.rigidity import delta3, number_variance
+from rmt.spectra.unfolding import unfold
+from rmt.theory.cluster import crossover_y2
+from rmt.theory.form_factor import crossover_form_factor
+from rmt.theory.long_range import crossover_delta3, crossover_number_variance
 
-__all__ = ["Caveat", "InputError"]
+__all__ = [
+    "Caveat",
+    "InputError",
+    "crossover_delta3",
+    "crossover_ensemble",
+    "crossover_form_factor",
+    "crossover_number_variance",
+    "crossover_y2",
+    "delta3",
+    "number_variance",
+    "unfold",
+]

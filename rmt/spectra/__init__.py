@@ -1,0 +1,1 @@
+"""Statistics measured on one list of levels, and random spectra to compare them with."""

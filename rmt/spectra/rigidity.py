@@ -1,0 +1,78 @@
+"""Δ3 and the number variance of an unfolded spectrum."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rmt.common.checks import InputError, numbers
+from rmt.common.result import Floats
+from rmt.spectra.windows import window_means
+
+# Far above the longest published lists; the full analysis of this many takes about 1 GB.
+MAX_LEVELS = 10_000_000
+# A window this much shorter than the spectrum is lost in the rounding of the levels.
+SHORTEST_SHARE = 1e-10
+
+
+def delta3(unfolded: ArrayLike, lengths: ArrayLike) -> Floats:
+    """The Dyson-Mehta rigidity Δ3(L): the staircase's mean square distance from its best line.
+
+    The mean runs over every position of the window between the first and the last level, and is
+    exact.
+
+    Parameters
+    ----------
+    unfolded : array_like
+        Levels of unit mean spacing, in any order; see `unfold`.
+    lengths : array_like
+        Window lengths L in mean spacings, none longer than the spectrum.
+    """
+    levels = level_list("unfolded", unfolded)
+    return long_range(levels, window_lengths(lengths, levels))[0]
+
+
+def number_variance(unfolded: ArrayLike, lengths: ArrayLike) -> Floats:
+    """Σ²(L): the variance of the number of levels in a window, over all its positions.
+
+    The parameters are those of `delta3`.
+    """
+    levels = level_list("unfolded", unfolded)
+    return long_range(levels, window_lengths(lengths, levels))[1]
+
+
+def long_range(levels: Floats, lengths: Floats) -> Floats:
+    """Δ3 and Σ² of sorted levels, stacked on a new first axis; unchecked."""
+    rigidity, excess, square = np.hstack([window_means(levels, L) for L in lengths.flat])
+    return np.stack([rigidity, np.maximum(square - excess**2, 0)]).reshape(2, *lengths.shape)
+
+
+def level_list(name: str, values: ArrayLike, least: int = 2) -> Floats:
+    """`values` as a sorted one-dimensional array of at least `least` levels."""
+    if (size := getattr(values, "size", 0)) > MAX_LEVELS:
+        raise InputError(f"{size} levels exceed the limit of {MAX_LEVELS}; analyse them in parts")
+    levels = numbers(name, values)
+    if levels.ndim > 1:
+        raise InputError(f"{name} must be one list of levels, not shape {levels.shape}; pick a row")
+    if levels.size < least:
+        raise InputError(f"{name} must hold at least {least} levels, not {levels.size}")
+    levels.sort()
+    if levels[0] == levels[-1]:
+        raise InputError(f"all {levels.size} levels equal {levels[0]:g}; check the column")
+    return levels
+
+
+def window_lengths(lengths: ArrayLike, levels: Floats) -> Floats:
+    """`lengths` as an array of windows that fit into sorted, unfolded `levels`."""
+    array, span = numbers("lengths", lengths), levels[-1] - levels[0]
+    if array.min() <= SHORTEST_SHARE * span:
+        raise InputError(
+            f"lengths must be positive and above {SHORTEST_SHARE:g} of the spectrum, not "
+            f"{array.min():g}; give them in mean spacings of unfolded levels"
+        )
+    if array.max() > span:
+        raise InputError(
+            f"L = {array.max():g} is longer than the spectrum, which spans {span:.4g} mean "
+            "spacings; use shorter lengths or more levels"
+        )
+    return array
