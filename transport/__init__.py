@@ -1,1 +1,34 @@
-"""Conductance of a chaotic dot through the crossover."""
+"""Conductance of a chaotic dot through the crossover.
+
+Quantities are in SI units, except that a conductance g is in e²/h with spin included.
+"""
+
+from transport.device import Device
+from transport.exact.dip import (
+    conductance_limits,
+    delta_g,
+    delta_g_tail,
+    fwhm,
+    lorentzian,
+    transmission_terms,
+)
+from transport.fitting.fit import fit_trace
+from transport.fitting.result import TraceFit
+from transport.prediction import Magnetoconductance, magnetoconductance
+from transport.sampling.statistics import ConductanceStatistics, conductance_statistics
+
+__all__ = [
+    "ConductanceStatistics",
+    "Device",
+    "Magnetoconductance",
+    "TraceFit",
+    "conductance_limits",
+    "conductance_statistics",
+    "delta_g",
+    "delta_g_tail",
+    "fit_trace",
+    "fwhm",
+    "lorentzian",
+    "magnetoconductance",
+    "transmission_terms",
+]

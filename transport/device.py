@@ -1,0 +1,206 @@
+"""A quantum dot in laboratory units, and the scales that follow from it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.constants import e, h, hbar, m_e
+
+from rmt.common.checks import InputError, number, numbers, positive
+from rmt.common.result import Result
+from transport.contacts import channel_pair, channel_transmissions, entries
+from transport.exact.dip import MAX_CHANNELS
+
+FLUX_QUANTUM = h / e
+CONDUCTANCE_QUANTUM = e * e / h
+# A square millimetre is no ballistic dot, so a larger area was given in some other unit.
+_MAX_AREA = 1e-6
+# Each member of a gate sweep costs one quadrature of about 10 ms.
+_MAX_SWEEP = 2000
+
+
+class Device(Result):
+    """A ballistic dot with two contacts. Spin degeneracy is assumed throughout.
+
+    Parameters
+    ----------
+    area : float
+        In m².
+    electrons : float
+        Their number in the dot: twice the number of levels below the Fermi energy.
+    channels : (int, int)
+        Open channels N₁ and N₂ of the two contacts, spin not counted.
+    effective_mass : float
+        In electron masses; the default is that of GaAs.
+    dephasing_time, gamma : float, optional
+        Either τ_φ in s or the rate γ = 2πħ/(d τ_φ), d being the level spacing.
+    transmissions : optional
+        T_c in (0, 1] of tunnel contacts: one number for all channels, one entry for each
+        contact (a number, or a number for each of its channels), or N₁ + N₂ numbers. They are
+        stored in the last form, or as None if all are 1.
+    sweep_channels : sequence of (int, int), optional
+    sweep_areas : sequence of float, optional
+        The channel numbers and the areas in m² that a gate sweep passes through. Predictions
+        and fits then average over all their combinations, at fixed density and τ_φ.
+    """
+
+    area: float
+    electrons: float
+    channels: tuple[int, int] = (3, 3)
+    effective_mass: float = 0.067
+    dephasing_time: float | None = None
+    gamma: float | None = None
+    transmissions: Any = None
+    sweep_channels: Any = None
+    sweep_areas: Any = None
+
+    def __post_init__(self) -> None:
+        channels = channel_pair("channels", self.channels)
+        checked = {
+            "area": _area("area", self.area),
+            "electrons": number("electrons", self.electrons, 1),
+            "channels": channels,
+            "effective_mass": number(
+                "effective_mass (in electron masses)", self.effective_mass, 1e-4, 1e4
+            ),
+            "transmissions": channel_transmissions(self.transmissions, channels),
+        }
+        if self.dephasing_time is not None and self.gamma is not None:
+            raise InputError("dephasing_time and gamma are the same quantity; give only one")
+        if self.dephasing_time is not None:
+            checked["dephasing_time"] = positive("dephasing_time", self.dephasing_time)
+        if self.gamma is not None:
+            checked["gamma"] = number("gamma", self.gamma, 0)
+        if self.sweep_channels is not None:
+            pairs = entries("sweep_channels", self.sweep_channels)
+            checked["sweep_channels"] = tuple(
+                channel_pair("each of sweep_channels", p) for p in pairs
+            )
+        if self.sweep_areas is not None:
+            areas = entries("sweep_areas", self.sweep_areas)
+            checked["sweep_areas"] = tuple(_area("each of sweep_areas", a) for a in areas)
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        self._check_together()
+
+    def _check_together(self) -> None:
+        if self.dephasing_rate + sum(self.channels) > MAX_CHANNELS:
+            raise InputError(
+                f"a dephasing rate γ = {self.dephasing_rate:.3g} leaves no coherence at all; "
+                "check gamma, or that dephasing_time is in seconds"
+            )
+        members = len(self.sweep_channels or [0]) * len(self.sweep_areas or [0])
+        if members > _MAX_SWEEP:
+            raise InputError(f"a gate sweep of {members} settings exceeds {_MAX_SWEEP}; use fewer")
+        if self.sweep_channels and any(len(set(side)) > 1 for side in self._sides()):
+            raise InputError("with sweep_channels, give one transmission for each contact")
+
+    @property
+    def levels(self) -> float:
+        """N, the number of levels below the Fermi energy."""
+        return self.electrons / 2
+
+    @property
+    def heisenberg_time(self) -> float:
+        """2πħ/d = m*A/ħ, in s."""
+        return self.effective_mass * m_e * self.area / hbar
+
+    @property
+    def level_spacing(self) -> float:
+        """The mean spacing d = 2πħ²/(m*A) of the spin-degenerate levels, in J."""
+        return h / self.heisenberg_time
+
+    @property
+    def fermi_wavenumber(self) -> float:
+        """In 1/m."""
+        return math.sqrt(2 * math.pi * self.electrons / self.area)
+
+    @property
+    def fermi_velocity(self) -> float:
+        """In m/s."""
+        return hbar * self.fermi_wavenumber / (self.effective_mass * m_e)
+
+    @property
+    def openness(self) -> float:
+        """The sum of T_c over both contacts, which is M if they are ideal."""
+        return float(sum(self.transmissions or self.channels))
+
+    @property
+    def dwell_time(self) -> float:
+        """The mean time 2πħ/(d ΣT_c) before an electron leaves through a contact, in s."""
+        return self.heisenberg_time / self.openness
+
+    @property
+    def dephasing_rate(self) -> float:
+        """γ, however the dephasing was given; 0 without any."""
+        if self.dephasing_time is not None:
+            return self.heisenberg_time / self.dephasing_time
+        return self.gamma or 0.0
+
+    def flux(self, field: Any) -> Any:
+        """The flux φ/φ₀ through the dot, with φ₀ = h/e, in a `field` in T."""
+        return numbers("field", field) * (self.area / FLUX_QUANTUM)
+
+    def cyclotron_radius(self, field: Any) -> Any:
+        """In m, for a `field` in T; infinite at zero field."""
+        with np.errstate(divide="ignore", over="ignore"):
+            return hbar * self.fermi_wavenumber / e / np.abs(numbers("field", field))
+
+    def gate_settings(self) -> tuple[Device, ...]:
+        """One device for each setting of the gate sweep; without a sweep, this one alone."""
+        if not (self.sweep_channels or self.sweep_areas):
+            return (self,)
+        transmissions = self.transmissions
+        if self.sweep_channels and transmissions:
+            transmissions = tuple(side[0] for side in self._sides())
+        return tuple(
+            replace(
+                self,
+                area=area,
+                electrons=self.electrons * area / self.area,
+                gamma=self.gamma and self.gamma * area / self.area,
+                channels=channels,
+                transmissions=transmissions,
+                sweep_channels=None,
+                sweep_areas=None,
+            )
+            for area in self.sweep_areas or (self.area,)
+            for channels in self.sweep_channels or (self.channels,)
+        )
+
+    def _sides(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        given = self.transmissions or ()
+        return given[: self.channels[0]], given[self.channels[0] :]
+
+    def summary(self) -> list[tuple[str, str]]:
+        rows = [
+            ("area", f"{self.area * 1e12:.4g} µm²"),
+            ("electrons", f"{self.electrons:.0f}"),
+            ("channels", "{} + {}".format(*self.channels)),
+            ("level spacing", f"{self.level_spacing / e * 1e6:.3g} µeV"),
+            ("dwell time", f"{self.dwell_time * 1e12:.3g} ps"),
+        ]
+        if self.transmissions:
+            rows.append(("transmissions", ", ".join(f"{t:.3g}" for t in self.transmissions)))
+        if rate := self.dephasing_rate:
+            time = self.heisenberg_time / rate
+            rows.append(("dephasing", f"γ = {rate:.3g}, τ_φ = {time * 1e9:.3g} ns"))
+        if self.sweep_channels or self.sweep_areas:
+            rows.append(("gate sweep", f"{len(self.gate_settings())} settings"))
+        return rows
+
+
+def _area(name: str, value: Any) -> float:
+    if positive(name, value) > _MAX_AREA:
+        raise InputError(f"{name} is {value:g} m², too large for a dot; 0.5 µm² is 0.5e-12 m²")
+    return float(value)
+
+
+def require_device(device: Any) -> Device:
+    """`device`, if it is one."""
+    if not isinstance(device, Device):
+        raise InputError(f"device must be a transport.Device, not a {type(device).__name__}")
+    return device

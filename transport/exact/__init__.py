@@ -1,0 +1,1 @@
+"""The mean conductance with ideal contacts, from the paper's triple integral."""

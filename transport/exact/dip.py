@@ -1,0 +1,155 @@
+"""The weak-localization dip δg(t, M), its limits, its Lorentzian and its width."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+from scipy.special import exprel
+
+from rmt.common.checks import InputError, numbers
+from rmt.common.result import Floats
+from transport.exact.integral import RESOLVED_T_PER_CHANNEL, integrate
+
+# δg is M²/2 times a difference, which magnifies the error of the quadrature. Beyond this M the
+# departure from the Lorentzian, 0.56/M² at most, is instead scaled from here as 1/M².
+_MOST_INTEGRATED_CHANNELS = 200.0
+# Far beyond any dot, and short of where (1 + x²)^-M loses the digits that the quadrature needs.
+MAX_CHANNELS = 1e7
+# Each distinct M costs one quadrature of about 10 ms.
+_MAX_DISTINCT_CHANNELS = 10_000
+# Stands in for infinity where that would give NaN.
+_HUGE_T = 1e300
+
+
+def delta_g(t: ArrayLike, channels: ArrayLike) -> Any:
+    """The exact weak-localization term δg = g(∞) - g(t) of a dot with two equal, ideal contacts.
+
+    Parameters
+    ----------
+    t : float or array
+        Crossover parameter, from 0 to `inf`; √t = k × flux.
+    channels : float or array
+        M = N₁ + N₂, any real number from 1. It is broadcast against `t`.
+
+    Returns
+    -------
+    float or array
+        δg in e²/h, spin included, to 1e-6. For unequal contacts multiply by 4N₁N₂/M².
+    """
+    return _for_each_channel_number(_delta_g, t, channels)
+
+
+def transmission_terms(t: ArrayLike, channels: ArrayLike) -> tuple[Any, Any]:
+    """The paper's |S₁|² and |S₂|², whose sum is the mean of |S_ab|² for a ≠ b.
+
+    They run from 1/(M + 1) and 0 at t = 0 to 1/2M each. Arguments are those of `delta_g`.
+    """
+    first = _for_each_channel_number(lambda t, m: _terms(t, m)[0], t, channels)
+    second = _for_each_channel_number(lambda t, m: _terms(t, m)[1], t, channels)
+    return first, second
+
+
+def conductance_limits(channels: ArrayLike) -> tuple[Any, Any]:
+    """The mean conductance in e²/h of equal, ideal contacts: M²/2(M + 1) (GOE) and M/2 (GUE)."""
+    m = _channels(channels)
+    return m * m / (2 * (m + 1)), m / 2
+
+
+def lorentzian(t: ArrayLike, channels: ArrayLike) -> Any:
+    """The paper's approximation δg = M/2(M + 1) / (1 + 8t(M - 1)/M²), in e²/h.
+
+    It has the exact depth and tail. At M = 1, where it means nothing, it is the constant ¼.
+    """
+    return _lorentzian(*_arguments(t, channels))[()]
+
+
+def delta_g_tail(t: ArrayLike, channels: ArrayLike) -> Any:
+    """The large-t form δg = M³ / 16t(M² - 1), in e²/h; infinite at t = 0 and at M = 1."""
+    t, m = _arguments(t, channels)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return np.where(np.isinf(t), 0.0, m**3 / (16 * (m * m - 1)) / t)[()]
+
+
+def fwhm(channels: ArrayLike) -> Any:
+    """The exact full width at half maximum of δg against √t. Divide by k for the width in flux."""
+
+    def width(m: float) -> float:
+        return 2 * brentq(lambda root: _delta_g(np.array([root**2]), m)[0] - m / (m + 1) / 4, 0, m)
+
+    return _for_each_channel_number(lambda t, m: np.full_like(t, width(m)), 0.0, channels)
+
+
+def _channels(channels: ArrayLike) -> Floats:
+    return numbers("channels", channels, 1, MAX_CHANNELS)
+
+
+def _arguments(t: ArrayLike, channels: ArrayLike) -> tuple[Floats, Floats]:
+    t, m = numbers("t", t, 0, finite=False), _channels(channels)
+    try:
+        t, m = np.broadcast_arrays(t, m)
+    except ValueError:
+        raise InputError(
+            f"t of shape {t.shape} and channels of shape {m.shape} do not broadcast; "
+            "give one channel number, or put them on an axis of their own"
+        ) from None
+    return t, m
+
+
+def _for_each_channel_number(
+    function: Callable[[Floats, float], Floats], t: ArrayLike, channels: ArrayLike
+) -> Any:
+    t, m = _arguments(t, channels)
+    distinct = np.unique(m)
+    if distinct.size > _MAX_DISTINCT_CHANNELS:
+        raise InputError(
+            f"{distinct.size} different channel numbers would take {distinct.size / 6000:.0f} "
+            f"minutes; give at most {_MAX_DISTINCT_CHANNELS} and interpolate"
+        )
+    values = np.empty(t.shape)
+    for each in distinct:
+        values[m == each] = function(t[m == each], float(each))
+    return values[()]
+
+
+def _lorentzian(t: Floats, m: Any) -> Floats:
+    dip = m / (2 * (m + 1)) / (1 + 8 * (m - 1) / m**2 * np.minimum(t, _HUGE_T))
+    return np.where(np.isinf(t) & (m > 1), 0.0, dip)
+
+
+def _terms(t: Floats, m: float) -> Floats:
+    last = RESOLVED_T_PER_CHANNEL * m
+    terms, limit = integrate(np.minimum(t, last), m), 1 / (2 * m)
+    return np.where(t > last, limit + (terms - limit) * _decay(t, m), terms)
+
+
+def _delta_g(t: Floats, m: float) -> Floats:
+    if m > _MOST_INTEGRATED_CHANNELS:
+        near = _MOST_INTEGRATED_CHANNELS
+        finite = np.minimum(t, _HUGE_T)
+        same = finite * ((m - 1) / m**2) / ((near - 1) / near**2)
+        departure = _delta_g(same, near) / _lorentzian(same, near) - 1
+        return _lorentzian(t, m) * (1 + departure * (near / m) ** 2)
+    resolved = np.minimum(t, RESOLVED_T_PER_CHANNEL * m)
+    dip = m / 2 - m * m / 2 * integrate(resolved, m).sum(axis=0)
+    return np.where(t == 0, m / (2 * (m + 1)), dip * _decay(t, m))
+
+
+def _decay(t: Floats, m: float) -> Floats:
+    """δg(t) over δg at the last resolved t, or 1 before that.
+
+    t δg approaches the paper's A = M³/16(M² - 1) as t^-p. The power is 1 from M = 2 on. Below,
+    the end λ = -1 of the integral gives p = M - 1, and at M = 1 the tail becomes log t / 32t.
+    """
+    last = RESOLVED_T_PER_CHANNEL * m
+    if t.max() <= last:
+        return np.ones_like(t)
+    reached = last * (m / 2 - m * m / 2 * integrate(np.array([last]), m).sum())
+    power, span = min(m - 1, 1), np.log(np.clip(t, last, _HUGE_T) / last)
+    power_times_limit = m**3 / (16 * (m + 1) * max(m - 1, 1))
+    gained = power_times_limit * span * exprel(-power * span)
+    return (np.exp(-power * span) + gained / reached) * last / np.clip(t, last, math.inf)

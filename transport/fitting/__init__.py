@@ -1,0 +1,1 @@
+"""Fits of the exact line shape to measured traces."""

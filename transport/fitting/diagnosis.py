@@ -1,0 +1,121 @@
+"""Reasons why the line shape does not describe a trace, each as one sentence."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from rmt.common.result import Caveat, with_error
+from transport.fitting.model import LEAST_COHERENCE
+from transport.fitting.solver import Held, Solution
+
+# A chance below this counts as evidence: 3.5σ, since a fit picks the best of many trial dips.
+_UNLIKELY = 5e-4
+# The theory itself is not trusted to better than this share, however small the noise.
+_THEORY_SLACK = 0.1
+# Fields needed within the full width to measure it.
+_LEAST_FIELDS_IN_DIP = 4
+# Series resistance or a miscounted channel move the level by less than this factor.
+_LEVEL_FACTOR = 2.0
+# Fluctuations are √2 stronger on the dip than beside it. Residuals that are this much stronger,
+# and over this share of the depth, belong to the line shape.
+_MISFIT_FACTOR = 2.5
+_MISFIT_SHARE = 0.02
+# Fitted and calibrated k disagree if three errors and this share apart; short orbits give 25%.
+_K_SLACK = 0.3
+
+
+def has_dip(free: Solution) -> bool:
+    """Whether k and γ mean anything at all."""
+    return free.dip.coherence > LEAST_COHERENCE
+
+
+def poor_fit(free: Solution, held: Held) -> tuple[Caveat, ...]:
+    """At most one warning, judged on a fit that leaves depth and width `free`."""
+    reasons = [*_depth(free), *_level(free)]
+    if has_dip(free):
+        reasons += [*_width(free), *_line_shape(free), *_held_values(free, held)]
+    if not reasons:
+        return ()
+    return (Caveat("poor-fit", " ".join(["The model does not describe this trace.", *reasons])),)
+
+
+def _depth(free: Solution) -> Iterator[str]:
+    coherence, full = free.dip.coherence, float(free.model.profile(0.0, 1.0))
+    error = free.error(lambda dip: dip.coherence)
+    size = with_error(abs(coherence) * full, error * full)
+    if abs(coherence) <= LEAST_COHERENCE or free.tail(lambda dip: dip.coherence, 0) > _UNLIKELY:
+        kind = "dip" if coherence >= 0 else "peak"
+        yield (
+            f"No dip stands out from the fluctuations (the best fit is a {kind} of {size} e²/h): "
+            "average more traces, or choose another window or background."
+        )
+    elif coherence < 0:
+        yield (
+            f"The conductance has a peak of {size} e²/h in place of a dip: check whether the "
+            "signal is a resistance; spin-orbit coupling or superconductivity also give a peak."
+        )
+    elif coherence > 1 + _THEORY_SLACK and free.tail(lambda dip: dip.coherence, 1) < _UNLIKELY:
+        yield (
+            f"The dip of {size} e²/h is deeper than the {full:.3g} e²/h that these contacts "
+            "allow: check the unit, the series resistance and the channels."
+        )
+
+
+def _level(free: Solution) -> Iterator[str]:
+    level = float(np.interp(free.dip.offset, free.trace.field, free.background))
+    if not 1 / _LEVEL_FACTOR < level / free.model.limit < _LEVEL_FACTOR:
+        yield (
+            f"The background is {level:.3g} e²/h where these contacts give "
+            f"{free.model.limit:.3g} e²/h: check the unit, the series resistance and the channels."
+        )
+
+
+def _width(free: Solution) -> Iterator[str]:
+    distance = np.abs(free.trace.field - free.dip.offset)
+    half = free.model.fwhm(free.dip.width, free.dip.coherence) / 2
+    if distance.max() < 1.5 * half or distance.min() > half / 2:
+        yield "The fields do not cover the dip from its centre to its flank: widen the window."
+    elif np.sum(distance <= half) < _LEAST_FIELDS_IN_DIP:
+        yield "Too few fields lie within the dip to resolve it: sweep in finer steps."
+
+
+def _line_shape(free: Solution) -> Iterator[str]:
+    on_dip = np.abs(free.trace.field - free.dip.offset) < 2 * free.dip.width
+    if min(on_dip.sum(), (~on_dip).sum()) < 4 * _LEAST_FIELDS_IN_DIP:
+        return
+    inner, outer = (math.sqrt(np.mean(free.residuals[part] ** 2)) for part in (on_dip, ~on_dip))
+    depth = float(free.model.dip(0.0, free.dip.coherence))
+    if inner > max(_MISFIT_FACTOR * outer, _MISFIT_SHARE * depth):
+        yield (
+            f"The dip has another shape, with residuals of {inner / depth:.0%} of its depth: "
+            "the dot may not be chaotic, or short orbits may dominate."
+        )
+
+
+def _held_values(free: Solution, held: Held) -> Iterator[str]:
+    quantities = {
+        "k": (held.k, lambda dip: free.model.k_times_width(dip.coherence) / dip.width),
+        "gamma": (held.coherence, lambda dip: dip.coherence),
+    }
+    for name, (value, quantity) in quantities.items():
+        if value is None or abs(quantity(free.dip) / value - 1) < _THEORY_SLACK:
+            continue
+        if free.tail(quantity, value) < _UNLIKELY:
+            yield f"The data contradict the fixed {name}: free it to see what they prefer."
+
+
+def disagreement(
+    k: float, error: float, expected: float, expected_error: float
+) -> tuple[Caveat, ...]:
+    """A warning if the fitted k is far from that of the geometry."""
+    if abs(k - expected) <= max(3 * math.hypot(error, expected_error), _K_SLACK * expected):
+        return ()
+    message = (
+        f"The trace gives k = {with_error(k, error)} and the geometry "
+        f"{with_error(expected, expected_error)}. Check the area, which depletion makes smaller "
+        "than the lithography, and the channels; `weakloc simulate` shows what short orbits do."
+    )
+    return (Caveat("estimates-disagree", message),)

@@ -1,0 +1,160 @@
+"""Fit k, γ, a field offset and a background to measured traces."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rmt.common.checks import InputError, number, positive
+from rmt.common.result import Caveat
+from transport.device import Device, require_device
+from transport.fitting.diagnosis import disagreement, has_dip, poor_fit
+from transport.fitting.model import LEAST_COHERENCE, DipModel
+from transport.fitting.result import TraceFit
+from transport.fitting.solver import Dip, Held, Solution
+from transport.fitting.traces import prepare
+from transport.validity import Coefficient, coefficient, short_dwell, strong_field
+
+if TYPE_CHECKING:
+    from billiard import Calibration
+
+BACKGROUNDS = ("constant", "linear", "quadratic")
+FIXABLE = ("k", "gamma", "dephasing_time", "field_offset")
+
+
+def fit_trace(
+    device: Device,
+    field: Any,
+    g: Any = None,
+    *,
+    resistance: Any = None,
+    calibration: Calibration | float | None = None,
+    window: float | tuple[float, float] | None = None,
+    series_resistance: float = 0.0,
+    background: str = "linear",
+    fixed: Mapping[str, float] | None = None,
+) -> TraceFit:
+    """Fit the exact line shape to one trace, or to the average of several.
+
+    The depth of the dip gives γ, and its width then gives k.
+
+    Parameters
+    ----------
+    device : Device
+        Gives the area, the channels and any gate sweep. Its dephasing is fitted, not used.
+    field : array, or list of arrays
+        In T and in any order, with repeats. Several traces may share one array.
+    g, resistance : array, or list of arrays
+        One of the two: the conductance in e²/h or the resistance in Ω, one array a trace.
+    calibration : Calibration or float, optional
+        The k of the geometry, to compare with. It does not enter the fit.
+    window : float or (float, float), optional
+        Fit only within this distance of zero field, or between these fields, in T.
+    series_resistance : float
+        In Ω; it is taken off before the fit.
+    background : {"constant", "linear", "quadratic"}
+        The polynomial in the field that is fitted beside the dip.
+    fixed : dict, optional
+        Values at which to hold `k`, `gamma` or `dephasing_time` (s), and `field_offset` (T).
+    """
+    if require_device(device).transmissions:
+        raise InputError(
+            "the exact line shape holds for ideal contacts only; remove the transmissions to fit, "
+            "or compare the trace with the predicted curve"
+        )
+    if background not in BACKGROUNDS:
+        raise InputError(f"background must be one of {', '.join(BACKGROUNDS)}, not {background!r}")
+    geometry = None if calibration is None else coefficient(device, calibration)
+    trace, fixed = prepare(field, g, resistance, series_resistance, window), _fixed(fixed, device)
+    model, degree = DipModel(device), BACKGROUNDS.index(background)
+    coherence = model.coherence(fixed["gamma"]) if "gamma" in fixed else None
+    held = Held(fixed.get("k"), coherence, fixed.get("field_offset"))
+
+    free = Solution(model, trace, degree, Held(offset=held.offset), None)
+    free.estimate_errors(free.held)
+    best = _constrained(free, degree, held) if has_dip(free) else free
+    values = _values(best, device, fixed)
+    warnings = poor_fit(free, held) or _doubts(device, values, trace.field, geometry)
+    return TraceFit(
+        device=device,
+        field=trace.field,
+        g=trace.g,
+        fitted=best.fitted,
+        background=best.background,
+        k_geometry=geometry.k if geometry else None,
+        k_geometry_error=geometry.k_error if geometry else None,
+        series_resistance=float(series_resistance),
+        traces=trace.averaged,
+        fixed=tuple(fixed),
+        warnings=(*warnings, *(geometry.warnings if geometry else ())),
+        **values,
+    )
+
+
+def _fixed(fixed: Mapping[str, float] | None, device: Device) -> dict[str, float]:
+    """The checked values, with a dephasing time also stated as γ."""
+    if fixed is not None and (not isinstance(fixed, Mapping) or set(fixed) - set(FIXABLE)):
+        raise InputError(
+            f"fixed must map some of {', '.join(FIXABLE)} to values, not {fixed!r:.60}"
+        )
+    values = {name: number(f"the fixed {name}", value) for name, value in (fixed or {}).items()}
+    if "k" in values:
+        coefficient(device, values["k"])
+    if "dephasing_time" in values:
+        if "gamma" in values:
+            raise InputError("dephasing_time and gamma are the same quantity; fix only one")
+        time = positive("the fixed dephasing_time", values["dephasing_time"])
+        values["gamma"] = device.heisenberg_time / time
+    if "gamma" in values:
+        number("the fixed gamma", values["gamma"], 0, 1 / LEAST_COHERENCE)
+    return values
+
+
+def _constrained(free: Solution, degree: int, held: Held) -> Solution:
+    """The fit with the user's parameters held and γ ≥ 0. Meeting that bound shrinks no error."""
+    best = free
+    if held != free.held:
+        best = Solution(free.model, free.trace, degree, held, free.dip)
+    if best.dip.coherence > 1:
+        best = Solution(free.model, free.trace, degree, held._replace(coherence=1.0), best.dip)
+    if best is not free:
+        best.estimate_errors(held)
+    return best
+
+
+def _values(best: Solution, device: Device, fixed: dict[str, float]) -> dict[str, Any]:
+    """The reported quantities and their errors, under the names of `TraceFit`."""
+    model = best.model
+    quantities: dict[str, Callable[[Dip], float]] = {
+        "depth": lambda dip: float(model.dip(0.0, dip.coherence))
+    }
+    if best.dip.coherence >= LEAST_COHERENCE:
+        quantities |= {
+            "k": lambda dip: model.k_times_width(dip.coherence) / dip.width,
+            "gamma": lambda dip: model.gamma(dip.coherence),
+            "fwhm": lambda dip: model.fwhm(dip.width, dip.coherence),
+            "field_offset": lambda dip: dip.offset,
+        }
+    values = {}
+    for name, quantity in quantities.items():
+        values[name] = fixed.get(name, float(quantity(best.dip)))
+        values[f"{name}_error"] = 0.0 if name in fixed else best.error(quantity)
+    if gamma := values.get("gamma"):
+        values["dephasing_time"] = device.heisenberg_time / gamma
+        values["dephasing_time_error"] = device.heisenberg_time * values["gamma_error"] / gamma**2
+    return values
+
+
+def _doubts(
+    device: Device, values: dict[str, Any], field: Any, geometry: Coefficient | None
+) -> tuple[Caveat, ...]:
+    """Warnings on a good fit: about the theory's range, and about the geometry's k."""
+    fitted = replace(device, dephasing_time=None, gamma=values["gamma"])
+    warnings = short_dwell(fitted, geometry.settling_time if geometry else None)
+    warnings += strong_field(device, np.abs(field - values["field_offset"]).max())
+    if geometry:
+        warnings += disagreement(values["k"], values["k_error"], geometry.k, geometry.k_error)
+    return warnings

@@ -1,0 +1,149 @@
+"""Errors of least-squares parameters when the residuals are correlated.
+
+Conductance fluctuations vary on the scale of the dip itself, so the fit absorbs part of them,
+and the residuals understate the noise just where it matters. The noise is therefore modelled as
+Gaussian with the covariance
+
+    V = s² (W⁻¹ + ρ K),
+
+white noise of weights W plus a correlated part K. Each K of a fixed family and each ρ of a grid
+is weighted by its restricted likelihood, which looks only at what the fit cannot absorb:
+
+    p ∝ |V|^-½ |JᵀV⁻¹J|^-½ (rᵀPr)^-(n - m)/2,   P = V⁻¹ - V⁻¹J(JᵀV⁻¹J)⁻¹JᵀV⁻¹,
+
+with s integrated out, residuals r and the Jacobian J of m parameters on n bins. Under each
+hypothesis the parameters have the covariance A V Aᵀ, A = (JᵀWJ)⁻¹JᵀW. An error is the half
+width of the central 68% of the resulting mixture.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import erfc, softmax, stdtr
+
+from rmt.common.result import Floats
+
+# Bins, even in asinh(B/width): fine on the dip and coarse far from it.
+_BINS = 100
+# Correlation fields over the dip's half width. Theory gives 2 for fluctuations at T = 0.
+_LENGTHS = 2.0 ** np.arange(-2.5, 3.6, 0.75)
+# Ratios ρ of correlated to white variance in one bin, from undetectable to noiseless.
+_RATIOS = np.geomspace(1e-4, 1e7, 45)
+# Beforehand, plain white noise is taken to be as likely as all the rest together.
+_WHITE_PRIOR = 0.5
+# A bin of standard deviation w adds this multiple of w² to the squared correlation field; the
+# variance of a wide bin is right at 1.5 for one kernel and at 2.4 for the other.
+_BIN_SMOOTHING = 2.0
+# Directions of parameter space that the data fix less well than this are not fixed at all.
+_SINGULAR = 1e-9
+_ONE_SIGMA_TAIL = float(erfc(math.sqrt(0.5)))
+
+
+class Uncertainty:
+    """The error distribution of fitted parameters.
+
+    Parameters
+    ----------
+    x : array
+        Rising fields, from the dip's centre and in units of its half width.
+    residuals, weights, jacobian : array
+        Of the weighted least-squares fit, with one row for each field.
+    """
+
+    def __init__(self, x: Floats, residuals: Floats, weights: Floats, jacobian: Floats) -> None:
+        group = _bins(x)
+        counts = np.bincount(group, weights)
+
+        def binned(values: Floats) -> Floats:
+            return np.bincount(group, weights * values) / counts
+
+        centre, root = binned(x), np.sqrt(counts / np.median(counts))
+        spread = binned((x - centre[group]) ** 2)
+        design = np.column_stack([binned(column) * root for column in jacobian.T])
+        basis, values, directions = np.linalg.svd(design, full_matrices=False)
+        to_parameters = directions.T / np.maximum(values, _SINGULAR * values[0])
+        scaled = binned(residuals) * root
+        scaled -= basis @ (basis.T @ scaled)
+        parts = [_weigh(np.zeros((root.size,) * 2), np.zeros(1), basis, scaled)]
+        parts += [
+            _weigh(kernel * np.outer(root, root), _RATIOS, basis, scaled)
+            for kernel in _kernels(centre, spread)
+        ]
+        log_likelihood, covariance = (np.concatenate(part) for part in zip(*parts, strict=True))
+        log_likelihood[0] += math.log(_WHITE_PRIOR / (1 - _WHITE_PRIOR) * (len(covariance) - 1))
+        self._probability = softmax(log_likelihood)
+        self._covariance, self._to_parameters = covariance, to_parameters
+        self._freedom = root.size - basis.shape[1]
+
+    def tail(self, gradient: Floats, distance: float) -> float:
+        """The chance that noise moves `gradient @ parameters` by more than `distance`."""
+        return self._tail(self._deviations(gradient), abs(distance))
+
+    def error(self, gradient: Floats) -> float:
+        """The standard error of `gradient @ parameters`."""
+        if not gradient.any():
+            return 0.0
+        deviations = self._deviations(gradient)
+        low, high = math.log(deviations.min() / 2), math.log(deviations.max() * 4)
+        return math.exp(
+            brentq(lambda u: self._tail(deviations, math.exp(u)) - _ONE_SIGMA_TAIL, low, high)
+        )
+
+    def _deviations(self, gradient: Floats) -> Floats:
+        direction = gradient @ self._to_parameters
+        return np.sqrt(np.maximum(self._covariance @ direction @ direction, 1e-200))
+
+    def _tail(self, deviations: Floats, distance: float) -> float:
+        return float(2 * self._probability @ stdtr(self._freedom, -distance / deviations))
+
+
+def _bins(x: Floats) -> np.ndarray:
+    """The bin of each field, counting only bins that hold some."""
+    if x.size <= _BINS:
+        return np.arange(x.size)
+    # Mostly by position and partly by count, so that no arrangement of fields leaves too few bins.
+    stretched = np.arcsinh(x)
+    share = 0.8 * (stretched - stretched[0]) / np.ptp(stretched) + 0.2 * np.linspace(0, 1, x.size)
+    return np.unique(np.minimum((share * _BINS).astype(int), _BINS - 1), return_inverse=True)[1]
+
+
+def _kernels(centre: Floats, spread: Floats) -> Iterator[Floats]:
+    """The family of K: fluctuations, drift, and mixtures of the two.
+
+    Fluctuations have the squared Lorentzian of a chaotic dot, and between two terminals they
+    are even in the field. Drift and the memory of a lock-in have an exponential correlation.
+    """
+    near, mirrored = (np.abs(centre[:, None] + sign * centre) for sign in (-1, 1))
+    smoothing = _BIN_SMOOTHING * (spread[:, None] + spread)
+    for length in _LENGTHS:
+        reach = np.sqrt(length**2 + smoothing)
+        smooth, smooth_image = (
+            length / reach / (1 + (d / reach) ** 2) ** 2 for d in (near, mirrored)
+        )
+        rough, rough_image = (length / reach * np.exp(-d / reach) for d in (near, mirrored))
+        even = smooth + smooth_image
+        yield from (even, smooth, rough, rough + rough_image, even + rough / 3, even + rough / 30)
+
+
+def _weigh(
+    kernel: Floats, ratios: Floats, basis: Floats, residuals: Floats
+) -> tuple[Floats, Floats]:
+    """For V = 1 + ρK at each ρ: the log likelihood, and the covariance along `basis`."""
+    values, vectors = np.linalg.eigh(kernel)
+    variance = 1 + ratios[:, None] * np.maximum(values, 0)
+    columns = vectors.T @ np.column_stack([basis, residuals])
+    # The last diagonal entry of this triangular factor is √(rᵀPr), and the rest give |JᵀV⁻¹J|.
+    factor = np.linalg.qr(columns / np.sqrt(variance)[:, :, None], mode="r")
+    diagonal = np.maximum(np.abs(np.diagonal(factor, axis1=1, axis2=2)), 1e-100)
+    freedom = len(basis) - basis.shape[1]
+    log_likelihood = -(
+        np.log(variance).sum(axis=1) / 2
+        + np.log(diagonal[:, :-1]).sum(axis=1)
+        + freedom * np.log(diagonal[:, -1])
+    )
+    covariance = (columns[:, :-1].T * variance[:, None, :]) @ columns[:, :-1]
+    return log_likelihood, covariance * (diagonal[:, -1] ** 2 / freedom)[:, None, None]

@@ -1,0 +1,117 @@
+"""From traces as they were measured to one conductance at each of a rising list of fields."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rmt.common.checks import InputError, number, numbers
+from rmt.common.result import Floats
+from transport.contacts import entries
+from transport.device import CONDUCTANCE_QUANTUM
+
+# Six parameters at most, and as many fields again from which to judge the noise.
+LEAST_FIELDS = 12
+# Neighbouring fields beyond this many are averaged; no dip needs more to be resolved.
+_MOST_FIELDS = 20_000
+# Fields that agree to this share of the sweep are one field, whatever unit they were saved in.
+_SAME_FIELD = 1e-9
+
+
+class Trace(NamedTuple):
+    """Distinct rising fields in T, the mean g in e²/h at each, and the readings behind it."""
+
+    field: Floats
+    g: Floats
+    counts: Floats
+    averaged: int = 1
+
+
+def prepare(field: Any, g: Any, resistance: Any, series_resistance: float, window: Any) -> Trace:
+    """The average of the given traces within the window, less the series resistance."""
+    if (g is None) == (resistance is None):
+        raise InputError("give either g in e²/h or resistance in Ω, and not both")
+    name = "g" if resistance is None else "resistance"
+    signals, fields = _rows(name, g if resistance is None else resistance), _rows("field", field)
+    if len(fields) == 1:
+        fields *= len(signals)
+    if [row.size for row in fields] != [row.size for row in signals]:
+        raise InputError(f"field and {name} differ in length; give one field for each reading")
+    series, (low, high) = number("series_resistance", series_resistance, 0), _window(window)
+    traces = []
+    for b, signal in zip(fields, signals, strict=True):
+        inside = (b >= low) & (b <= high)
+        _check_enough(np.unique(b[inside]).size, "the trace" if window is None else "the window")
+        traces.append(_merge(b[inside], _conductance(signal[inside], name, series)))
+    return traces[0] if len(traces) == 1 else _average(traces)
+
+
+def _rows(name: str, values: Any) -> list[Floats]:
+    """One trace or several, as a list of flat arrays."""
+    items = (
+        values
+        if isinstance(values, np.ndarray) and values.ndim and values.size
+        else entries(name, values)
+    )
+    rows = [numbers(name, row) for row in (items if np.ndim(items[0]) else [items])]
+    if any(row.ndim != 1 for row in rows):
+        raise InputError(f"{name} must be one list of numbers, or one such list for each trace")
+    return rows
+
+
+def _window(window: Any) -> tuple[float, float]:
+    if window is None:
+        return -np.inf, np.inf
+    ends = numbers("window", window, finite=False)
+    low, high = (-ends, ends) if ends.ndim == 0 else (ends.flat[0], ends.flat[-1])
+    if ends.size > 2 or not low < high:
+        raise InputError("window must be a positive half width or a rising pair of fields, in T")
+    slack = _SAME_FIELD * min(abs(low), abs(high), 1.0) + _SAME_FIELD * min(high - low, 1.0)
+    return float(low - slack), float(high + slack)
+
+
+def _check_enough(fields: int, where: str) -> None:
+    if fields < LEAST_FIELDS:
+        raise InputError(
+            f"{where} holds {fields} different fields, and a fit needs {LEAST_FIELDS}; "
+            "check the field's column and unit, or widen the window"
+        )
+
+
+def _conductance(signal: Floats, name: str, series: float) -> Floats:
+    if name == "g" and series == 0:
+        return signal
+    with np.errstate(divide="ignore", over="ignore"):
+        ohms = signal if name == "resistance" else 1 / (signal * CONDUCTANCE_QUANTUM)
+        g = 1 / ((ohms - series) * CONDUCTANCE_QUANTUM)
+    if series and ohms.min() <= series:
+        raise InputError(
+            f"the series resistance of {series:g} Ω is not below the least measured resistance, "
+            f"{ohms.min():g} Ω; lower it, or check the trace's unit"
+        )
+    if not np.isfinite(g).all():
+        raise InputError("a resistance of zero has no conductance; leave it out with a window")
+    return g
+
+
+def _merge(field: Floats, g: Floats) -> Trace:
+    """Sort the readings, and average those at one field."""
+    order = np.argsort(field, kind="stable")
+    field, g = field[order], g[order]
+    group = np.cumsum(np.diff(field, prepend=field[0]) > _SAME_FIELD * np.ptp(field))
+    group //= group[-1] // _MOST_FIELDS + 1
+    counts = np.bincount(group).astype(float)
+    _check_enough(counts.size, "the trace")
+    return Trace(np.bincount(group, field) / counts, np.bincount(group, g) / counts, counts)
+
+
+def _average(traces: list[Trace]) -> Trace:
+    """The plain mean of the traces, on the finest of their grids, where they all overlap."""
+    low, high = max(t.field[0] for t in traces), min(t.field[-1] for t in traces)
+    slack = _SAME_FIELD * abs(high - low)
+    grids = [t.field[(t.field >= low - slack) & (t.field <= high + slack)] for t in traces]
+    _check_enough(min(map(len, grids)), "the range that all traces share")
+    field = max(grids, key=len)
+    g = np.mean([np.interp(field, t.field, t.g) for t in traces], axis=0)
+    return Trace(field, g, np.ones(field.size), len(traces))

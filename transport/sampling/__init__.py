@@ -1,0 +1,1 @@
+"""Monte Carlo of the paper's S-matrix model, for any contacts."""
