@@ -1,0 +1,1 @@
+"""Files that weakloc reads and writes: text, units, devices and HDF5 results."""

@@ -1,0 +1,97 @@
+"""The tables and keys of a device file. Quantities are in SI units once they are validated."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from rmt import InputError
+from weakloc.files.schema import Area, Count, Density, Length, Number, Section, Tesla, Time
+from weakloc.outlines.section import ShapeSection
+
+
+def _range_as_pair(value: Any) -> Any:
+    """Allow "51:300", as on the command line."""
+    return value.split(":") if isinstance(value, str) else value
+
+
+Channels = tuple[Annotated[Count, Field(ge=1)], Annotated[Count, Field(ge=1)]]
+Fraction = Annotated[Number, Field(ge=0, le=1)]
+
+
+class Electrons(Section):
+    density: Density | None = None
+    count: Number | None = Field(default=None, ge=1)
+    effective_mass: Number | None = Field(default=None, gt=0)
+
+    @model_validator(mode="after")
+    def _is_counted(self) -> Self:
+        self.one_of("density", "count")
+        return self
+
+
+class Contacts(Section):
+    channels: Channels | None = None
+    widths: tuple[Length, Length] | None = None
+    positions: tuple[Fraction, Fraction] | None = None
+    transmissions: Number | tuple[Number | tuple[Number, ...], ...] | None = None
+
+    @model_validator(mode="after")
+    def _is_open(self) -> Self:
+        if self.channels is None and self.widths is None:
+            raise InputError("needs channels or widths; add channels = [3, 3], say")
+        return self
+
+
+class Dephasing(Section):
+    time: Time | None = None
+    gamma: Number | None = Field(default=None, ge=0)
+
+    @model_validator(mode="after")
+    def _is_given_once(self) -> Self:
+        self.one_of("time", "gamma", required=False)
+        return self
+
+
+class GateSweep(Section):
+    channels: tuple[Channels, ...] | None = Field(default=None, min_length=1)
+    areas: tuple[Area, ...] | None = Field(default=None, min_length=1)
+
+
+class CalibrationSection(Section):
+    k: Number | None = Field(default=None, gt=0)
+    k_error: Number | None = Field(default=None, ge=0)
+    levels: Annotated[tuple[Count, Count], BeforeValidator(_range_as_pair)] | None = None
+    precision: Number | None = Field(default=None, gt=0, lt=1)
+
+    @model_validator(mode="after")
+    def _is_given_or_computed(self) -> Self:
+        if self.k_error is not None and self.k is None:
+            raise InputError("has k_error but no k; add k, or remove both")
+        self.one_of("k", "levels", required=False)
+        self.one_of("k", "precision", required=False)
+        return self
+
+
+class FieldSection(Section):
+    max: Tesla | None = None
+    points: Count | None = Field(default=None, ge=2)
+
+
+class ShapeTables(Section):
+    """A shape file; or a device file, of which only the shape is wanted."""
+
+    name: str | int | float | None = None
+    shape: ShapeSection
+    electrons: Electrons | None = None
+    contacts: Contacts | None = None
+    dephasing: Dephasing = Dephasing()
+    gate_sweep: GateSweep = GateSweep()
+    calibration: CalibrationSection = CalibrationSection()
+    field: FieldSection = FieldSection()
+
+
+class DeviceTables(ShapeTables):
+    electrons: Electrons
+    contacts: Contacts

@@ -1,0 +1,112 @@
+"""TOML files checked against Pydantic models, with errors of one line."""
+
+from __future__ import annotations
+
+import difflib
+import re
+import tomllib
+from functools import partial
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+
+from rmt import InputError
+from weakloc.files.disk import FilePath
+from weakloc.files.text import read_text
+from weakloc.files.units import Kind, quantity
+
+S = TypeVar("S", bound="Section")
+
+
+def _not_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise InputError(f"must be a number, not {str(value).lower()}")
+    return value
+
+
+def _positive_quantity(value: Any, kind: Kind) -> float:
+    if (size := quantity("the value", value, kind)) <= 0:
+        raise InputError(f"must be positive, not {value!r}")
+    return size
+
+
+Number = Annotated[float, BeforeValidator(_not_boolean)]
+Count = Annotated[int, BeforeValidator(_not_boolean)]
+Length = Annotated[float, BeforeValidator(partial(_positive_quantity, kind="length"))]
+Area = Annotated[float, BeforeValidator(partial(_positive_quantity, kind="area"))]
+Density = Annotated[float, BeforeValidator(partial(_positive_quantity, kind="density"))]
+Time = Annotated[float, BeforeValidator(partial(_positive_quantity, kind="time"))]
+Tesla = Annotated[float, BeforeValidator(partial(_positive_quantity, kind="field"))]
+
+
+class Section(BaseModel):
+    """A TOML table whose keys may come in any letter case, with - for _."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @classmethod
+    def other_keys(cls, given: dict[str, Any]) -> list[str]:
+        """Keys that are allowed besides the model's own fields."""
+        return []
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, table: Any) -> Any:
+        if not isinstance(table, dict):
+            raise InputError(f"must be a table of keys and values, not {table!r:.40}")
+        given = {re.sub(r"[- ]", "_", key.strip().lower()): value for key, value in table.items()}
+        if len(given) < len(table):
+            raise InputError("has a key twice, in different spellings; remove one")
+        known = [*cls.model_fields, *cls.other_keys(given)]
+        for key in given:
+            if key not in known:
+                close = difflib.get_close_matches(key, known, n=1)
+                hint = f"did you mean {close[0]!r}?" if close else f"use {', '.join(known)}"
+                raise InputError(f"unknown key {key!r}; {hint}")
+        return given
+
+    def one_of(self, *keys: str, required: bool = True) -> None:
+        """Check that the table has just one of these keys."""
+        given = [key for key in keys if getattr(self, key) is not None]
+        if len(given) > 1:
+            raise InputError(f"has both {given[0]} and {given[1]}; keep one")
+        if required and not given:
+            raise InputError(f"needs {' or '.join(keys)}; add one")
+
+
+def read_toml(path: FilePath) -> tuple[dict[str, Any], str]:
+    """A file's tables and its text."""
+    text = read_text(path)
+    try:
+        return tomllib.loads(text), text
+    except (ValueError, RecursionError) as error:
+        problem = str(error)
+    try:  # word processors and web pages bring typographic quotes, spaces and minus signs
+        return tomllib.loads(text.translate(str.maketrans("“”„‘’\xa0−", '"""\'\' -'))), text
+    except (ValueError, RecursionError):
+        raise InputError(
+            f"{path} is not valid TOML: {problem}; write numbers with a decimal point, "
+            'and text or quantities in quotes, like area = "0.5 um^2"'
+        ) from None
+
+
+def validated(model: type[S], tables: Any, source: FilePath) -> S:
+    """`tables` as a model. An error names the file, the section and the key."""
+    try:
+        return model.model_validate(tables)
+    except ValidationError as errors:
+        error = errors.errors()[0]
+    section, *keys = [f"no. {p + 1}" if isinstance(p, int) else p for p in error["loc"]] or [""]
+    place = " ".join([f"[{section}]", *keys]) if section else ""
+    if error["type"] == "missing":
+        problem = "is missing; add it (`weakloc init` writes an example)"
+    elif error["type"] == "value_error":
+        problem = (
+            str(error["ctx"]["error"]).replace("the value = ", "").replace(" in the value", "")
+        )
+        problem = problem.removeprefix("the value ")
+    else:
+        wanted = error["msg"].replace("Input should", "must").replace("valid tuple", "list")
+        wanted = wanted.replace("Tuple should", "must").replace(" after validation", "")
+        problem = f"{re.split(', (?:unable|got|not)', wanted)[0]}, not {error['input']!r:.40}"
+    raise InputError(f"{source}: {place}{': ' if place else ''}{problem}")

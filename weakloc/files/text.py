@@ -1,0 +1,76 @@
+"""Decode a text file as its author's program saved it."""
+
+from __future__ import annotations
+
+import codecs
+import re
+
+from rmt import InputError
+from weakloc.files.disk import FilePath, read_bytes
+
+# The mark of UTF-32-LE begins with that of UTF-16-LE, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Code pages that spell µ, Ω or ² differently from each other, the most common first.
+_CODE_PAGES = ("cp1252", "cp437", "mac_roman", "cp1253", "cp932", "gb18030", "cp949")
+_UNIT_SIGN = re.compile(r"(?<![^\W\d])(?:[µμ][mSTsVA]|[kM]?[\u03a9\u2126])(?![A-Za-z])|[em]²")
+# With fewer bytes outside ASCII than a few words have, letter statistics are mere chance.
+_BYTES_TO_DETECT = 24
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+
+
+def read_text(path: FilePath, *, encoding: str | None = None) -> str:
+    """The text of a file, with every line ending in a plain line feed."""
+    return decode(read_bytes(path), str(path), encoding=encoding)
+
+
+def decode(content: bytes, source: str, *, encoding: str | None = None) -> str:
+    """`content` as text; `source` names it in messages."""
+    try:
+        text = content.decode(encoding) if encoding else _detect(content)
+    except LookupError:
+        raise InputError(f"unknown encoding {encoding!r}; try utf-8, utf-16 or cp1252") from None
+    except UnicodeError:
+        raise InputError(
+            f"{source} is not text in {encoding or 'any known encoding'}; save it as UTF-8"
+        ) from None
+    text = text.replace("\ufeff", "").rstrip("\x00\x1a")
+    if _CONTROL.search(text):
+        raise InputError(f"{source} is a binary file, not text; export its content as text")
+    if not text.strip():
+        raise InputError(f"{source} is empty; check that it was saved or copied completely")
+    return re.sub(r"\r+\n|\r", "\n", text)
+
+
+def _detect(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return content.decode(encoding)
+    # Mostly ASCII text in UTF-16 has a zero in every other byte.
+    start = content[:4096].rstrip(b"\x00")
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if start[offset::2].count(0) > len(start) / 4:
+            return content.decode(encoding)
+    try:
+        return content.decode("utf-8")
+    except UnicodeDecodeError:
+        return content.decode(_code_page(content), errors="replace")
+
+
+def _code_page(content: bytes) -> str:
+    """The code page in which most units make sense.
+
+    A wrong choice can garble a name or make a unit unknown, but cannot change a number.
+    """
+    sample = b"\n".join(line for line in content.splitlines() if not line.isascii())[:100_000]
+    candidates = list(_CODE_PAGES)
+    if sum(byte > 127 for byte in sample) >= _BYTES_TO_DETECT:
+        from charset_normalizer import from_bytes
+
+        if (best := from_bytes(sample).best()) and not best.encoding.startswith("utf"):
+            candidates.insert(0, best.encoding)
+    return max(candidates, key=lambda name: len(_UNIT_SIGN.findall(sample.decode(name, "replace"))))
