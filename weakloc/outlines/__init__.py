@@ -1,0 +1,1 @@
+"""Shapes from names, TOML outlines, vertex lists and lithography layouts."""
