@@ -1,0 +1,1 @@
+"""Where tasks run, and where finished ones are kept."""

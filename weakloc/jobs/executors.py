@@ -1,0 +1,106 @@
+"""Executors for `--workers` and `--scheduler`."""
+
+from __future__ import annotations
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+from rmt import InputError
+from rmt.common.checks import integer
+from weakloc.files.extras import optional_module
+from weakloc.jobs.fingerprint import code_version
+
+# Above the cores of one large node; each process takes some 200 MB.
+MAX_WORKERS = 512
+# A scheduler that is up answers in a fraction of this.
+_CONNECT_SECONDS = 10
+_RESUME = "run the command again to resume"
+
+
+@contextmanager
+def local_processes(workers: int) -> Iterator[Executor]:
+    """A pool of processes that end with this one, however it ends."""
+    before = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(
+        integer("--workers", workers, 1, MAX_WORKERS),
+        mp_context=multiprocessing.get_context("spawn"),
+        initializer=_follow_parent,
+    )
+    try:
+        yield pool
+    except BrokenProcessPool:
+        raise InputError(
+            f"a worker process died, perhaps for lack of memory; {_RESUME}, with fewer --workers"
+        ) from None
+    except BaseException:
+        for process in set(multiprocessing.active_children()) - before:
+            process.terminate()
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _follow_parent() -> None:
+    """Leave Ctrl-C to the parent, and exit when it is gone, as after `kill -9`."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def dask_cluster(address: str, *, notify: Callable[[str], None]) -> Iterator[Executor]:
+    """The workers of a running Dask scheduler, which hands a lost worker's tasks to the others."""
+    distributed = optional_module("distributed")
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError):
+        raise InputError(
+            f"no Dask scheduler answers at {address!r}; start one with `dask scheduler` and give "
+            "the address that it prints, such as tcp://127.0.0.1:8786"
+        ) from None
+    with client:
+        if not client.nthreads():
+            notify("The scheduler has no workers yet; tasks will wait for them.")
+        try:
+            yield _SameCode(client.get_executor(pure=False))
+        except distributed.KilledWorker:
+            raise InputError(
+                f"one task killed several workers; give them more memory and {_RESUME}"
+            ) from None
+        except Exception:
+            if client.status == "running" and client.scheduler is not None:
+                raise
+            raise InputError(f"lost the scheduler at {address}; restart it and {_RESUME}") from None
+
+
+class _SameCode(Executor):
+    """Refuses workers with other code, whose results would be stored under this code's keys."""
+
+    def __init__(self, executor: Executor) -> None:
+        self._executor = executor
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        # As a partial the arguments are opaque to Dask, which would search and rebuild them.
+        return self._executor.submit(_run_checked, code_version(), partial(fn, *args, **kwargs))
+
+
+def _run_checked(expected: str, task: Callable[[], Any]) -> Any:
+    if code_version() != expected:
+        raise InputError(
+            "a Dask worker has another version of weakloc, NumPy, SciPy or Numba; "
+            "restart the workers in the same environment as this command"
+        )
+    return task()

@@ -1,0 +1,91 @@
+"""Finished tasks on disk, one atomically written file each."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from rmt import InputError
+from rmt.common.tasks import task_setting
+from weakloc.files.disk import FilePath, reason
+from weakloc.files.hdf5 import load, save
+from weakloc.jobs.fingerprint import fingerprint
+
+
+class FolderStore:
+    """A `TaskStore` that never stops a computation: what it cannot read or keep is computed.
+
+    `reused` counts the tasks found, and `failure` holds the last reason for not keeping one.
+    """
+
+    def __init__(self, folder: FilePath) -> None:
+        self.folder = Path(folder)
+        self.reused = 0
+        self.failure: str | None = None
+        self._touched: set[Path] = set()
+
+    def get(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+        try:
+            path = self._path(function, arguments)
+            value = load(path)
+        except (TypeError, InputError):
+            raise KeyError(function) from None
+        self.reused += path not in self._touched
+        self._touched.add(path)
+        return value
+
+    def put(self, function: Callable[..., Any], arguments: tuple[Any, ...], value: Any) -> None:
+        try:
+            path = self._path(function, arguments)
+        except TypeError:
+            return
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            save(value, path, overwrite=True)
+        except OSError as error:
+            self.failure = f"cannot write to {self.folder}: {reason(error)}"
+        except InputError as error:
+            self.failure = str(error).partition(";")[0]
+        else:
+            self._touched.add(path)
+
+    def discard(self) -> None:
+        """Delete the tasks that were read or written through this object, and no others."""
+        for path in self._touched:
+            with suppress(OSError):
+                path.unlink()
+
+    def _path(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Path:
+        return self.folder / f"{fingerprint(function, arguments)}.h5"
+
+
+def usable_store(folder: FilePath) -> FolderStore:
+    """A store in a folder that the user named, which therefore has to work."""
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(
+            f"cannot keep checkpoints in {folder}: {reason(error)}; choose a writable folder"
+        ) from None
+    return FolderStore(folder)
+
+
+@contextmanager
+def checkpoint(folder: FilePath) -> Iterator[None]:
+    """Within the block, keep finished tasks in `folder` and skip those that it holds.
+
+    Run the same code again after an interruption, and it goes on where it stopped. A task is
+    known by its inputs and by the code that computes it, so jobs may share a folder and a
+    changed input never meets an old result.
+
+    Examples
+    --------
+    >>> with weakloc.checkpoint("sinai-tasks"):  # doctest: +SKIP
+    ...     calibration = billiard.calibrate(billiard.sinai(), precision=0.05)
+    """
+    with task_setting(store=usable_store(folder)):
+        yield
