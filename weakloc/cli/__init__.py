@@ -1,0 +1,102 @@
+"""The command `weakloc`. Each module here is one command, a function of the module's name.
+
+They import the libraries inside that function, so that `--help` is instant.
+"""
+
+import importlib
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+from typing import Annotated, NoReturn
+
+import typer
+
+import weakloc
+from weakloc.console.printing import note
+from weakloc.namesake import foreign_billiard
+
+# The headings of `--help`, and the order of the commands under them.
+_GROUPS = {
+    "Devices": ("init", "run", "predict", "fit", "simulate"),
+    "Billiards": ("shape", "spectrum", "kappa", "calibrate", "scan"),
+    "Levels, files and theory": ("stats", "table", "theory", "dg", "reproduce"),
+}
+# Typer does not export this base of its errors, and takes it from different places by release.
+_UsageError = typer.BadParameter.__mro__[1]
+_BAD_INPUT, _INTERRUPTED = 2, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run a command. Bad input gives one line on standard error and the exit status 2."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a legacy console has no κ
+            stream.reconfigure(errors="replace")
+    if problem := foreign_billiard():
+        _fail(problem, 1)
+    words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    try:
+        status = application()(words, prog_name="weakloc", standalone_mode=False)
+        sys.stdout.flush()
+    except (KeyboardInterrupt, typer.Abort):
+        status = _INTERRUPTED
+    except MemoryError:
+        _fail("out of memory; ask for fewer levels, or use fewer --workers", 1)
+    except OSError as error:
+        # What is still buffered would fail once more at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _fail(str(error), 1)
+    except Exception as error:
+        _explain(error)
+    sys.exit(status or 0)
+
+
+def application() -> typer.Typer:
+    """All commands under one name."""
+    app = typer.Typer(
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode="markdown",
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_weakloc)
+    present = {module.name for module in pkgutil.iter_modules(__path__)}
+    for group, names in _GROUPS.items():
+        for name in filter(present.__contains__, names):
+            command = getattr(importlib.import_module(f"{__name__}.{name}"), name)
+            app.command(name, rich_help_panel=group)(command)
+    return app
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"weakloc {weakloc.__version__}")
+        raise typer.Exit
+
+
+def _weakloc(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """From a billiard's shape to a quantum dot's weak-localization magnetoconductance.
+
+    Begin with `weakloc run` for an example, or `weakloc init` for a device of your own.
+    """
+
+
+def _explain(error: Exception) -> NoReturn:
+    if isinstance(error, _UsageError):
+        command = getattr(getattr(error, "ctx", None), "command_path", "weakloc")
+        cause = error.format_message().rstrip(".")  # type: ignore[attr-defined]
+        _fail(f"{cause}; see `{command} --help`", _BAD_INPUT)
+    from rmt import InputError
+
+    if isinstance(error, InputError):
+        _fail(str(error), _BAD_INPUT)
+    raise error
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    note(f"error: {message}")
+    sys.exit(status)

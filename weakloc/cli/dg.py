@@ -1,0 +1,48 @@
+"""`weakloc dg`."""
+
+from typing import Annotated, Any
+
+from typer import Option
+
+from weakloc.console.outcome import Outcome, Panel
+from weakloc.console.wrapper import reported
+
+
+@reported()
+def dg(
+    t: Annotated[
+        str, Option("--t", metavar="LIST", help="Values of t: 0.1,2 or FIRST:LAST:COUNT.")
+    ] = "0,0.1,0.5,1,2,5,20",
+    channels: Annotated[
+        float, Option(metavar="M", help="Channels of both contacts together.")
+    ] = 6.0,
+) -> Outcome:
+    """The exact weak-localization term δg(t) for equal, ideal contacts."""
+    import numpy as np
+
+    import transport
+    from weakloc.console.values import number_list
+
+    values = number_list("--t", t)
+    exact, near = transport.delta_g(values, channels), transport.lorentzian(values, channels)
+    depth, width = transport.delta_g(0, channels), transport.fwhm(channels)
+    table = {"t": values, "delta_g": exact, "lorentzian": near}
+    data = {**table, "channels": channels, "depth": depth, "fwhm_sqrt_t": width}
+
+    def draw(ax: Any) -> None:
+        root = np.linspace(0, np.sqrt(values[np.isfinite(values)].max(initial=width**2)), 121)
+        (line,) = ax.plot(root, transport.delta_g(root**2, channels), label="exact")
+        ax.plot(np.sqrt(values), exact, "o", color=line.get_color(), markersize=4)
+        ax.plot(root, transport.lorentzian(root**2, channels), "--", label="Lorentzian")
+        ax.set(xlabel="√t = k × flux", ylabel="δg (e²/h)")
+        ax.legend()
+
+    return Outcome(
+        title=f"δg in e²/h for M = {channels:g} channels",
+        result=data,
+        data=data,
+        rows=[("depth", f"{depth:.6g} e²/h"), ("FWHM in √t", f"{width:.6g}")],
+        columns=table,
+        print_columns=True,
+        panels=[Panel("curve", "The dip", "Dots mark the tabulated values of t.", draw)],
+    )

@@ -1,0 +1,1 @@
+"""What the commands share: options, running, and printing or writing what they return."""

@@ -1,0 +1,76 @@
+"""Results on standard output; everything else on standard error."""
+
+from __future__ import annotations
+
+import json
+import math
+import sys
+from dataclasses import asdict, is_dataclass
+from typing import Any
+
+from weakloc.console.outcome import Outcome
+
+# A longer table is shown by its ends: it would push the rest off a terminal's screen.
+_MAX_PRINTED_ROWS = 30
+
+
+def note(message: str) -> None:
+    """One line on standard error."""
+    line = "".join(c if c.isprintable() else " " for c in message)
+    sys.stderr.write(line + "\n")
+    sys.stderr.flush()
+
+
+def print_json(data: dict[str, Any]) -> None:
+    """Strict JSON, with null for what is not finite."""
+    sys.stdout.write(json.dumps(_plain(data), allow_nan=False) + "\n")
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if is_dataclass(value) and not isinstance(value, type):
+        value = asdict(value)
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def print_tables(outcome: Outcome) -> None:
+    """The rows, and the columns if they are the result."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Column, Table
+
+    console = Console(markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = 400  # a log or a pipe should not get wrapped lines
+    console.print(": ".join(filter(None, (outcome.title, outcome.subject))), style="bold")
+    if outcome.rows:
+        rows = Table(Column(style="dim"), Column(overflow="fold"), box=None, show_header=False)
+        for label, value in outcome.rows:
+            rows.add_row(label, value)
+        console.print(rows)
+    if outcome.print_columns:
+        headings = (Column(name, justify="right", overflow="fold") for name in outcome.columns)
+        table = Table(*headings, box=box.SIMPLE_HEAD)
+        for cells in shown_rows(outcome.columns, _MAX_PRINTED_ROWS):
+            table.add_row(*cells)
+        if len(next(iter(outcome.columns.values()))) > _MAX_PRINTED_ROWS:
+            table.caption = "--json or --out gives all"
+        console.print(table)
+
+
+def shown_rows(columns: dict[str, Any], limit: int) -> list[list[str]]:
+    """The table as text, less its middle if it has more than `limit` rows."""
+    count = len(next(iter(columns.values())))
+    shown = range(count) if count <= limit else [*range(10), None, *range(count - 5, count)]
+    return [["…" if n is None else _cell(c[n]) for c in columns.values()] for n in shown]
+
+
+def _cell(value: Any) -> str:
+    if value is None or value != value:
+        return "–"
+    return f"{value:.7g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,89 @@
+"""The report: one HTML file with its figures inside, and no script."""
+
+from __future__ import annotations
+
+from base64 import b64encode
+from html import escape
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+import weakloc
+from weakloc.console.outcome import Outcome, Panel, Rows, Section
+from weakloc.console.printing import shown_rows
+
+# A longer table belongs in the CSV file.
+_MAX_ROWS = 60
+
+
+def page(outcome: Outcome, images: dict[str, bytes], inputs: dict[str, Any]) -> str:
+    """The whole page; `images` holds a PNG for each panel's name."""
+    here = files("weakloc.report")
+    parts = [_section(section, images) for section in outcome.parts()]
+    if outcome.print_columns:
+        parts.append(_columns(outcome.columns))
+    return Template((here / "page.html").read_text("utf-8")).substitute(
+        style=(here / "style.css").read_text("utf-8"),
+        title=escape(outcome.subject or outcome.title),
+        kicker=escape(outcome.title if outcome.subject else "weakloc"),
+        highlights=_pairs(outcome.highlights, "highlights"),
+        warnings=_warnings(outcome),
+        sections="\n".join(parts),
+        provenance=_provenance(inputs),
+        version=escape(weakloc.__version__),
+    )
+
+
+def _pairs(rows: Rows, style: str) -> str:
+    items = "".join(f"<div><dt>{escape(a)}</dt><dd>{escape(b)}</dd></div>" for a, b in rows)
+    return f'<dl class="{style}">{items}</dl>' if rows else ""
+
+
+def _warnings(outcome: Outcome) -> str:
+    items = "".join(
+        f"<li>{escape(w.message)} <code>{escape(w.code)}</code></li>" for w in outcome.warnings
+    )
+    if not items:
+        return '<p class="clear">None of the checks raised a warning.</p>'
+    return f'<aside class="warnings"><h2>Before you use these numbers</h2><ul>{items}</ul></aside>'
+
+
+def _section(section: Section, images: dict[str, bytes]) -> str:
+    text = f"<p>{escape(section.text)}</p>" if section.text else ""
+    figures = "".join(_figure(panel, images[panel.name]) for panel in section.panels)
+    return (
+        f"<section><h2>{escape(section.title)}</h2>{text}"
+        f'<div class="grid">{figures}{_pairs(section.rows, "numbers")}</div></section>'
+    )
+
+
+def _figure(panel: Panel, image: bytes) -> str:
+    source = f"data:image/png;base64,{b64encode(image).decode()}"
+    return (
+        f'<figure><img alt="{escape(panel.title)}" src="{source}">'
+        f"<figcaption><b>{escape(panel.title)}.</b> {escape(panel.caption)}</figcaption></figure>"
+    )
+
+
+def _columns(columns: dict[str, Any]) -> str:
+    head = "".join(f"<th>{escape(name)}</th>" for name in columns)
+    body = "".join(
+        "<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>"
+        for row in shown_rows(columns, _MAX_ROWS)
+    )
+    return (
+        '<section><h2>Table</h2><div class="scroll">'
+        f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div></section>"
+    )
+
+
+def _provenance(inputs: dict[str, Any]) -> str:
+    """The command, its arguments and the device file: enough to compute the report again."""
+    rows = [("command", f"weakloc {inputs['command']}")] + [
+        (name.replace("_", "-"), ", ".join(map(str, v)) if isinstance(v, tuple) else str(v))
+        for name, v in inputs["arguments"].items()
+        if v not in (None, False, ()) or type(v) in (int, float)
+    ]
+    text = getattr(inputs.get("device"), "text", "")
+    device = f"<details><summary>The device file</summary><pre>{escape(text)}</pre></details>"
+    return _pairs(rows, "numbers") + (device if text else "")

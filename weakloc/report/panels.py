@@ -1,0 +1,82 @@
+"""The figures of each kind of result, with captions for a reader who did not run the command."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from weakloc.console.outcome import Panel
+
+if TYPE_CHECKING:
+    import rmt
+    import transport
+
+
+def prediction_panels(curve: transport.Magnetoconductance) -> list[Panel]:
+    band = " The band follows from the error of k." * (curve.k_error > 0)
+    return [
+        Panel(
+            "conductance",
+            "Mean conductance",
+            "Time-reversed paths interfere and lower the conductance, until the field dephases "
+            f"them.{band} A single trace fluctuates about this mean.",
+            curve.plot,
+        )
+    ]
+
+
+def fit_panels(fit: transport.TraceFit) -> list[Panel]:
+    return [
+        Panel(
+            "trace",
+            "Data and fit",
+            "The depth of the dip gives the dephasing rate γ, and its width then gives k.",
+            fit.plot,
+        ),
+        Panel(
+            "residuals",
+            "Residuals",
+            "Conductance fluctuations correlate neighbouring fields; the errors allow for it.",
+            fit.plot_residuals,
+        ),
+    ]
+
+
+def statistics_panels(result: rmt.LevelStatistics) -> list[Panel]:
+    return [
+        Panel(
+            "delta3",
+            "Rigidity",
+            "The mean square distance of the staircase from its best line over L spacings.",
+            result.plot,
+        ),
+        Panel(
+            "number-variance",
+            "Number variance",
+            "The variance of the number of levels in a window of L spacings.",
+            result.plot_number_variance,
+        ),
+        Panel(
+            "spacings",
+            "Spacings",
+            "Levels repel linearly in the GOE, quadratically in the GUE, and not if independent.",
+            result.plot_spacings,
+        ),
+        Panel(
+            "ratios",
+            "Spacing ratios",
+            "The smaller over the larger of two consecutive spacings; unfolding hardly affects it.",
+            result.plot_ratios,
+        ),
+        Panel(
+            "form-factor",
+            "Form factor",
+            "The Fourier transform of the two-level correlation.",
+            result.plot_form_factor,
+        ),
+        Panel(
+            "staircase",
+            "Count of levels less its mean",
+            "Against Weyl's law, each missing level is a lasting step down.",
+            result.plot_staircase,
+        ),
+    ]
