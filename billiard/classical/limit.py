@@ -1,0 +1,91 @@
+"""What may be claimed for the limit of an integrated correlator, and how its approach is drawn."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from billiard.classical.lyapunov import Chaos
+from billiard.classical.plateau import WINDOW_STARTS, Plateau
+from rmt.common.result import Caveat, Floats, with_error
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# τ from 128 to 256. The Heisenberg time √(4πN), beyond which waves resolve no orbits, reaches it
+# at N = 1300.
+HEISENBERG_WINDOW = 5
+# A curve that drifts by more than this share of its value there is given no number.
+MOST_DRIFT = 0.5
+
+_FATES = {
+    "divergent": "grows in proportion to τ, since some orbits keep their own mean for ever",
+    "zero": "falls to zero, since nothing builds up along an orbit",
+    "unsettled": "does not settle on a value that all orbits share",
+}
+
+
+@dataclass(frozen=True)
+class Limit:
+    behaviour: str
+    window: int
+    warnings: tuple[Caveat, ...] = ()
+    value: float | None = None
+    error: float | None = None
+    settling_time: float | None = None
+
+
+def limit_of(plateau: Plateau, motion: Chaos, symbol: str) -> Limit:
+    """A settled value; a drifting one, with a wider error and a warning; or none."""
+    window = plateau.window
+    if motion.chaotic and not plateau.vanishes and not plateau.diverges:
+        if window is not None and plateau.means[window] > 0:
+            value, error = float(plateau.means[window]), float(plateau.errors[window])
+            return Limit("settled", window, (), value, error, plateau.settling_time(window))
+        if drifting := _drifting(plateau, symbol):
+            return drifting
+    behaviour = "divergent" if plateau.diverges else "zero" if plateau.vanishes else "unsettled"
+    warning = Caveat(
+        "no-limit", f"{symbol}(τ) {_FATES[behaviour]}; read it at the time that matters to you"
+    )
+    return Limit(behaviour, len(WINDOW_STARTS) - 1, (*motion.warnings, warning))
+
+
+def _drifting(plateau: Plateau, symbol: str) -> Limit | None:
+    value = float(plateau.means[HEISENBERG_WINDOW])
+    drift = float(np.abs(plateau.means[HEISENBERG_WINDOW - 1 :] - value).max())
+    if not drift < MOST_DRIFT * value:
+        return None
+    start = WINDOW_STARTS[HEISENBERG_WINDOW]
+    warning = Caveat(
+        "slow-settling",
+        f"{symbol}(τ) still drifts at τ = {WINDOW_STARTS[-1]:g}, as it does where orbits linger "
+        f"near a regular family; the value is that for τ = {start:g} to {2 * start:g}, and its "
+        "error includes the drift",
+    )
+    error = math.hypot(plateau.errors[HEISENBERG_WINDOW], drift)
+    time = plateau.settling_time(HEISENBERG_WINDOW)
+    return Limit("unsettled", len(WINDOW_STARTS) - 1, (warning,), value, error, time)
+
+
+def plot_approach(
+    ax: Axes,
+    tau: Floats,
+    curve: Floats,
+    curve_error: Floats,
+    value: float | None,
+    error: float | None,
+    *,
+    symbol: str,
+) -> None:
+    (line,) = ax.plot(tau[1:], curve[1:], label=f"{symbol}(τ)")
+    band = (curve - curve_error)[1:], (curve + curve_error)[1:]
+    ax.fill_between(tau[1:], *band, color=line.get_color(), alpha=0.3, linewidth=0)
+    if value is not None:
+        label = f"{symbol}(∞) = {with_error(value, error)}"
+        ax.plot(tau[[1, -1]], [value, value], linestyle="--", label=label)
+    ax.set_xscale("log")
+    ax.legend()

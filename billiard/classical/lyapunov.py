@@ -1,0 +1,159 @@
+"""Whether a shape is chaotic: its Lyapunov exponent and the regular share of its phase space.
+
+A neighbouring orbit lies δ to the side and heads off at the angle δ′. A flight of length t adds
+t δ′ to δ, and a wall of curvature k, met at the angle φ from its normal, takes 2 k δ/cos φ from
+δ′. On a regular orbit (δ, δ′) grows as the time, and on a chaotic one exponentially.
+"""
+
+from __future__ import annotations
+
+import math
+from concurrent.futures import Executor
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from billiard.classical.flights import records, uniform_starts
+from billiard.classical.smoothing import unit_shape
+from billiard.classical.streams import Blocks, Stream, block_ranges, generators
+from billiard.classical.table import CURVATURE, LANES, TIME, VX, VY, table_of
+from billiard.shapes.pieces import Segment
+from billiard.shapes.shape import Shape, checked_shape
+from rmt.common.checks import DEFAULT_SEED, integer
+from rmt.common.jit import kernel
+from rmt.common.result import Caveat, Floats, Result, with_error
+from rmt.common.tasks import run_tasks
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# 1024 orbits give the regular share to 0.007 where it decides the verdict.
+BLOCKS = 16
+# At unit area and speed. Growth is measured after the warm-up, once (δ, δ′) has turned to the
+# unstable direction. Bouncing-ball orbits hold under 1% of a stadium's orbits for so long.
+WARM_UP, DURATION = 100.0, 1000.0
+# A regular orbit grows by about 0.003 in a unit of time, and by up to 0.01 near a separatrix.
+# Chaos slower than this does not show within the Heisenberg time, about 100, either.
+LEAST_CHAOTIC_RATE = 0.02
+# Regular levels in this share raise Δ3(10) by a tenth, half of the whole change from GOE to GUE.
+MOST_REGULAR_SHARE = 0.05
+
+
+class Chaos(Result):
+    """How chaotic a shape is. Rates are at unit area and speed.
+
+    Attributes
+    ----------
+    lyapunov, lyapunov_error
+        The mean exponent of the chaotic orbits; zero if there are none.
+    regular_share, regular_share_error
+        The share of phase space, by volume, in which neighbours do not part exponentially.
+    chaotic
+        Whether that share is at most 5%, so that random-matrix theory applies.
+    smoothed
+        Whether many-sided stretches of wall were taken for the curves that they approximate.
+    rates
+        Each orbit's rate of growth.
+    """
+
+    lyapunov: float
+    lyapunov_error: float
+    regular_share: float
+    regular_share_error: float
+    chaotic: bool
+    smoothed: bool
+    rates: Floats
+    warnings: tuple[Caveat, ...] = ()
+
+    def summary(self) -> list[tuple[str, str]]:
+        verdict = "yes" if self.chaotic else "no"
+        return [
+            ("chaotic", verdict + " (sides taken as a curved wall)" * self.smoothed),
+            ("Lyapunov exponent", with_error(self.lyapunov, self.lyapunov_error) + " per √area"),
+            ("regular share", with_error(self.regular_share, self.regular_share_error)),
+        ]
+
+    def plot(self, ax: Axes) -> Axes:
+        """The distribution of the orbits' rates of growth."""
+        span = (min(self.rates.min(), 0), max(self.rates.max(), 2 * LEAST_CHAOTIC_RATE))
+        ax.hist(self.rates, bins=60, range=span, label="orbits")
+        ax.axvline(LEAST_CHAOTIC_RATE, color="black", linestyle=":", label="regular below this")
+        ax.set(xlabel="rate of growth (per √area)", ylabel="orbits")
+        ax.legend()
+        return ax
+
+
+def chaos(
+    shape: Shape,
+    *,
+    smooth: bool = True,
+    seed: int = DEFAULT_SEED,
+    executor: Executor | None = None,
+) -> Chaos:
+    """Measure the Lyapunov exponent and the regular share of phase space.
+
+    Parameters
+    ----------
+    smooth
+        Take runs of short, gently turning sides for the curved wall that waves see in them.
+        Without it no polygon is chaotic.
+    """
+    unit, seed = unit_shape(checked_shape(shape), bool(smooth)), integer("seed", seed)
+    tasks = [(unit, seed, blocks) for blocks in block_ranges(0, BLOCKS)]
+    rates = np.concatenate(run_tasks(_growth_rates, tasks, label="chaos", executor=executor))
+    fast = rates[rates > LEAST_CHAOTIC_RATE]
+    share = 1 - len(fast) / len(rates)
+    # Laplace's estimate keeps the error from vanishing when every orbit is of one kind.
+    tempered = (share * len(rates) + 1) / (len(rates) + 2)
+    chaotic = share <= MOST_REGULAR_SHARE
+    return Chaos(
+        lyapunov=float(fast.mean()) if len(fast) > 1 else 0.0,
+        lyapunov_error=float(fast.std(ddof=1) / math.sqrt(len(fast))) if len(fast) > 1 else 0.0,
+        regular_share=share,
+        regular_share_error=math.sqrt(tempered * (1 - tempered) / len(rates)),
+        chaotic=chaotic,
+        smoothed=_sides(unit) < _sides(shape),
+        rates=rates,
+        warnings=() if chaotic else (_not_chaotic(share),),
+    )
+
+
+def _sides(shape: Shape) -> int:
+    return sum(isinstance(piece, Segment) for loop in shape.loops for piece in loop)
+
+
+def _not_chaotic(share: float) -> Caveat:
+    return Caveat(
+        "not-chaotic",
+        f"{share:.0%} of this shape's orbits are regular, so the universal theory does not apply; "
+        "add a curved wall or an obstacle that breaks them up, or simulate the open device",
+    )
+
+
+def _growth_rates(unit: Shape, seed: int, blocks: Blocks) -> Floats:
+    table, rates = table_of(unit), []
+    for rng in generators(seed, Stream.CHAOS, blocks):
+        starts = uniform_starts(table, rng)
+        tangent, growth = np.ones((2, LANES)), np.zeros((2, LANES))
+        for record in records(table, starts, WARM_UP + DURATION):
+            _grow(record, tangent, growth)
+        rates.append(growth[0] / growth[1])
+    return np.concatenate(rates)
+
+
+@kernel()
+def _grow(record: Floats, tangent: Floats, growth: Floats) -> None:
+    """Carry (δ, δ′) through the record, and add up the logarithm of its growth and the time."""
+    for n in range(1, len(record)):
+        for i in range(LANES):
+            now, flight = record[n, TIME, i], record[n, TIME, i] - record[n - 1, TIME, i]
+            kick_x = record[n, VX, i] - record[n - 1, VX, i]
+            kick_y = record[n, VY, i] - record[n - 1, VY, i]
+            cosine = max(math.sqrt(kick_x**2 + kick_y**2) / 2, 1e-12)
+            offset = tangent[0, i] + flight * tangent[1, i]
+            angle = tangent[1, i] - 2 * record[n, CURVATURE, i] * offset / cosine
+            size = abs(offset) + abs(angle)
+            tangent[0, i], tangent[1, i] = offset / size, angle / size
+            if WARM_UP < now <= WARM_UP + DURATION:
+                growth[0, i] += math.log(size)
+                growth[1, i] += flight
