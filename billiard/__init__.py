@@ -1,5 +1,6 @@
 """Billiards: shapes, their spectra and orbits, and the calibration of k."""
 
+from billiard.quantum.spectrum import Spectrum, spectrum
 from billiard.shapes.named import (
     africa,
     asymmetric_stadium,
@@ -20,6 +21,7 @@ __all__ = [
     "Arc",
     "Segment",
     "Shape",
+    "Spectrum",
     "africa",
     "asymmetric_stadium",
     "disk",
@@ -31,5 +33,6 @@ __all__ = [
     "quarter_stadium",
     "rectangle",
     "sinai",
+    "spectrum",
     "stadium",
 ]

@@ -1,0 +1,1 @@
+"""The wave problem: finite differences in a uniform magnetic field."""

@@ -1,0 +1,80 @@
+"""Choose a lattice spacing for a tolerance, and estimate the error that is left."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
+
+from billiard.quantum.grid import MEAN_SPACING
+from billiard.shapes.pieces import flatten
+from billiard.shapes.shape import Shape
+from rmt.common.checks import InputError
+from rmt.common.result import Floats
+
+MAX_BYTES = 16e9
+# Measured on disks, rectangles and stadiums: at k h = 0.5 the estimated error, in mean spacings,
+# stays below this much for each wavelength along the wall, and it falls at least as h⁴.
+ERROR_PER_WAVELENGTH = 4e-4
+LARGEST_STEP = 0.75
+# Even the lowest level gets 60 × 60 nodes, and the smallest hole 30 spacings around it.
+COARSEST_SPACING, STEPS_AROUND_HOLE = 1 / 60, 30
+# The spacing of the grid that the error is estimated from, relative to the one that is reported.
+GRID_RATIO = 1.4
+# Orders of convergence that the estimate assumes. Measured orders are 4 to 5 on smooth walls and
+# near 3 with re-entrant corners; a corner too small for its patch may be as slow as a crack.
+ORDER, UNMENDED_ORDER = 2.5, 1.0
+# The share of the wall's correction that is counted as error, in case the two grids agree by luck.
+WALL_SHARE = 0.15
+NEIGHBOURS = 9
+
+
+def coarsest_spacing(shape: Shape) -> float:
+    """The largest spacing that resolves the features of a shape of unit area."""
+    holes = [np.abs(np.diff(flatten(loop, 1e-6))).sum() for loop in shape.loops[1:]]
+    return float(min([COARSEST_SPACING] + [length / STEPS_AROUND_HOLE for length in holes]))
+
+
+def first_spacing(shape: Shape, eigenvalue: float, tolerance: float) -> float:
+    """The spacing that usually meets `tolerance` up to this eigenvalue, at unit area."""
+    wavenumber = math.sqrt(eigenvalue)
+    wavelengths = wavenumber * shape.perimeter / (2 * math.pi)
+    step = 0.5 * (tolerance / (ERROR_PER_WAVELENGTH * wavelengths)) ** 0.25
+    return min(min(step, LARGEST_STEP) / wavenumber, coarsest_spacing(shape))
+
+
+def grid_error(fine: Floats, coarse: Floats, wall: Floats, ratio: float, mended: bool) -> Floats:
+    """The error of the `fine` eigenvalues [flux, level], at unit area.
+
+    Richardson's estimate fails for a level whose two values agree by chance, so each level is
+    given at least the typical error of its neighbours.
+    """
+    own = np.abs(fine - coarse) / (ratio ** (ORDER if mended else UNMENDED_ORDER) - 1)
+    typical = np.sqrt(np.abs(uniform_filter1d(own**2, NEIGHBOURS, axis=1)))
+    return np.maximum(own, typical) + WALL_SHARE * maximum_filter1d(wall, NEIGHBOURS, axis=1)
+
+
+def next_spacing(spacing: float, errors: Floats, tolerance: float) -> float:
+    """A spacing that should meet the tolerance, and far enough from the last to compare with it."""
+    ratio = 1.1 * (errors.max() / (tolerance * MEAN_SPACING)) ** (1 / 3)
+    return spacing / float(np.clip(ratio, GRID_RATIO, 2.5))
+
+
+def bytes_needed(spacing: float, vectors: int) -> float:
+    """Complex eigenvectors twice over while slices are joined, and 700 more for the work."""
+    return 16 * (2 * vectors + 700) / spacing**2
+
+
+def fits(spacing: float, vectors: int) -> bool:
+    return bytes_needed(spacing, vectors) <= MAX_BYTES
+
+
+def check_size(spacing: float, vectors: int) -> None:
+    if not fits(spacing, vectors):
+        raise InputError(
+            f"this needs a grid of {spacing**-2:.2g} unknowns and about "
+            f"{bytes_needed(spacing, vectors) / 1e9:.3g} GB; the limit is {MAX_BYTES / 1e9:g} GB. "
+            "Ask for lower levels, fewer wavefunctions, a smaller flux or a looser tolerance, "
+            "or remove tiny holes and slivers from the shape"
+        )

@@ -1,0 +1,119 @@
+"""The leading error of the wall, as a correction among the eigenvectors.
+
+On a cut link the matrix takes the wave to fall linearly. At the distance d from a wall of
+curvature κ the true wave is g(t) d (1 + κ d/2 − k_n² d²/6), where g is its slope at the wall,
+t runs along the wall, and k_n² g = k² g + g″. A link of weight w that is cut at the fraction θ,
+and spans η across the wall and τ along it, therefore raises an eigenvalue k² by
+
+    w θ (1 − θ) η² [τ² |g′|²/2 + (1 − 2θ) η² (k² |g|² − |g′|²)/6].
+
+The terms odd in τ cancel between links, but for (h²/18) ∮ κ |g|² dt. Both g and g′ come from a
+least-squares fit to a node and its neighbours, so the correction is a quadratic form in the wave.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from billiard.quantum.corners import SHARP_TURN
+from billiard.quantum.hamiltonian import Field
+from billiard.quantum.lattice import STEPS, Lattice
+from rmt.common.result import Complexes, Floats, Ints
+
+_STEPS = STEPS @ np.array([1, 1j])
+# The wall is sampled this many times in each lattice spacing.
+SAMPLES_PER_SPACING = 4
+# Keeps the fit finite in a sliver with too few nodes, and is negligible elsewhere.
+RIDGE = 1e-3
+# Within this many spacings of a re-entrant corner the wave has no such expansion.
+CORNER_CLEARANCE = 3
+
+
+@dataclass(frozen=True)
+class WallCorrection:
+    """For each node beside the wall: its neighbours, the weights that give g and g′, and their coefficients."""
+
+    nodes: Ints
+    points: Complexes
+    slope: Floats
+    twist: Floats
+    of_slope: Floats
+    of_twist: Floats
+    of_energy: Floats
+
+    def among(self, values: Floats, vectors: np.ndarray, field: Field) -> np.ndarray:
+        """The matrix to add to diag(`values`), whose eigenvectors are the rows of `vectors`."""
+        # Carrying each neighbour's phase to the centre makes the fit gauge invariant.
+        carry = np.exp(-1j * field.phases(self.points[:, :1], self.points)) if field.strength else 1
+        starts = np.arange(0, self.nodes.size + 1, self.nodes.shape[1])
+        used, columns = np.unique(self.nodes, return_inverse=True)
+        near = vectors[:, used].T
+        g, twist = (
+            sparse.csr_array(((fit * carry).ravel(), columns.ravel(), starts)) @ near
+            for fit in (self.slope, self.twist)
+        )
+        scaled = g * np.sqrt(values)
+        terms = ((self.of_slope, g), (self.of_twist, twist), (self.of_energy, scaled))
+        return -sum((rows.conj().T * weight) @ rows for weight, rows in terms)
+
+
+def wall_correction(
+    lattice: Lattice, weights: Floats, polylines: list[Complexes]
+) -> WallCorrection:
+    """The correction for a stencil of these `weights`. Lengths below are in lattice spacings."""
+    h = lattice.spacing
+    points, loops = lattice.points / h, [z / h for z in polylines]
+    vertices = np.concatenate([z[:-1] for z in loops])
+    turns = np.concatenate([np.angle(np.diff(z) / np.roll(np.diff(z), 1)) for z in loops])
+    rim = np.flatnonzero((lattice.reach < 1).any(axis=0))
+    nodes = np.column_stack([rim, lattice.neighbours.T[rim]])
+    present = nodes >= 0
+    nodes = np.where(present, nodes, rim[:, None])
+
+    samples, tangents = _samples(loops)
+    foot = _nearest(samples, points[nodes.ravel()]).reshape(nodes.shape)
+    depth = present * np.abs(((points[nodes] - samples[foot]) / tangents[foot]).imag)
+    tangent = tangents[foot[:, :1]]
+    design = np.stack([depth, depth * (np.append(0, _STEPS) / tangent).real], axis=1)
+    fit = np.linalg.solve(design @ design.mT + RIDGE * np.eye(2), design)
+
+    theta, link = lattice.reach.T[rim], _STEPS / tangent
+    common = weights * theta * (1 - theta) * link.imag**2
+    normal = (common * (1 - 2 * theta) * link.imag**2).sum(axis=1) / 6
+    twist = (common * link.real**2).sum(axis=1) / 2 - normal
+    gentle = np.abs(turns) <= SHARP_TURN
+    turning = np.bincount(_nearest(points[rim], vertices[gentle]), turns[gentle], len(rim))
+
+    singular, smooth = vertices[turns < -SHARP_TURN], np.ones(len(rim), dtype=bool)
+    if len(singular):
+        smooth = np.abs(points[rim] - singular[_nearest(singular, points[rim])]) > CORNER_CLEARANCE
+    return WallCorrection(
+        nodes=nodes,
+        points=lattice.points[nodes],
+        slope=fit[:, 0],
+        twist=fit[:, 1],
+        of_slope=smooth * turning / (18 * h**2),
+        of_twist=smooth * twist,
+        of_energy=smooth * normal * h**2,
+    )
+
+
+def _samples(loops: list[Complexes]) -> tuple[Complexes, Complexes]:
+    """Closely spaced points of the wall, and its unit tangents there."""
+    samples, tangents = [], []
+    for z in loops:
+        along = np.append(0, np.cumsum(np.abs(np.diff(z))))
+        count = int(along[-1] * SAMPLES_PER_SPACING) + 8
+        at = (np.arange(count) + 0.5) * along[-1] / count
+        samples.append(np.interp(at, along, z))
+        tangents.append(np.exp(1j * np.angle(np.diff(z)))[np.searchsorted(along, at) - 1])
+    return np.concatenate(samples), np.concatenate(tangents)
+
+
+def _nearest(targets: Complexes, points: Complexes) -> Ints:
+    tree = KDTree(np.column_stack([targets.real, targets.imag]))
+    return tree.query(np.column_stack([points.real, points.imag]))[1]

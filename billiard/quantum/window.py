@@ -1,0 +1,103 @@
+"""One window of levels at every flux, refined until it meets the tolerance: a single task."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from billiard.quantum import resolution
+from billiard.quantum.grid import MEAN_SPACING, Grid, weyl_eigenvalue
+from billiard.quantum.hamiltonian import Field
+from billiard.quantum.parity import Parity, class_count
+from billiard.quantum.sweep import LEAST_MARGIN, Sweep, margin_for, sweep, window_of
+from billiard.shapes.pieces import Point
+from billiard.shapes.shape import Shape
+from rmt.common.result import Floats
+
+# The share of the tolerance that truncating a sweep's basis may use.
+TRUNCATION_SHARE = 0.3
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to solve, for a shape of unit area about its centroid."""
+
+    shape: Shape
+    flux: Floats
+    levels: tuple[int, int]
+    tolerance: float
+    wavefunctions: bool
+    parity: Parity
+    gauge: str
+    origin: Point
+
+    @property
+    def vectors(self) -> int:
+        """How many vectors are held at once."""
+        count = self.levels[1] - self.levels[0] + 1
+        if self.wavefunctions:
+            return count * (1 + len(self.flux))
+        margin = margin_for(self.levels) if len(self.flux) > 1 else LEAST_MARGIN
+        return count + margin + min(margin, self.levels[0])
+
+    @property
+    def first_spacing(self) -> float:
+        level, field = class_count(self.parity) * self.levels[1], 2 * math.pi * abs(self.flux).max()
+        top = weyl_eigenvalue(self.shape, level, field)
+        return resolution.first_spacing(self.shape, top, self.tolerance)
+
+
+def solve_window(request: Request) -> dict[str, np.ndarray]:
+    """Eigenvalues and errors at unit area, the grid's size, and any wavefunctions with it."""
+    spacing = request.first_spacing
+    coarse_spacing = resolution.GRID_RATIO * spacing
+    _, coarse, _ = _solve_on(replace(request, wavefunctions=False), coarse_spacing, verify=False)
+    while True:
+        grid, fine, waves = _solve_on(request, spacing, verify=True)
+        errors = fine.truncation + resolution.grid_error(
+            fine.values, coarse.values, fine.wall, coarse_spacing / spacing, grid.corners_mended
+        )
+        finer = resolution.next_spacing(spacing, errors, request.tolerance)
+        met = errors.max() <= request.tolerance * MEAN_SPACING
+        if met or not resolution.fits(finer, request.vectors):
+            break
+        coarse, coarse_spacing, spacing = fine, spacing, finer
+        del grid, waves
+    result = {"values": fine.values, "errors": errors, "unknowns": np.array(len(grid.lattice))}
+    if request.wavefunctions:
+        result |= _on_a_box(grid, waves)
+    return result
+
+
+def _solve_on(
+    request: Request, spacing: float, *, verify: bool
+) -> tuple[Grid, Sweep, list[np.ndarray]]:
+    grid = Grid(request.shape, spacing, request.levels, request.parity)
+    gauge, fields = Field(0.0, request.gauge, complex(*request.origin)), 2 * math.pi * request.flux
+    if not request.wavefunctions:
+        budget = TRUNCATION_SHARE * request.tolerance * MEAN_SPACING
+        return grid, sweep(grid, fields, request.levels, budget, gauge, verify=verify), []
+    rows = []
+    for field in fields:
+        modes = grid.modes(replace(gauge, strength=field), request.levels, LEAST_MARGIN)
+        values, wall, mixing = window_of(grid, modes, request.levels)
+        rows.append((values, wall, mixing.T @ modes.pairs.vectors))
+    values, wall = (np.array([row[n] for row in rows]) for n in range(2))
+    return grid, Sweep(values, wall, np.zeros_like(values)), [row[2] for row in rows]
+
+
+def _on_a_box(grid: Grid, waves: list[np.ndarray]) -> dict[str, np.ndarray]:
+    """Waves [flux, level, y, x] of unit norm, zero outside, real and positive at their peaks."""
+    lattice = grid.lattice
+    corner = lattice.cells.min(axis=0) - 1
+    i, j = (lattice.cells - corner).T
+    shape = (len(waves), len(waves[0]), j.max() + 2, i.max() + 2)
+    box = np.zeros(shape, dtype=np.result_type(*waves))
+    for sheet, rows in zip(box, waves, strict=True):
+        peaks = rows[np.arange(len(rows)), np.abs(rows).argmax(axis=1)]
+        sheet[:, j, i] = rows * (np.abs(peaks) / peaks / lattice.spacing)[:, None]
+    x = lattice.spacing * (np.arange(shape[3]) + corner[0] + lattice.offset.real)
+    y = lattice.spacing * (np.arange(shape[2]) + corner[1] + lattice.offset.imag)
+    return {"waves": box, "x": x, "y": y}
