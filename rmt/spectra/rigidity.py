@@ -11,8 +11,8 @@ from rmt.spectra.windows import window_means
 
 # Far above the longest published lists; the full analysis of this many takes about 1 GB.
 MAX_LEVELS = 10_000_000
-# A window this much shorter than the spectrum is lost in the rounding of the levels.
-SHORTEST_SHARE = 1e-10
+# In mean spacings. A shorter window is lost in the rounding of the running sums.
+SHORTEST = 1e-4
 
 
 def delta3(unfolded: ArrayLike, lengths: ArrayLike) -> Floats:
@@ -65,10 +65,10 @@ def level_list(name: str, values: ArrayLike, least: int = 2) -> Floats:
 def window_lengths(lengths: ArrayLike, levels: Floats) -> Floats:
     """`lengths` as an array of windows that fit into sorted, unfolded `levels`."""
     array, span = numbers("lengths", lengths), levels[-1] - levels[0]
-    if array.min() <= SHORTEST_SHARE * span:
+    if array.min() < SHORTEST * span / levels.size:
         raise InputError(
-            f"lengths must be positive and above {SHORTEST_SHARE:g} of the spectrum, not "
-            f"{array.min():g}; give them in mean spacings of unfolded levels"
+            f"lengths must be at least {SHORTEST:g} mean spacings, not {array.min():g}; "
+            "give positive lengths, and unfold the levels first"
         )
     if array.max() > span:
         raise InputError(

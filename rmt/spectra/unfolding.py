@@ -91,7 +91,7 @@ def unfolding_method(
 
 def polynomial_degree(levels: Floats, degree: int | None) -> int:
     """`degree`, checked; or for None the highest rising fit whose last term is a trend."""
-    distinct = np.count_nonzero(np.diff(levels))
+    distinct = int(np.count_nonzero(np.diff(levels)))
     if degree is not None:
         degree = integer("degree", degree, 1, min(MAX_DEGREE, distinct))
         if np.any(np.diff(unfold_polynomial(levels, degree)) < 0):

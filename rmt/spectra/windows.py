@@ -21,9 +21,9 @@ import numpy as np
 from rmt.common.jit import kernel
 from rmt.common.result import Floats
 
-# The running sums are rebuilt after this many spacings or windows, whichever is longer, which
-# keeps their rounding drift below 1e-10.
-REFRESH_SPACINGS, REFRESH_WINDOWS = 256, 4
+# The running sums are rebuilt about a new origin every 256 windows or spacings, whichever is less,
+# but no sooner than every 4 windows. That keeps their rounding error below 1e-7 to L = 1000.
+REFRESH, FEWEST_WINDOWS = 256, 4
 
 
 def window_means(levels: Floats, length: float, blocks: int = 1) -> Floats:
@@ -31,49 +31,46 @@ def window_means(levels: Floats, length: float, blocks: int = 1) -> Floats:
 
     The positions are cut into `blocks` equal stretches; the result has shape (3, blocks).
     """
-    travel = max(levels[-1] - levels[0] - length, 1e-9 * length)
-    stretch = max(REFRESH_SPACINGS, REFRESH_WINDOWS * length)
+    span = levels[-1] - levels[0]
+    travel = max(span - length, 1e-9 * length)
+    stretch = max(REFRESH * min(length, span / levels.size), FEWEST_WINDOWS * length)
     parts = min(int(travel / blocks / stretch), levels.size) + 1
-    means = _slide(levels, float(length), travel / (blocks * parts), blocks * parts)
+    ended = np.append(levels - levels[0], np.inf)
+    means = _slide(ended, float(length), travel / (blocks * parts), blocks * parts)
     return means.reshape(3, blocks, parts).mean(axis=2)
 
 
-@kernel()
+@kernel(fastmath={"contract"})
 def _slide(levels: Floats, length: float, travel: float, stretches: int) -> Floats:
+    """`levels` start at 0 and end with infinity."""
     means = np.zeros((3, stretches))
-    scale, size, first = 1 / length, levels.size, 0
+    scale, tail = 1 / length, np.uint64(0)
     for stretch in range(stretches):
-        start = levels[0] + stretch * travel
-        while first < size and levels[first] <= start:
-            first += 1
-        # From here on positions are in units of L, from the stretch's first left edge.
-        tail = head = first
+        # Positions are in units of L, from the stretch's first left edge.
+        start, end, head = stretch * travel, travel * scale, tail
         n = s1 = s2 = pairs = left = rigidity = excess = excess_squared = 0.0
-        end = travel * scale
-        while left < end:
-            leaves = (levels[tail] - start) * scale if tail < head else np.inf
-            enters = (levels[head] - start) * scale - 1 if head < size else np.inf
-            step = max(min(leaves, enters, end) - left, 0.0)
-            if n > 0:
-                u = s1 / n
-                spread, w = s2 - s1 * u, u - step
-                constant = n * n / 16 - pairs + spread * (1.5 * n - 3 * spread)
-                cross, squares = u * w, u * u + w * w
-                mean_u2 = (squares + cross) * (1 / 3)
-                mean_u4 = (squares * (squares + cross) - cross * cross) * (1 / 5)
-                varying = n * ((0.5 * n - 6 * spread) * mean_u2 - 3 * n * mean_u4)
-                rigidity += step * (constant + varying)
-                s1, s2 = n * w, spread + n * w * w
+        while True:
+            # Whether a level enters or leaves is unpredictable, so nothing branches on it.
+            enters = np.uint64(levels[head] - length <= levels[tail])
+            x = (levels[tail + enters * (head - tail)] - start) * scale
+            event = x - float(enters)
+            step = max(min(event, end) - left, 0.0)
+            mean = s1 / max(n, 1.0)
+            spread, u = s2 - s1 * mean, mean - left - 0.5
+            w = u - step
+            cross, squares = u * w, u * u + w * w
+            mean_u2 = (squares + cross) * (1 / 3)
+            mean_u4 = (squares * (squares + cross) - cross * cross) * (1 / 5)
+            constant = n * n / 16 - pairs + spread * (1.5 * n - 3 * spread)
+            rigidity += step * (constant + n * ((0.5 * n - 6 * spread) * mean_u2 - 3 * n * mean_u4))
             excess += step * (n - length)
             excess_squared += step * (n - length) ** 2
-            left = max(left, min(leaves, enters, end))
-            if enters <= leaves:
-                x = min(enters - left, 0.0) + 0.5
-                pairs += n * x - s1
-                n, s1, s2, head = n + 1, s1 + x, s2 + x * x, head + 1
-            else:
-                pairs -= s1 + 0.5 * n
-                n, s1, s2, tail = n - 1, s1 + 0.5, s2 - 0.25, tail + 1
+            if event >= end:
+                break
+            sign = 2 * float(enters) - 1
+            pairs += n * x - s1
+            n, s1, s2, left = n + sign, s1 + sign * x, s2 + sign * x * x, max(left, event)
+            head, tail = head + enters, tail + np.uint64(1) - enters
         means[0, stretch] = rigidity / end
         means[1, stretch] = excess / end
         means[2, stretch] = excess_squared / end

@@ -1,0 +1,1 @@
+"""The full analysis of a list of levels, with errors, diagnoses and figures."""

@@ -1,0 +1,1 @@
+"""Fits of the crossover to Δ3, and the table of covariances that weights them."""

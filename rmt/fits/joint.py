@@ -1,0 +1,212 @@
+"""The joint fit of k to the change of Δ3 with flux.
+
+The data are Δ3(L, f) − Δ3(L, 0) of the same levels. Most of the sampling noise of Δ3 is common to
+all fluxes and cancels, as does most of what short orbits add to it. The model is the exact change
+at t = α² f² √N, averaged over the levels N of the window, and k = α N^¼.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import lru_cache, reduce
+from operator import add
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rmt.common.checks import InputError, integer, numbers
+from rmt.common.result import Caveat, Floats, Result, with_error
+from rmt.fits.observable import LENGTHS, pinned_delta3
+from rmt.fits.profile import GridModel, Profile, damped_inverse
+from rmt.fits.single import require_unit_spacing
+from rmt.fits.table import covariance_of_changes, mean_change
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+COLUMNS = np.searchsorted(LENGTHS, [0.5, 1, 1.5, 2, 3, 5])
+DAMPING = 0.05
+# Trial values of √t at the largest flux, 3% apart: t from 0.002 to 1000.
+TRIALS = np.exp(np.arange(-3.1, 3.5, 0.03))
+# √N is smooth, so this many equal parts of a window stand for all its levels.
+PARTS = 6
+FEWEST_LEVELS = 40
+# The covariance has a row for each flux and L; fluxes closer than a factor √2 add little.
+MAX_FLUXES = 24
+MISFIT_LIMIT = 4.0
+
+
+class SweepFit(Result):
+    """The coefficient k of √t = k f, from the change of Δ3 in one flux sweep.
+
+    Attributes
+    ----------
+    k, k_error : float or None
+        At `mean_level`, with half the width of `k_interval`. None if that is unbounded.
+    k_interval : tuple of float
+        The 68% interval; a limit is 0 or ``inf`` if the fluxes do not span the crossover.
+    misfit : float
+        χ² over its mean in the crossover ensemble.
+    levels : tuple of int
+        The first and last level, counted from 1.
+    flux, lengths : ndarray
+        The fluxes in h/e, starting with 0, and L in mean spacings.
+    change, change_error, fitted : ndarray
+        Δ3(L, f) − Δ3(L, 0) as [flux, L], its error in the ensemble, and the fit.
+    """
+
+    k: float | None
+    k_error: float | None
+    k_interval: tuple[float, float]
+    misfit: float
+    levels: tuple[int, int]
+    mean_level: float
+    flux: Floats
+    lengths: Floats
+    change: Floats
+    change_error: Floats
+    fitted: Floats
+    warnings: tuple[Caveat, ...]
+
+    def summary(self) -> list[tuple[str, str]]:
+        return [
+            (f"k at N = {self.mean_level:g}", with_error(self.k, self.k_error)),
+            ("χ² / expected", f"{self.misfit:.2f}"),
+        ]
+
+    def plot(self, ax: Axes) -> Axes:
+        """Draw the change of Δ3 against flux for each L, with the fit."""
+        for column, length in enumerate(self.lengths):
+            change, error = self.change[:, column], self.change_error[:, column]
+            bars = ax.errorbar(self.flux, change, error, fmt="o", ms=4, label=f"L = {length:g}")
+            ax.plot(self.flux, self.fitted[:, column], color=bars[0].get_color())
+        ax.set(xlabel="flux (h/e)", ylabel="Δ₃(L, flux) − Δ₃(L, 0)")
+        ax.legend(title=f"lines: k = {with_error(self.k, self.k_error)}")
+        return ax
+
+
+def fit_flux_sweep(unfolded: ArrayLike, flux: ArrayLike, *, first_level: int) -> SweepFit:
+    """Fit k to the change of Δ3 in a billiard's flux sweep, at all fluxes together.
+
+    Parameters
+    ----------
+    unfolded : array_like
+        The same consecutive levels at every flux, unfolded, as [flux, level]; at least 40.
+    flux : array_like
+        The fluxes in h/e, rising from 0. Best are ratios of √2 or 2, up to about 1/k.
+    first_level : int
+        The number of the first level, from 1. It sets how fast t grows across the window.
+    """
+    spectra, fluxes = _checked_sweep(unfolded, flux)
+    first = integer("first_level", first_level, 1)
+    levels = (first, first + spectra.shape[1] - 1)
+    measured = pinned_delta3(spectra, LENGTHS[COLUMNS])
+    change = measured - measured[0]
+    trials = TRIALS / fluxes[-1]
+    model = _model(tuple(fluxes), levels, trials[0])
+    profile = model.profile(change[1:].ravel())
+    k, k_error, interval, position = _estimate(profile, trials)
+    fitted, variance = model.means[round(position)], np.diagonal(model.covariances[round(position)])
+    return SweepFit(
+        k=k,
+        k_error=k_error,
+        k_interval=interval,
+        misfit=profile.misfit(position),
+        levels=levels,
+        mean_level=sum(levels) / 2,
+        flux=fluxes,
+        lengths=LENGTHS[COLUMNS],
+        change=change,
+        change_error=np.append(change[0], np.sqrt(variance)).reshape(change.shape),
+        fitted=np.append(change[0], fitted).reshape(change.shape),
+        warnings=_caveats(interval, profile.misfit(position)),
+    )
+
+
+def pool_sweeps(fits: Sequence[SweepFit], level: float) -> tuple[float | None, float | None, float]:
+    """k at `level`, its error and the misfit, from one fit to several independent sweeps.
+
+    A weighted mean of their own k would favour those that happen to have the smaller errors.
+    """
+    growth = [(fit.mean_level / level) ** 0.25 for fit in fits]
+    trials = TRIALS / (fits[0].flux[-1] * growth[0])
+    profiles = (
+        _model(tuple(fit.flux), fit.levels, trials[0] * factor).profile(fit.change[1:].ravel())
+        for fit, factor in zip(fits, growth, strict=True)
+    )
+    profile = reduce(add, profiles)
+    k, k_error, _, position = _estimate(profile, trials)
+    return k, k_error, profile.misfit(position)
+
+
+def window_change(k: ArrayLike, flux: ArrayLike, levels: tuple[int, int]) -> Floats:
+    """The model's change of Δ3 as [k, flux, L], for k at the middle of the window."""
+    return mean_change(_window_t(k, flux, levels), COLUMNS).mean(axis=1)
+
+
+def _window_t(k: ArrayLike, flux: ArrayLike, levels: tuple[int, int]) -> Floats:
+    """t as [k, part, flux]."""
+    first, last = levels
+    middles = first + (last - first) * (np.arange(PARTS) + 0.5) / PARTS
+    growth = np.sqrt(middles / middles.mean())
+    return np.outer(np.asarray(k), np.asarray(flux))[:, None] ** 2 * growth[:, None]
+
+
+@lru_cache(maxsize=16)
+def _model(flux: tuple[float, ...], levels: tuple[int, int], lowest_k: float) -> GridModel:
+    trials = lowest_k * TRIALS / TRIALS[0]
+    size = levels[1] - levels[0] + 1
+    covariances = covariance_of_changes(_window_t(trials, flux[1:], levels), COLUMNS) / size
+    means = window_change(trials, flux[1:], levels).reshape(trials.size, -1)
+    return GridModel(means, covariances, damped_inverse(covariances, DAMPING))
+
+
+def _estimate(
+    profile: Profile, trials: Floats
+) -> tuple[float | None, float | None, tuple[float, float], float]:
+    """k, its error, its 68% interval and its grid position."""
+    positions = profile.interval(1.0)
+    low, k, high = map(float, np.exp(np.interp(positions, np.arange(trials.size), np.log(trials))))
+    interval = (
+        low if positions[0] > 0 else 0.0,
+        high if positions[2] < trials.size - 1 else np.inf,
+    )
+    if interval != (low, high):
+        return None, None, interval, positions[1]
+    return k, (high - low) / 2, interval, positions[1]
+
+
+def _checked_sweep(unfolded: ArrayLike, flux: ArrayLike) -> tuple[Floats, Floats]:
+    spectra, fluxes = numbers("unfolded", unfolded), numbers("flux", flux)
+    if fluxes.ndim != 1 or fluxes.size < 2 or fluxes[0] != 0 or np.any(np.diff(fluxes) <= 0):
+        raise InputError("flux must be a list that starts at 0 and rises, such as [0, 0.1, 0.2]")
+    if fluxes.size > MAX_FLUXES:
+        raise InputError(f"{fluxes.size} fluxes exceed the limit of {MAX_FLUXES}; pass a subset")
+    if spectra.ndim != 2 or len(spectra) != fluxes.size or spectra.shape[1] < FEWEST_LEVELS:
+        raise InputError(
+            f"unfolded must have a row of at least {FEWEST_LEVELS} levels for each of the "
+            f"{fluxes.size} fluxes, not shape {spectra.shape}"
+        )
+    spectra.sort(axis=1)
+    for levels in spectra:
+        require_unit_spacing(levels)
+    return spectra, fluxes
+
+
+def _caveats(interval: tuple[float, float], misfit: float) -> tuple[Caveat, ...]:
+    if interval[0] == 0:
+        message = "Δ3 hardly changes over these fluxes, so k has no lower bound; use larger ones."
+        return (Caveat("weak-calibration", message),)
+    if interval[1] == np.inf:
+        message = (
+            "The crossover is over at the first flux, so k has no upper bound; use smaller ones."
+        )
+        return (Caveat("weak-calibration", message),)
+    if misfit > MISFIT_LIMIT:
+        message = (
+            f"Δ3 does not change with flux as the crossover does (χ² is {misfit:.1f} times its "
+            "expected value); check for symmetries, regular motion and missing levels."
+        )
+        return (Caveat("poor-fit", message),)
+    return ()

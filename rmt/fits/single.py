@@ -1,0 +1,173 @@
+"""The fit of t to Δ3 of one spectrum."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from rmt.common.checks import InputError, number
+from rmt.common.result import Caveat, Floats, Ints, Result
+from rmt.fits.observable import LENGTHS, pinned_delta3
+from rmt.fits.profile import GridModel, damped_inverse
+from rmt.fits.table import moments_at_one_flux, t_at
+from rmt.spectra.ratios import GOE_RATIO, GUE_RATIO, RATIO_SPREAD, spacing_ratios
+from rmt.spectra.rigidity import level_list
+from rmt.theory.long_range import crossover_delta3
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+PROGRESS = np.linspace(0, 1, 201)
+# The covariance falls as 1/N only in a spectrum several windows long.
+WINDOWS_NEEDED = 4
+FEWEST_LEVELS = 20
+DAMPING = 0.05
+# Δ3 must miss the fit by this many standard errors, plus this share of itself, to reject the
+# crossover. The share is for bouncing balls and saturation, which move Δ3(10) by a few percent in
+# spectra so long that their statistical error is far smaller.
+REJECTION_SIGMAS, NON_UNIVERSAL_SHARE = 4.0, 0.05
+
+
+class CrossoverFit(Result):
+    """The crossover parameter of one spectrum.
+
+    Attributes
+    ----------
+    t : float
+        The best fit, from 0 (GOE) to ``inf`` (GUE).
+    t_interval : tuple of float
+        Its limits at the level `confidence`. A limit of 0 or ``inf`` means that the data bound
+        t on the other side only.
+    lengths, delta3, delta3_error, fitted : ndarray
+        The fitted points, their errors in the ensemble at `t`, and the curve.
+    """
+
+    t: float
+    t_interval: tuple[float, float]
+    confidence: float
+    lengths: Floats
+    delta3: Floats
+    delta3_error: Floats
+    fitted: Floats
+    warnings: tuple[Caveat, ...]
+
+    def summary(self) -> list[tuple[str, str]]:
+        return [("t", describe_t(self.t, self.t_interval, self.confidence))]
+
+    def plot(self, ax: Axes) -> Axes:
+        """Draw Δ3 and its fit between the GOE and the GUE."""
+        ax.errorbar(self.lengths, self.delta3, self.delta3_error, fmt="o", label="levels")
+        grid = np.linspace(0, self.lengths.max(), 41)
+        for t, style, label in (0, ":", "GOE"), (np.inf, "--", "GUE"), (self.t, "-", None):
+            ax.plot(grid, crossover_delta3(grid, t), style, label=label or f"fit, t = {t:.2g}")
+        ax.set(xlabel="L (mean spacings)", ylabel="Δ₃(L)")
+        ax.legend()
+        return ax
+
+
+def fit_crossover(
+    unfolded: ArrayLike, *, longest: float = 10.0, weighted: bool = True, confidence: float = 0.95
+) -> CrossoverFit:
+    """Fit the crossover parameter t to Δ3 of one spectrum.
+
+    Parameters
+    ----------
+    unfolded : array_like
+        At least 20 levels of unit mean spacing; see `unfold`.
+    longest : float
+        The longest L fitted, from 2 to 10 mean spacings; never above a quarter of the spectrum.
+    weighted : bool
+        Weight by the covariance of Δ3. False gives the paper's plain least squares, which rests
+        on the noisy long windows and so has a much wider interval.
+    confidence : float
+        The probability that the interval holds the true t.
+    """
+    levels = level_list("unfolded", unfolded, FEWEST_LEVELS)
+    require_unit_spacing(levels)
+    confidence = number("confidence", confidence, 0.5, 0.9999)
+    reach = min(number("longest", longest, 2, LENGTHS[-1]), levels.size / WINDOWS_NEEDED)
+    lengths = LENGTHS[reach >= LENGTHS]
+    measured = pinned_delta3(levels, lengths)
+    model = _model(lengths.size, levels.size, bool(weighted))
+    positions = model.profile(measured).interval(ndtri((1 + confidence) / 2))
+    low, t, high = map(float, t_at(np.array(positions) / (PROGRESS.size - 1)))
+    fitted = model.means[round(positions[1])]
+    error = np.sqrt(np.diagonal(model.covariances[round(positions[1])]))
+    return CrossoverFit(
+        t=t,
+        t_interval=(low, high),
+        confidence=confidence,
+        lengths=lengths,
+        delta3=measured,
+        delta3_error=error,
+        fitted=fitted,
+        warnings=_rejection(lengths, measured, fitted, error) or _ratio_rejection(levels),
+    )
+
+
+def require_unit_spacing(levels: Floats) -> None:
+    """Refuse levels that were plainly never unfolded; a list with 40% missing has spacing 1.7."""
+    spacing = (levels[-1] - levels[0]) / (levels.size - 1)
+    if not 0.5 <= spacing <= 2:
+        raise InputError(
+            f"unfolded levels have mean spacing 1, not {spacing:.3g}; unfold them first"
+        )
+
+
+def describe_t(t: float | None, interval: tuple[float, float], confidence: float) -> str:
+    """The estimate in words, with only the bounds that the data give."""
+    (low, high), level = interval, f"{100 * confidence:g}% confidence"
+    if low == 0 and math.isinf(high):
+        return f"undetermined: compatible with both the GOE and the GUE ({level})"
+    if low == 0:
+        return f"below {high:.2g}, compatible with the GOE ({level})"
+    if math.isinf(high):
+        return f"above {low:.2g}, compatible with the GUE ({level})"
+    return f"{t:.2g}, between {low:.2g} and {high:.2g} ({level})"
+
+
+@lru_cache(maxsize=8)
+def _model(lengths: int, size: int, weighted: bool) -> GridModel:
+    columns: Ints = np.arange(lengths)
+    means, covariances = moments_at_one_flux(t_at(PROGRESS), columns, size)
+    if weighted:
+        return GridModel(means, covariances, damped_inverse(covariances, DAMPING))
+    return GridModel(means, covariances, np.broadcast_to(np.eye(lengths), covariances.shape))
+
+
+def _rejection(
+    lengths: Floats, measured: Floats, fitted: Floats, error: Floats
+) -> tuple[Caveat, ...]:
+    miss = np.abs(measured - fitted) / (REJECTION_SIGMAS * error + NON_UNIVERSAL_SHARE * fitted)
+    worst = miss.argmax()
+    if miss[worst] <= 1:
+        return ()
+    cause = (
+        "less rigid. Look for regular motion, mixed symmetry classes or missing levels"
+        if measured[worst] > fitted[worst]
+        else "more rigid. Look for a regular ladder of levels, or too flexible an unfolding"
+    )
+    message = (
+        f"No t describes these levels: Δ3({lengths[worst]:g}) is {measured[worst]:.3f} where the "
+        f"best fit has {fitted[worst]:.3f} ± {error[worst]:.3f}, so they are {cause}."
+    )
+    return (Caveat("poor-fit", message),)
+
+
+def _ratio_rejection(levels: Floats) -> tuple[Caveat, ...]:
+    """In a short list the spacing ratio rules out a ladder or random levels sooner than Δ3."""
+    ratio = spacing_ratios(levels).mean()
+    margin = REJECTION_SIGMAS * RATIO_SPREAD / np.sqrt(levels.size) + NON_UNIVERSAL_SHARE * ratio
+    if GOE_RATIO - margin <= ratio <= GUE_RATIO + margin:
+        return ()
+    message = (
+        f"No t describes these levels: their mean spacing ratio is {ratio:.2f}, outside the "
+        f"crossover's {GOE_RATIO:.2f} to {GUE_RATIO:.2f}. Look for regular motion, mixed symmetry "
+        "classes or missing levels."
+    )
+    return (Caveat("poor-fit", message),)
