@@ -11,7 +11,7 @@ import numpy as np
 from scipy import fft
 
 from billiard.classical.moments import Moments
-from billiard.classical.plateau import WINDOW_STARTS, Plateau
+from billiard.classical.plateau import Plateau
 from rmt.common.result import Floats
 
 # At unit area and speed: eight samples in a mean free path, to τ = 48, on orbits of τ = 410.
@@ -38,15 +38,16 @@ def correlator_moments(values: Floats, integral: Floats) -> Moments:
 def joined_curves(short: Moments, plateau: Plateau, last: int) -> dict[str, Floats]:
     """The short-time curves, continued by the window means up to the window `last`."""
     (correlator, integral), (correlator_error, integral_error) = short.mean, short.error
-    tau, centres = STEP * np.arange(LAGS), 1.5 * WINDOW_STARTS
+    tau, centres = STEP * np.arange(LAGS), 1.5 * plateau.starts
     first = int(np.searchsorted(centres, 1.5 * tau[-1]))
-    late, before = slice(first, max(last, first) + 1), slice(first - 1, max(last, first))
-    span = centres[late] - centres[before]
-    slope = (plateau.means[late] - plateau.means[before]) / span
+    late = slice(first, max(last, first) + 1)
+    span = np.diff(centres[late], prepend=tau[-1])
+    slope = np.diff(plateau.means[late], prepend=integral[-1]) / span
+    slope_error = np.maximum(plateau.errors[late], integral_error[-1]) / span
     return {
         "tau": np.append(tau, centres[late]),
         "correlator": np.append(correlator, slope),
-        "correlator_error": np.append(correlator_error, plateau.errors[late] / span),
+        "correlator_error": np.append(correlator_error, slope_error),
         "integral": np.append(integral, plateau.means[late]),
         "integral_error": np.append(integral_error, plateau.errors[late]),
     }

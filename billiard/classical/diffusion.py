@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from billiard.classical import correlator
 from billiard.classical.flights import flights_at, swept_areas, uniform_starts
 from billiard.classical.gauge import Gauge, gauge_named
-from billiard.classical.limit import limit_of, plot_approach
+from billiard.classical.limit import Limit, find_limit, plot_approach
 from billiard.classical.lyapunov import chaos
 from billiard.classical.moments import Moments
-from billiard.classical.plateau import STEP, STEPS, find_plateau, window_moments
+from billiard.classical.plateau import STEPS, window_moments
 from billiard.classical.smoothing import unit_shape
 from billiard.classical.streams import Blocks, Stream, generators, summed_blocks
 from billiard.classical.table import SWEPT, TIME, VX, VY, X, Y, table_of
@@ -47,7 +47,7 @@ class Kappa(Result):
         κ(τ) and ⟨ℓ(0) ℓ(τ)⟩ in the chosen `gauge`. Beyond τ = 48 they are means over windows
         that double in length, in the symmetric gauge about the centroid.
     trajectories
-        The number of orbits behind κ(∞), each of length 8192.
+        The number of orbits behind κ(∞).
     """
 
     kappa: float | None
@@ -139,16 +139,10 @@ def kappa(
     centre = shape.centroid if origin is None else checked_point("origin", origin)
     offset = (complex(*centre) - complex(*shape.centroid)) / math.sqrt(shape.area)
     potential = gauge_named(gauge, unit, offset)
-    motion = chaos(shape, smooth=smooth, seed=seed, executor=executor)
-
-    def measure(first: int, last: int) -> Moments:
-        return summed_blocks(plateau_task, (unit, seed), first, last, "κ(∞)", executor)
-
-    plateau = find_plateau(measure, precision if motion.chaotic else math.inf)
-    limit = limit_of(plateau, motion, "κ")
-    blocks = correlator.block_count(precision)
-    short = summed_blocks(_correlator_task, (unit, potential, seed), 0, blocks, "κ(τ)", executor)
-    curves = correlator.joined_curves(short, plateau, limit.window)
+    limit = kappa_limit(shape, precision, smooth, seed, executor)
+    blocks = (0, correlator.block_count(precision))
+    short = summed_blocks(_correlator_task, (unit, potential, seed), blocks, "κ(τ)", executor)
+    curves = correlator.joined_curves(short, limit.plateau, limit.window)
     alpha = alpha_error = None
     if limit.value is not None and limit.error is not None:
         alpha = math.pi**1.25 * math.sqrt(limit.value)
@@ -166,15 +160,28 @@ def kappa(
         correlator=curves["correlator"],
         correlator_error=curves["correlator_error"],
         gauge=gauge,
-        trajectories=plateau.trajectories,
+        trajectories=limit.plateau.trajectories,
         warnings=limit.warnings,
     )
 
 
-def plateau_task(unit: Shape, seed: int, blocks: Blocks) -> Moments:
+def kappa_limit(
+    shape: Shape, precision: float, smooth: bool, seed: int, executor: Executor | None
+) -> Limit:
+    """κ(∞) without its curve."""
+    unit = unit_shape(shape, bool(smooth))
+    motion = chaos(shape, smooth=smooth, seed=seed, executor=executor)
+
+    def measure(step: float, blocks: Blocks) -> Moments:
+        return summed_blocks(plateau_task, (unit, seed, step), blocks, "κ(∞)", executor)
+
+    return find_limit(measure, precision, motion, "κ", cheap=table_of(unit).lockstep)
+
+
+def plateau_task(unit: Shape, seed: int, step: float, blocks: Blocks) -> Moments:
     table, total = table_of(unit), Moments()
     for rng in generators(seed, Stream.PLATEAU, blocks):
-        total += window_moments(swept_areas(table, uniform_starts(table, rng), STEP, STEPS))
+        total += window_moments(swept_areas(table, uniform_starts(table, rng), step, STEPS), step)
     return total
 
 

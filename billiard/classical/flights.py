@@ -14,8 +14,8 @@ from rmt.common.jit import kernel
 from rmt.common.result import Floats
 from rmt.common.tasks import stop_if_abandoned
 
-# Bounces in a record that Python handles, and in one that stays in the first-level cache.
-LONG_RECORD, SHORT_RECORD = 256, 8
+# Bounces in a record that Python handles, and in one that stays in the fastest caches.
+LONG_RECORD, SHORT_RECORD = 256, 16
 # Bounces in a unit of time, at unit area, beyond which a block is given up. The mean is P/π.
 MOST_BOUNCE_RATE = 10_000
 

@@ -48,7 +48,7 @@ def gauge_named(name: str, unit: Shape, origin: complex) -> Gauge:
         raise InputError(f"gauge must be one of {', '.join(GAUGES)}, not {name!r}")
     if name == "tangential":
         return _least_squares_gauge(unit)
-    # Symmetric: χ = −origin × z. Landau: χ = 2 x Im(origin) − x y, which leaves ℓ = −2 (y − y₀) v_x.
+    # Symmetric: χ = −origin × z. Landau: χ = 2 x y₀ − x y, which leaves ℓ = −2 (y − y₀) v_x.
     powers = [0, 1j * origin.conjugate()] if name == "symmetric" else [0, 2 * origin.imag, 0.5j]
     return Gauge(np.array(powers, dtype=complex), np.empty(0, complex), np.empty((0, 1), complex))
 

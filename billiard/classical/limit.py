@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from billiard.classical.lyapunov import Chaos
-from billiard.classical.plateau import WINDOW_STARTS, Plateau
+from billiard.classical.moments import Moments
+from billiard.classical.plateau import STEP, WINDOWS, Plateau, find_plateau
+from billiard.classical.streams import Blocks
 from rmt.common.result import Caveat, Floats, with_error
 
 if TYPE_CHECKING:
@@ -20,6 +23,8 @@ if TYPE_CHECKING:
 HEISENBERG_WINDOW = 5
 # A curve that drifts by more than this share of its value there is given no number.
 MOST_DRIFT = 0.5
+# Such a curve is followed once more, with windows this many times as long, if that is cheap.
+STRETCH = 16
 
 _FATES = {
     "divergent": "grows in proportion to τ, since some orbits keep their own mean for ever",
@@ -30,6 +35,7 @@ _FATES = {
 
 @dataclass(frozen=True)
 class Limit:
+    plateau: Plateau
     behaviour: str
     window: int
     warnings: tuple[Caveat, ...] = ()
@@ -38,20 +44,40 @@ class Limit:
     settling_time: float | None = None
 
 
-def limit_of(plateau: Plateau, motion: Chaos, symbol: str) -> Limit:
+def find_limit(
+    measure: Callable[[float, Blocks], Moments],
+    precision: float,
+    motion: Chaos,
+    symbol: str,
+    *,
+    cheap: bool = False,
+) -> Limit:
+    """Search for the plateau; a shape that is not chaotic gets only the first look."""
+    plateau = find_plateau(measure, precision if motion.chaotic else math.inf)
+    limit = _judged(plateau, motion, symbol)
+    if cheap and motion.chaotic and limit.value is None and limit.behaviour != "zero":
+        later = _judged(find_plateau(measure, precision, STRETCH * STEP), motion, symbol)
+        if later.behaviour == "settled":
+            return later
+    return limit
+
+
+def _judged(plateau: Plateau, motion: Chaos, symbol: str) -> Limit:
     """A settled value; a drifting one, with a wider error and a warning; or none."""
     window = plateau.window
     if motion.chaotic and not plateau.vanishes and not plateau.diverges:
         if window is not None and plateau.means[window] > 0:
             value, error = float(plateau.means[window]), float(plateau.errors[window])
-            return Limit("settled", window, (), value, error, plateau.settling_time(window))
+            return Limit(
+                plateau, "settled", window, (), value, error, plateau.settling_time(window)
+            )
         if drifting := _drifting(plateau, symbol):
             return drifting
     behaviour = "divergent" if plateau.diverges else "zero" if plateau.vanishes else "unsettled"
     warning = Caveat(
         "no-limit", f"{symbol}(τ) {_FATES[behaviour]}; read it at the time that matters to you"
     )
-    return Limit(behaviour, len(WINDOW_STARTS) - 1, (*motion.warnings, warning))
+    return Limit(plateau, behaviour, WINDOWS - 1, (*motion.warnings, warning))
 
 
 def _drifting(plateau: Plateau, symbol: str) -> Limit | None:
@@ -59,16 +85,16 @@ def _drifting(plateau: Plateau, symbol: str) -> Limit | None:
     drift = float(np.abs(plateau.means[HEISENBERG_WINDOW - 1 :] - value).max())
     if not drift < MOST_DRIFT * value:
         return None
-    start = WINDOW_STARTS[HEISENBERG_WINDOW]
+    start = plateau.starts[HEISENBERG_WINDOW]
     warning = Caveat(
         "slow-settling",
-        f"{symbol}(τ) still drifts at τ = {WINDOW_STARTS[-1]:g}, as it does where orbits linger "
+        f"{symbol}(τ) still drifts at τ = {plateau.starts[-1]:g}, as it does where orbits linger "
         f"near a regular family; the value is that for τ = {start:g} to {2 * start:g}, and its "
         "error includes the drift",
     )
     error = math.hypot(plateau.errors[HEISENBERG_WINDOW], drift)
     time = plateau.settling_time(HEISENBERG_WINDOW)
-    return Limit("unsettled", len(WINDOW_STARTS) - 1, (warning,), value, error, time)
+    return Limit(plateau, "unsettled", WINDOWS - 1, (warning,), value, error, time)
 
 
 def plot_approach(

@@ -19,16 +19,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from billiard.classical.moments import Moments
+from billiard.classical.streams import Blocks
 from billiard.classical.table import LANES
 from rmt.common.checks import InputError
 from rmt.common.jit import kernel
 from rmt.common.result import Floats
 
 # Times are at unit area and speed. An orbit is four times as long as the longest lag.
-STEP, STEPS = 4.0, 2048
-WINDOW_STARTS = STEP * 2.0 ** np.arange(9)
-# Two windows differ if they are this many errors apart. Each is compared with the next three.
-SIGNIFICANCE, COMPARED = 3.0, 3
+STEP, STEPS, WINDOWS = 4.0, 2048, 9
+# Each window is compared with this many later ones.
+COMPARED = 3
+# The plateau begins where no difference reaches the first number of errors. It is broken by a
+# later one that reaches the second, which noise alone does in about one run of ten thousand.
+SIGNIFICANT, UNDENIABLE = 3.0, 4.5
+# A difference below this share of the requested precision does not count.
+NEGLIGIBLE = 0.5
 # The value is read this many doublings after the first window that differs from no later one.
 # Even a tail that decays as 1/τ then leaves a bias of about a third of the error.
 MARGIN = 2
@@ -40,13 +45,13 @@ MOST_TRAJECTORIES = 10**8
 SETTLED_WITHIN = 0.1
 
 
-def window_moments(integral: Floats) -> Moments:
-    """From integrals [time, lane]: each window's mean, and its changes to the next three."""
-    variance = np.zeros((len(WINDOW_STARTS) + 1, LANES))
+def window_moments(integral: Floats, step: float) -> Moments:
+    """From integrals [time, lane]: each window's mean, its changes to later ones, and V(2τ)."""
+    variance = np.zeros((WINDOWS + 1, LANES))
     _mean_squares(integral, variance)
-    means = np.diff(variance, axis=0).T / (2 * WINDOW_STARTS)
-    values = np.zeros((LANES, COMPARED + 1, len(WINDOW_STARTS)))
-    values[:, 0] = means
+    means = np.diff(variance, axis=0).T / (2 * step * 2.0 ** np.arange(WINDOWS))
+    values = np.zeros((LANES, COMPARED + 2, WINDOWS))
+    values[:, 0], values[:, -1] = means, variance[1:].T
     for later in range(1, COMPARED + 1):
         values[:, later, :-later] = means[:, later:] - means[:, :-later]
     return Moments.of(values)
@@ -68,50 +73,56 @@ def _mean_squares(integral: Floats, variance: Floats) -> None:
 
 @dataclass(frozen=True)
 class Plateau:
-    """Window means with their errors, and the window to read, or None if they never level off."""
+    """The windows' `starts`, `means` and `errors`, and the `window` to read, if they level off."""
 
+    starts: Floats
     means: Floats
     errors: Floats
+    variances: Floats
     window: int | None
     trajectories: int
 
     @classmethod
-    def of(cls, moments: Moments) -> Plateau:
+    def of(cls, moments: Moments, step: float, precision: float) -> Plateau:
         mean, error = moments.mean, moments.error
-        differs = (np.abs(mean[1:]) > SIGNIFICANCE * error[1:]).any(axis=0)
-        # A drift may begin late, so the level stretch must last to the longest window.
-        window = int(np.flatnonzero(differs).max(initial=-1)) + 1 + MARGIN
-        settled = window < len(WINDOW_STARTS)
-        return cls(mean[0], error[0], window if settled else None, moments.count)
+        excess = np.abs(mean[1:-1])
+        excess[excess < NEGLIGIBLE * min(precision, 0.01) * np.abs(mean[0])] = 0
+        broken = (excess > UNDENIABLE * error[1:-1]).any(axis=0)
+        level = ~(excess > SIGNIFICANT * error[1:-1]).any(axis=0)
+        level[: np.flatnonzero(broken).max(initial=-1) + 1] = False
+        window = int(level.argmax()) + MARGIN
+        starts = step * 2.0 ** np.arange(WINDOWS)
+        found = window if window < WINDOWS else None
+        return cls(starts, mean[0], error[0], mean[-1], found, moments.count)
 
     def settling_time(self, window: int) -> float:
         """When the means come within `SETTLED_WITHIN` of this window's, to stay."""
         excess = np.abs(self.means[: window + 1] / self.means[window] - 1) / SETTLED_WITHIN
         if not (excess > 1).any():
-            return STEP
+            return float(self.starts[0])
         last = np.flatnonzero(excess > 1)[-1]
         share = (excess[last] - 1) / (excess[last] - excess[last + 1])
-        return float(WINDOW_STARTS[last] * 2**share)
+        return float(self.starts[last] * 2**share)
 
     @property
     def vanishes(self) -> bool:
-        """Whether V stays bounded: late means are within their errors of 0, and far below V/τ."""
-        late = np.abs(self.means[-3:])
-        return bool((late <= 1e-4 * np.abs(self.means).max() + 3 * self.errors[-3:]).all()) and (
-            bool(late.max() <= 0.01 * np.abs(self.means).max())
-        )
+        """Whether V is bounded: diffusion would raise it eightfold over the last three windows."""
+        no_slope = (np.abs(self.means[-3:]) <= UNDENIABLE * self.errors[-3:]).all()
+        return bool(no_slope and self.variances[-1] <= 1.5 * self.variances[-4])
 
     @property
     def diverges(self) -> bool:
-        """Whether the means grow nearly as τ, as they do for orbits that circle for ever."""
-        return bool(self.means[-1] > max(3 * self.means[-3], 3 * self.errors[-1]))
+        """Whether the means grow nearly as τ, fourfold in two windows, as circling orbits make."""
+        return bool(self.means[-1] > 3 * max(self.means[-3], self.errors[-1]))
 
 
-def find_plateau(measure: Callable[[int, int], Moments], precision: float) -> Plateau:
-    """Add blocks of orbits, by `measure(first, last)`, until the limit has this relative error."""
-    blocks, moments = FEWEST_BLOCKS, measure(0, FEWEST_BLOCKS)
+def find_plateau(
+    measure: Callable[[float, Blocks], Moments], precision: float, step: float = STEP
+) -> Plateau:
+    """Add orbits, by `measure(step, blocks)`, until the limit has this relative error."""
+    blocks, moments = FEWEST_BLOCKS, measure(step, (0, FEWEST_BLOCKS))
     while True:
-        plateau = Plateau.of(moments)
+        plateau = Plateau.of(moments, step, precision)
         window = plateau.window
         if window is None or plateau.vanishes:
             return plateau
@@ -120,11 +131,16 @@ def find_plateau(measure: Callable[[int, int], Moments], precision: float) -> Pl
             return plateau
         # A tenth more than the estimate, so that another round is seldom needed.
         needed = 1.1 * blocks * (error / (precision * max(value, error))) ** 2
-        if needed * LANES > MOST_TRAJECTORIES:
-            raise InputError(
-                f"precision {precision:g} needs about {needed * LANES:.0e} trajectories and the "
-                f"limit is {MOST_TRAJECTORIES:.0e}; ask for "
-                f"{precision * math.sqrt(2 * needed * LANES / MOST_TRAJECTORIES):.1g} or more"
-            )
-        more = math.ceil(min(needed, 16 * blocks))
-        blocks, moments = more, moments + measure(blocks, more)
+        _check_size(needed * LANES, precision)
+        # More orbits may move the window, so the estimate is not trusted far.
+        more = math.ceil(min(needed, 4 * blocks))
+        blocks, moments = more, moments + measure(step, (blocks, more))
+
+
+def _check_size(trajectories: float, precision: float) -> None:
+    if trajectories > MOST_TRAJECTORIES:
+        within_reach = precision * math.sqrt(4 * trajectories / MOST_TRAJECTORIES)
+        raise InputError(
+            f"precision {precision:g} needs about {trajectories:.0e} trajectories and the limit "
+            f"is {MOST_TRAJECTORIES:.0e}; ask for {within_reach:.1g} or more"
+        )

@@ -12,6 +12,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
 from billiard.shapes.outline import outline
 from billiard.shapes.pieces import Arc, Curve, Loop, Piece, Segment, as_point
@@ -48,7 +49,20 @@ def unit_shape(shape: Shape, smooth: bool) -> Shape:
         outline(loops[0], holes=loops[1:])
     except InputError:  # walls nearer to each other than the resolution have come to cross
         return unit
-    return Shape(loops, shape.name)
+    return Shape(loops, shape.name).normalized()
+
+
+def wall_fractions(shape: Shape, unit: Shape, positions: ArrayLike) -> Floats:
+    """Positions on the outer wall of `shape`, as positions on that of its `unit_shape`."""
+    points = shape.wall_at(positions)[0] - complex(*shape.centroid)
+    points /= math.sqrt(shape.area)
+    wall = _line(unit.polylines()[0])
+    places = shapely.points(points.real, points.imag)
+    return np.asarray(shapely.line_locate_point(wall, places, normalized=True))
+
+
+def _line(z: Complexes) -> shapely.LineString:
+    return shapely.LineString(np.column_stack([z.real, z.imag]))
 
 
 def _smooth_loop(loop: Loop) -> Loop:
@@ -172,7 +186,7 @@ def _follows(curve: Curve, z: Complexes) -> bool:
     chords = np.diff(path)
     if np.abs(np.angle(chords[1:] * chords[:-1].conj())).max() > GENTLE_TURN:
         return False
-    fitted, drawn = (shapely.LineString(np.column_stack([w.real, w.imag])) for w in (path, z))
+    fitted, drawn = _line(path), _line(z)
     shapely.prepare([fitted, drawn])
     return bool(
         shapely.dwithin(fitted, shapely.points(z.real, z.imag), RESOLUTION).all()

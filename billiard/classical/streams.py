@@ -27,6 +27,7 @@ class Stream(IntEnum):
     SECTION = 3
     LEADS = 4
     CONTACTS = 5
+    MEAN = 6
 
 
 def generators(seed: int, stream: Stream, blocks: Blocks) -> Iterator[np.random.Generator]:
@@ -44,14 +45,13 @@ def block_ranges(first: int, last: int) -> list[Blocks]:
 def summed_blocks(
     task: Callable[..., Moments],
     arguments: tuple[Any, ...],
-    first: int,
-    last: int,
+    blocks: Blocks,
     label: str,
     executor: Executor | None,
 ) -> Moments:
-    """The sum of `task(*arguments, blocks)` over ranges that cover the blocks first ≤ n < last."""
-    total = Moments()
+    """The sum of `task(*arguments, part)` over parts that cover these blocks."""
+    total, (first, last) = Moments(), blocks
     for start in range(first, last, ROUND):
-        tasks = [(*arguments, blocks) for blocks in block_ranges(start, min(start + ROUND, last))]
+        tasks = [(*arguments, part) for part in block_ranges(start, min(start + ROUND, last))]
         total = sum(run_tasks(task, tasks, label=label, executor=executor), total)
     return total

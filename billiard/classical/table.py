@@ -24,6 +24,8 @@ from rmt.common.result import Complexes, Floats
 MIDDLE_X, MIDDLE_Y, NORMAL_X, NORMAL_Y, BEND, REACH, ALONG, PATCH = range(8)
 # Columns of `Table.tree`: a bounding circle, the node after its subtree, and its wall or −1.
 CENTRE_X, CENTRE_Y, RADIUS, SKIP, WALL = range(5)
+# `Table.patches` holds the powers of u, and then z and z′ at u = −1 and at u = 1.
+FIRST_END, LAST_END = DEGREE + 1, DEGREE + 3
 # Fields of a record [bounce, field, lane], which holds the state just after each collision.
 # SWEPT is ∫ (x v_y − y v_x) dτ so far, and HIT the wall's row, or −1.
 X, Y, VX, VY, TIME, SWEPT, CURVATURE, HIT = range(8)
@@ -38,7 +40,7 @@ SKIN = 1e-10
 # Orbits leave a focusing wall at 1e-10 rad or more, so that even a tangent one moves on.
 LEAST_SINE_SQUARED = 1e-20
 # Up to here, testing every wall in vectors is quicker than the tree.
-MOST_LOCKSTEP_WALLS = 96
+MOST_LOCKSTEP_WALLS = 512
 BRANCHES = 4
 
 
@@ -66,7 +68,7 @@ def table_of(shape: Shape) -> Table:
             if isinstance(part, np.ndarray):
                 middle, tangent, bend, reach, before, after = _patch_geometry(part)
                 patch = len(patches)
-                patches.append(part)
+                patches.append(np.append(part, _ends(part)))
             else:
                 middle, tangent, bend, reach, before, after = _arc_geometry(part)
                 patch = -1
@@ -77,7 +79,7 @@ def table_of(shape: Shape) -> Table:
     walls = np.array(rows)
     rim = shape.polylines(1e-4)[0]
     box = np.array([[rim.real.min(), rim.imag.min()], [rim.real.max(), rim.imag.max()]])
-    coefficients = np.array(patches, dtype=complex).reshape(-1, DEGREE + 1)
+    coefficients = np.array(patches, dtype=complex).reshape(-1, LAST_END + 2)
     return Table(walls, coefficients, _tree(walls), box + np.array([[-1e-3], [1e-3]]), ends[0])
 
 
@@ -113,6 +115,11 @@ def _patch_geometry(powers: Complexes) -> _Geometry:
     slopes = powers[1:] * np.arange(1, DEGREE + 1)
     before, after = np.abs(polynomial.polyval(nodes, slopes)) @ _WEIGHTS / 2
     return middle, tangent, bend, reach, before, after
+
+
+def _ends(powers: Complexes) -> list[complex]:
+    slopes = powers[1:] * np.arange(1, DEGREE + 1)
+    return [complex(polynomial.polyval(u, c)) for u in (-1, 1) for c in (powers, slopes)]
 
 
 def _tree(walls: Floats) -> Floats:
