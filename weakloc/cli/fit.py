@@ -108,6 +108,8 @@ def fit(
         else:
             result = fitted(calibration=calibration)
     summary = result.summary()
+    if rate := described.device.dephasing_rate:
+        summary.append(("γ in the device file", f"{rate:.3g} (to hold it: --fix gamma={rate:.6g})"))
     return Outcome(
         title="Fit of the weak-localization dip",
         subject=described.name,

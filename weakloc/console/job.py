@@ -26,8 +26,13 @@ class Job:
     executor: Executor | None = None
     results: FolderStore | None = None
 
-    def cached(self, what: str, function: Callable[..., T], subject: Any, **options: Any) -> T:
-        """`function(subject, **options)` on the executor, or its result from an earlier command."""
+    def cached(
+        self, what: str | None, function: Callable[..., T], subject: Any, **options: Any
+    ) -> T:
+        """`function(subject, **options)` on the executor, or its result from an earlier command.
+
+        Reuse is announced under the name `what`, if there is one.
+        """
         if self.results is None:
             return function(subject, **options, executor=self.executor)
         try:
@@ -36,7 +41,8 @@ class Job:
             result = function(subject, **options, executor=self.executor)
             self.results.put(function, (subject, options), result)
         else:
-            note(f"Reusing the cached {what}; --no-cache computes it anew.")
+            if what:
+                note(f"Reusing the cached {what}; --no-cache computes it anew.")
         return result
 
 

@@ -33,6 +33,9 @@ Lengths = Annotated[
 FieldMax = Annotated[
     str | None, Option(metavar="FIELD", help='The largest field, such as "10 mT".')
 ]
+Samples = Annotated[
+    int | None, Option(min=1, metavar="N", help="S-matrices to draw, for tunnel contacts.")
+]
 Points = Annotated[int | None, Option(min=2, metavar="N", help="The number of fields.")]
 
 Layer = Annotated[

@@ -36,7 +36,8 @@ class Section:
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
-    """
+    """A command's results, in each of the forms that they are shown in.
+
     Attributes
     ----------
     title, subject
@@ -45,6 +46,8 @@ class Outcome:
         For the HDF5 file; the command's own arguments are added to the inputs.
     data
         The JSON object, but for its warnings. It may hold arrays.
+    drawing
+        Text art for the terminal.
     rows
         (label, value with its unit), for the terminal and the report.
     columns, print_columns
@@ -59,6 +62,7 @@ class Outcome:
     subject: str = ""
     result: Any
     data: dict[str, Any]
+    drawing: str = ""
     rows: Rows = ()
     columns: dict[str, Any] = field(default_factory=dict)
     print_columns: bool = False

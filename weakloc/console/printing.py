@@ -8,7 +8,7 @@ import sys
 from dataclasses import asdict, is_dataclass
 from typing import Any
 
-from weakloc.console.outcome import Outcome
+from weakloc.console.outcome import Outcome, Rows
 
 # A longer table is shown by its ends: it would push the rest off a terminal's screen.
 _MAX_PRINTED_ROWS = 30
@@ -40,27 +40,47 @@ def _plain(value: Any) -> Any:
 
 def print_tables(outcome: Outcome) -> None:
     """The rows, and the columns if they are the result."""
-    from rich import box
     from rich.console import Console
-    from rich.table import Column, Table
 
     console = Console(markup=False, highlight=False, emoji=False)
     if not console.is_terminal:
-        console.width = 400  # a log or a pipe should not get wrapped lines
-    console.print(": ".join(filter(None, (outcome.title, outcome.subject))), style="bold")
-    if outcome.rows:
-        rows = Table(Column(style="dim"), Column(overflow="fold"), box=None, show_header=False)
-        for label, value in outcome.rows:
-            rows.add_row(label, value)
-        console.print(rows)
-    if outcome.print_columns:
-        headings = (Column(name, justify="right", overflow="fold") for name in outcome.columns)
-        table = Table(*headings, box=box.SIMPLE_HEAD)
-        for cells in shown_rows(outcome.columns, _MAX_PRINTED_ROWS):
-            table.add_row(*cells)
-        if len(next(iter(outcome.columns.values()))) > _MAX_PRINTED_ROWS:
-            table.caption = "--json or --out gives all"
-        console.print(table)
+        console.width = 1000  # a log or a pipe should not get wrapped lines
+    with console.capture() as printed:
+        console.print(": ".join(filter(None, (outcome.title, outcome.subject))), style="bold")
+        if outcome.drawing and console.encoding.startswith("utf"):
+            console.print(outcome.drawing, no_wrap=True)
+        if outcome.rows:
+            console.print(_rows_table(outcome.rows))
+        if outcome.print_columns:
+            console.print(_columns_table(outcome.columns))
+    lines = (line.rstrip() for line in printed.get().rstrip().splitlines())
+    sys.stdout.write("\n".join(lines) + "\n")
+    sys.stdout.flush()
+
+
+def _rows_table(rows: Rows) -> Any:
+    from rich.table import Column, Table
+
+    table = Table(
+        Column(style="dim", no_wrap=True), Column(overflow="fold"), box=None, show_header=False
+    )
+    for label, value in rows:
+        table.add_row(label, value)
+    return table
+
+
+def _columns_table(columns: dict[str, Any]) -> Any:
+    from rich import box
+    from rich.table import Column, Table
+
+    table = Table(
+        *(Column(name, justify="right", overflow="fold") for name in columns), box=box.SIMPLE_HEAD
+    )
+    for cells in shown_rows(columns, _MAX_PRINTED_ROWS):
+        table.add_row(*cells)
+    if len(next(iter(columns.values()))) > _MAX_PRINTED_ROWS:
+        table.caption = "--json or --out gives all"
+    return table
 
 
 def shown_rows(columns: dict[str, Any], limit: int) -> list[list[str]]:

@@ -35,7 +35,7 @@ class Contacts(Section):
     channels: Channels | None = None
     widths: tuple[Length, Length] | None = None
     positions: tuple[Fraction, Fraction] | None = None
-    transmissions: Number | tuple[Number | tuple[Number, ...], ...] | None = None
+    transmissions: Any = None  # `transport.Device` checks its several forms
 
     @model_validator(mode="after")
     def _is_open(self) -> Self:

@@ -98,7 +98,9 @@ def validated(model: type[S], tables: Any, source: FilePath) -> S:
         error = errors.errors()[0]
     section, *keys = [f"no. {p + 1}" if isinstance(p, int) else p for p in error["loc"]] or [""]
     place = " ".join([f"[{section}]", *keys]) if section else ""
-    if error["type"] == "missing":
+    if error["type"] == "missing" and isinstance(error["loc"][-1], int):
+        place, problem = place.rpartition(" no. ")[0], f"needs more entries than {error['input']}"
+    elif error["type"] == "missing":
         problem = "is missing; add it (`weakloc init` writes an example)"
     elif error["type"] == "value_error":
         problem = (
@@ -106,7 +108,11 @@ def validated(model: type[S], tables: Any, source: FilePath) -> S:
         )
         problem = problem.removeprefix("the value ")
     else:
-        wanted = error["msg"].replace("Input should", "must").replace("valid tuple", "list")
+        wanted = (
+            error["msg"]
+            .replace("Input should", "must")
+            .replace("a valid tuple", "a list like [1, 2]")
+        )
         wanted = wanted.replace("Tuple should", "must").replace(" after validation", "")
         problem = f"{re.split(', (?:unable|got|not)', wanted)[0]}, not {error['input']!r:.40}"
     raise InputError(f"{source}: {place}{': ' if place else ''}{problem}")

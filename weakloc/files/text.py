@@ -18,8 +18,8 @@ _MARKS = (
 # Code pages that spell µ, Ω or ² differently from each other, the most common first.
 _CODE_PAGES = ("cp1252", "cp437", "mac_roman", "cp1253", "cp932", "gb18030", "cp949")
 _UNIT_SIGN = re.compile(r"(?<![^\W\d])(?:[µμ][mSTsVA]|[kM]?[\u03a9\u2126])(?![A-Za-z])|[em]²")
-# With fewer bytes outside ASCII than a few words have, letter statistics are mere chance.
-_BYTES_TO_DETECT = 24
+# Letter statistics can tell a script from whole words of it, but nothing from a lone µ or é.
+_FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4}|(?:[\x80-\xff][\x40-\xff]){2}")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
@@ -43,7 +43,8 @@ def decode(content: bytes, source: str, *, encoding: str | None = None) -> str:
         raise InputError(f"{source} is a binary file, not text; export its content as text")
     if not text.strip():
         raise InputError(f"{source} is empty; check that it was saved or copied completely")
-    return re.sub(r"\r+\n|\r", "\n", text)
+    text = re.sub(r"\r+\n|\r", "\n", text)
+    return re.sub(r"(?m)^```\w*$", "", text) if "```" in text else text  # pasted from Markdown
 
 
 def _detect(content: bytes) -> str:
@@ -68,7 +69,7 @@ def _code_page(content: bytes) -> str:
     """
     sample = b"\n".join(line for line in content.splitlines() if not line.isascii())[:100_000]
     candidates = list(_CODE_PAGES)
-    if sum(byte > 127 for byte in sample) >= _BYTES_TO_DETECT:
+    if _FOREIGN_WORD.search(sample):
         from charset_normalizer import from_bytes
 
         if (best := from_bytes(sample).best()) and not best.encoding.startswith("utf"):

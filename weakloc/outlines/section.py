@@ -67,6 +67,8 @@ class ShapeSection(Loop):
 
     model_config = ConfigDict(extra="allow")
 
+    __pydantic_extra__: dict[str, Number] = Field(init=False)
+
     kind: str | None = None
     file: str | None = None
     layer: Any = None

@@ -26,8 +26,8 @@ def polygon_from(table: Table, name: str) -> billiard.Shape:
     points = np.column_stack([table.values(pair[0]), table.values(pair[1]) * _y_unit(*pair)])
     labels = table.values(loop) if loop else np.zeros(len(points))
     # Leaving a vertex out would change the shape, so a gap in a row is no mere skipped row.
-    if (gaps := np.flatnonzero(np.isnan(points).any(axis=1) | np.isnan(labels))).size:
-        raise InputError(f"line {table.rows[gaps[0]].line} lacks a number; mend or remove it")
+    if gaps := table.skipped_lines(np.isfinite(points).all(axis=1) & np.isfinite(labels)):
+        raise InputError(f"line {gaps[0]} is not a pair of plain numbers; mend or remove it")
     loops = [segments(points[labels == label], closed=True) for label in np.unique(labels)]
     if min(map(len, loops)) < 3:
         raise InputError("a polygon needs three or more different vertices; add them")

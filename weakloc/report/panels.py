@@ -4,11 +4,59 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from weakloc.console.outcome import Panel
+from weakloc.console.outcome import Panel, Section
 
 if TYPE_CHECKING:
+    from billiard.calibration import Calibration
+
     import rmt
     import transport
+    from billiard.classical import Kappa, Trajectory
+
+
+def orbit_panel(orbit: Trajectory) -> Panel:
+    caption = (
+        f"{orbit.bounces} bounces. The area that orbits sweep sets the field scale of the dip."
+    )
+    return Panel("orbit", "A classical orbit", caption, orbit.plot)
+
+
+def kappa_panel(kappa: Kappa) -> Panel:
+    caption = (
+        "How fast the variance of the swept area grows along orbits of length τ. "
+        "Its plateau κ(∞) gives the semiclassical k."
+    )
+    return Panel("kappa", "κ(τ)", caption, kappa.plot)
+
+
+def calibration_section(calibration: Calibration) -> Section:
+    return Section(
+        "The calibration",
+        "The field breaks time-reversal symmetry by √t = k × flux, where k belongs to the shape "
+        "and grows as the fourth root of the number of levels.",
+        rows=[row for row in calibration.summary() if row[0] != "shape"],
+        panels=[
+            Panel(
+                "levels",
+                "Levels against flux",
+                "Neighbours repel more strongly as the flux grows.",
+                calibration.plot_levels,
+            ),
+            Panel(
+                "delta3",
+                "Δ3 and its fits",
+                "The flux stiffens the spectrum; how fast it does gives k.",
+                calibration.plot,
+            ),
+            kappa_panel(calibration.kappa),
+            Panel(
+                "band-profile",
+                "Band profile",
+                "Matrix elements of the flux derivative, against the classical power spectrum.",
+                calibration.plot_band_profile,
+            ),
+        ],
+    )
 
 
 def prediction_panels(curve: transport.Magnetoconductance) -> list[Panel]:

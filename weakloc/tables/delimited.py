@@ -99,15 +99,17 @@ def _without_instrument_header(lines: list[tuple[int, str]]) -> list[tuple[int, 
     return lines
 
 
-def _merit(lines: list[str], delimiter: str) -> tuple[int, int]:
-    """First whether most lines give numbers, then how many numbers less how many scraps."""
+def _merit(lines: list[str], delimiter: str) -> tuple[bool, int, int]:
+    """First whether many lines give numbers, then how many numbers less scraps of text."""
+    # Spaces also part the words of a cell, so there a scrap counts for more.
+    penalty = 3 if delimiter == " " else 1
     with_numbers = balance = 0
     for line in lines:
         cells = split_line(line[:2000], delimiter)
         if numbers := sum(map(is_number, cells)):
             with_numbers += 1
-            balance += numbers - sum(map(is_text, cells))
-    return round(2 * with_numbers / max(len(lines), 1)) > 0, balance if with_numbers else -(10**9)
+            balance += max(0, numbers - penalty * sum(map(is_text, cells)))
+    return with_numbers > len(lines) / 4, balance, with_numbers
 
 
 def _is_one_column(lines: list[str], source: str, decimal: str | None) -> bool:

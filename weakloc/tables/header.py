@@ -17,6 +17,7 @@ _UNIT = (
 _BRACKETED = re.compile(r"(.*?)[\s/]*[(\[{]([^()\[\]]*(?:\([^()]*\)[^()\[\]]*)?)[)\]}]")
 _SUFFIXED = re.compile(rf"(.+?)(?:\s*[/,]\s*|_|\s+in\s+|\s+)({_UNIT})", re.IGNORECASE)
 _UNIT_CELL = re.compile(rf"|-+|[(\[].*[)\]]|{_UNIT}", re.IGNORECASE)
+_FROM_FULL_WIDTH = {0xFEE0 + code: code for code in range(ord("!"), ord("~") + 1)}
 _SPACED_NAME = re.compile(r'"([^"]*)"(?=\s|$)|([^\s(\[]+(?:\s*[(\[][^)\]]*[)\]]+|\s+/\s+\S+)?)')
 
 
@@ -35,7 +36,7 @@ class Column:
 
 def column(number: int, heading: str) -> Column:
     """Understands `B (mT)`, `G [e^2/h]`, `B/mT`, `field_mT` and qtlab's `magnet (swept B(T))`."""
-    heading = " ".join(heading.split())[:200]
+    heading = " ".join(heading.translate(_FROM_FULL_WIDTH).split())[:200]
     match = _BRACKETED.fullmatch(heading) or _SUFFIXED.fullmatch(heading)
     if not match:
         return Column(number, heading, heading)
@@ -46,18 +47,14 @@ def column(number: int, heading: str) -> Column:
     return Column(number, heading, match[1].strip(), re.sub(r"(?i)(e2)_?h$", r"\1/h", unit))
 
 
-def headings(preamble: list[Row], width: int, delimiter: str) -> list[list[str]]:
-    """For each candidate row, the nearest to the data first, a heading for each column.
-
-    `width` counts the cells up to the last column of numbers.
-    """
+def headings(preamble: list[Row], width: int, delimiter: str) -> list[str]:
+    """From the last row that fits the `width` cells up to the last column of numbers."""
     if described := _qtlab(preamble, width):
-        return [described]
+        return described
     found = [names for row in reversed(preamble[-50:]) if (names := _names(row, width, delimiter))]
     if len(found) > 1 and all(_UNIT_CELL.fullmatch(cell) for cell in found[0]):
-        pairs = zip_longest(found[1], found[0], fillvalue="")
-        found[:2] = [[_with_unit(name, unit) for name, unit in pairs]]
-    return found
+        return [_with_unit(*pair) for pair in zip_longest(found[1], found[0], fillvalue="")]
+    return found[0] if found else []
 
 
 def _with_unit(name: str, unit: str) -> str:

@@ -106,11 +106,14 @@ def _upright(table: Table) -> Table:
     """A list written on one line, as one column."""
     line, cells, _ = table.rows[0]
     rows = [Row(line, [cell]) for cell in cells if is_number(cell)]
-    return Table(table.source, rows, [Column(1)], table.decimal, [])
+    return Table(table.source, rows, [Column(1)], table.decimal)
 
 
 def _find(table: Table) -> Column:
     """The only column; else the only one named like levels; else the only one in order."""
+    unread = [c for c in table.other_columns if _LEVEL_NAME.search(c.name)]
+    if unread and not any(_LEVEL_NAME.search(c.name) for c in table.columns):
+        raise table.without_numbers(unread[0])
     if len(table.columns) == 1:
         return table.columns[0]
     candidates = [c for c in table.columns if not _counts_rows(table.values(c))] or table.columns

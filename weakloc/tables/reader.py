@@ -9,11 +9,14 @@ from rmt import InputError
 from weakloc.files.disk import FilePath, read_bytes
 from weakloc.files.text import decode
 from weakloc.tables import binary, header
-from weakloc.tables.cells import Row, decimal_mark, is_number, is_text
+from weakloc.tables.cells import Cell, Row, decimal_mark, is_number, is_text
 from weakloc.tables.delimited import DELIMITERS, split_text, spread
+from weakloc.tables.header import Column
 from weakloc.tables.table import Table
 
 _DECIMALS = {"point": ".", "comma": ","}
+# No headings, though no numbers either: "(2.5)", "2.5-", "about 2.5".
+_FLAWED = re.compile(r"\s*(?:\([\d.,]+\)|[\d.,]+-|(?:[a-z]+\.?|[<>~≈]) ?-?\d+[.,]\d+)\s*")
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -52,39 +55,62 @@ def read_table(
 
 def _arrange(rows: list[Row], source: str, delimiter: str, decimal: str | None) -> Table:
     """Tell titles and headings from data."""
+    numeric, filled, labelled = _survey(rows, source)
+    width, start = filled[-1] + 1, _first_data_row(rows, filled)
+    preamble = [_unsplit(row) if delimiter == " " else row for row in rows[:start]]
+    names = header.headings(preamble, width, delimiter)
+    labelled = labelled or bool(names and re.match("(?i)comment|note", names[0]))
+    data, others = _data_rows(rows[start:], labelled, width if delimiter == " " else 0)
+    if not data:
+        raise InputError(f"the rows of {source} do not line up; check it, or give --delimiter")
+    if delimiter == ",":
+        _check_commas(data, rows[:start], max(len(names), width), source)
+    headed = {n: header.column(n + 1, name) for n, name in enumerate(names)}
+    return Table(
+        source,
+        data,
+        [headed.get(n, Column(n + 1)) for n in numeric],
+        decimal or decimal_mark(spread(data), source),
+        other_lines=others,
+        other_columns=[column for n, column in headed.items() if n not in numeric],
+    )
+
+
+def _survey(rows: list[Row], source: str) -> tuple[list[int], list[int], bool]:
+    """The places that hold numbers, those that do so in most rows, and whether rows have labels."""
     body = spread([row for row in rows if not row.is_comment])
     sample = [row for row in body if any(map(is_number, row.cells))]
-    if not sample:
-        raise InputError(f"{source} has no rows of numbers; check the file, or give --delimiter")
     numbers = Counter(n for row in sample for n, cell in enumerate(row.cells) if is_number(cell))
     texts = Counter(n for row in sample for n, cell in enumerate(row.cells) if is_text(cell))
     numeric = sorted(n for n in numbers if numbers[n] > texts[n] or numbers[n] > len(sample) / 3)
     if not numeric:
-        raise InputError(f"{source} has no column of numbers; check the file, or give --delimiter")
+        raise InputError(f"{source} has no rows of numbers; check the file, or give --delimiter")
     filled = [n for n in numeric if numbers[n] > len(sample) / 2] or numeric
-    start = next((n for n, row in enumerate(rows) if _starts_data(row, filled)), None)
-    if start is None:
-        raise InputError(f"the rows of {source} do not line up; check it, or give --delimiter")
-    preamble = [_unsplit(row) if delimiter == " " else row for row in rows[:start]]
-    names = next(iter(header.headings(preamble, filled[-1] + 1, delimiter)), [])
-    labelled = texts[0] > len(sample) / 2 or bool(names and re.match("(?i)comment|note", names[0]))
-    shortest = filled[-1] + 1 if delimiter == " " else 0
-    data, others = _data_rows(rows[start:], labelled, shortest)
-    if not data:
-        raise InputError(f"the rows of {source} do not line up; check it, or give --delimiter")
-    if delimiter == ",":
-        _check_commas(data, rows[:start], max(len(names), filled[-1] + 1), source)
-    early = [r.line for r in rows[:start] if not r.is_comment and not any(map(is_text, r.cells))]
-    columns = [header.column(n + 1, names[n] if n < len(names) else "") for n in numeric]
-    return Table(
-        source, data, columns, decimal or decimal_mark(spread(data), source), early + others
-    )
+    return numeric, filled, texts[0] > len(sample) / 2
 
 
-def _starts_data(row: Row, filled: list[int]) -> bool:
-    cells = [row.cells[n] for n in filled if n < len(row.cells)]
-    enough = sum(map(is_number, cells)) > len(filled) / 2
-    return not row.is_comment and enough and not any(map(is_text, cells))
+def _first_data_row(rows: list[Row], filled: list[int]) -> int:
+    """The first sound row of numbers, or the first of the flawed ones just above it."""
+
+    def cells(row: Row) -> list[Cell]:
+        return [] if row.is_comment else [row.cells[n] for n in filled if n < len(row.cells)]
+
+    def is_sound(row: Row) -> bool:
+        numbers = sum(map(is_number, cells(row)))
+        return numbers > len(filled) / 2 and not any(map(is_text, cells(row)))
+
+    def is_flawed(row: Row) -> bool:
+        texts = [str(cell) for cell in cells(row) if is_text(cell)]
+        if len(cells(row)) < len(filled):
+            return False
+        return len(texts) <= sum(map(is_number, cells(row))) or all(map(_FLAWED.fullmatch, texts))
+
+    start = next((n for n, row in enumerate(rows) if is_sound(row)), len(rows))
+    if rows[0].cells == ["", *map(str, range(len(rows[0].cells) - 1))]:
+        return max(start, 1)  # how pandas heads columns that have no names
+    while 0 < start < len(rows) and is_flawed(rows[start - 1]):
+        start -= 1
+    return start
 
 
 def _unsplit(row: Row) -> Row:
@@ -100,7 +126,7 @@ def _data_rows(rows: list[Row], labelled: bool, shortest: int) -> tuple[list[Row
     """
     data, others = [], []
     for row in rows:
-        if row.is_comment or all(isinstance(c, str) and not c.strip() for c in row.cells):
+        if row.is_comment or all(isinstance(c, str) and not c.strip("- \t") for c in row.cells):
             continue
         first = str(row.cells[0]).lstrip()[:1]
         if len(row.cells) < shortest or (

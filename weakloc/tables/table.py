@@ -15,13 +15,23 @@ from weakloc.tables.header import Column
 
 
 class Table:
-    """The rows of a file from its first numbers on, and the columns that hold numbers."""
+    """The rows of a file from its first numbers on, and the columns that hold numbers.
+
+    `other_lines` lie among the rows but are no data; `other_columns` have a heading but no numbers.
+    """
 
     def __init__(
-        self, source: str, rows: list[Row], columns: list[Column], decimal: str, others: list[int]
+        self,
+        source: str,
+        rows: list[Row],
+        columns: list[Column],
+        decimal: str,
+        *,
+        other_lines: Sequence[int] = (),
+        other_columns: Sequence[Column] = (),
     ) -> None:
         self.source, self.rows, self.columns, self.decimal = source, rows, columns, decimal
-        self._other_lines = others
+        self.other_lines, self.other_columns = other_lines, other_columns
         self._values: dict[int, Floats] = {}
 
     def column(self, choice: str | int, flag: str) -> Column:
@@ -46,6 +56,15 @@ class Table:
         listed = ", ".join(map(str, candidates[:12])) + ", …" * (len(candidates) > 12)
         return InputError(
             f"{self.source} ({len(self.rows)} rows): {cause}; choose with {flag} from {listed}"
+        )
+
+    def without_numbers(self, column: Column) -> InputError:
+        """The error for one of `other_columns`."""
+        line, cells, _ = self.rows[0]
+        cell = str(cells[column.number - 1]).strip() if column.number <= len(cells) else ""
+        return InputError(
+            f"{self.source}: column {column} holds no plain numbers, but {cell!r:.40} on line "
+            f"{line}; keep units in the heading, or choose another column"
         )
 
     def values(self, column: Column) -> Floats:
@@ -73,7 +92,7 @@ class Table:
 
     def skipped_lines(self, taken: np.ndarray) -> list[int]:
         """The lines below the header that gave nothing, if the rows in the mask were `taken`."""
-        return sorted(self._other_lines + [self.rows[n].line for n in np.flatnonzero(~taken)])
+        return sorted([*self.other_lines, *(self.rows[n].line for n in np.flatnonzero(~taken))])
 
 
 def _plain_numbers(cells: list[Cell]) -> Floats | None:

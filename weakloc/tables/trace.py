@@ -159,8 +159,12 @@ def _find(
     found = [c for c in values if by_unit(c)] or [c for c in values if by_name.search(c.name)]
     if len(found) > 1:
         raise table.undecided(f"several columns could be the {role}", found, f"--{role}")
-    if found or len(values) == 1:
-        return (found or values)[0]
+    if found:
+        return found[0]
+    if unread := [c for c in table.other_columns if by_unit(c)]:
+        raise table.without_numbers(unread[0])
+    if len(values) == 1:
+        return values[0]
     if default is None:
         raise table.undecided(f"no heading says which column is the {role}", columns, f"--{role}")
     return default
@@ -206,7 +210,7 @@ def _unit(
 ) -> str:
     if given is not None and not is_valid(given):
         raise InputError(f"--{role}-unit must be a unit such as {examples}, not {given!r}")
-    if given is None and not is_valid(column.unit):
+    if given is None and not (_looks_like_field if role == "field" else _looks_like_signal)(column):
         found = f"is in {column.unit!r}" if column.unit else "has no unit"
         raise InputError(
             f"{table.source} ({len(table.rows)} rows): the {role}, column {column}, {found}; give "

@@ -1,0 +1,59 @@
+"""`weakloc calibrate`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from weakloc.console import options
+from weakloc.console.outcome import Outcome
+from weakloc.console.wrapper import reported
+
+if TYPE_CHECKING:
+    from weakloc.console.job import Job
+
+
+@reported()
+def calibrate(
+    job: "Job",
+    shape: options.ShapeName = options.DEFAULT_SHAPE,
+    levels: options.Levels = None,
+    precision: options.Precision = None,
+    electrons: Annotated[
+        float | None, Option(min=1, metavar="N", help="Also scale k to a dot with N electrons.")
+    ] = None,
+    seed: options.Seed = options.DEFAULT_SEED,
+    layer: options.Layer = None,
+    cell: options.Cell = None,
+) -> Outcome:
+    """The coefficient k in √t = k × flux, by three independent methods."""
+    import weakloc
+    from rmt.common.result import with_error
+    from weakloc.console import steps
+    from weakloc.report.panels import calibration_section
+
+    how = steps.calibration_options(levels, precision)
+    walls = weakloc.read_shape(shape, layer=layer, cell=cell)
+    result = steps.cached_calibration(job, walls, seed, how)
+    data, rows = steps.calibration_data(result), [r for r in result.summary() if r[0] != "shape"]
+    highlights = [(f"k at level {result.mean_level:.0f}", with_error(result.k, result.k_error))]
+    if electrons is not None:
+        data["scaled"] = None
+        if result.k is not None:
+            scaled = result.at(electrons)
+            data["scaled"] = {"electrons": electrons, "k": scaled.k, "k_error": scaled.k_error}
+            rows.append((f"k for {electrons:g} electrons", with_error(scaled.k, scaled.k_error)))
+            highlights.append(rows[-1])
+    estimates = [found or {} for found in data["estimates"].values()]
+    return Outcome(
+        title="Calibration",
+        subject=walls.name,
+        result=result,
+        data=data,
+        rows=rows,
+        columns={"method": steps.ESTIMATES}
+        | {name: [found.get(name) for found in estimates] for name in ("k", "k_error")},
+        highlights=[*highlights, ("κ(∞)", with_error(data["kappa"], data["kappa_error"]))],
+        sections=[calibration_section(result)],
+        inputs={"shape": walls},
+        warnings=result.warnings,
+    )

@@ -1,0 +1,81 @@
+"""`weakloc shape`."""
+
+from typing import TYPE_CHECKING, Any
+
+from weakloc.console import options
+from weakloc.console.outcome import Outcome, Panel
+from weakloc.console.wrapper import reported
+
+if TYPE_CHECKING:
+    from weakloc.console.job import Job
+
+
+@reported()
+def shape(
+    job: "Job",
+    shape: options.ShapeName = options.DEFAULT_SHAPE,
+    seed: options.Seed = options.DEFAULT_SEED,
+    layer: options.Layer = None,
+    cell: options.Cell = None,
+    delimiter: options.Delimiter = None,
+    decimal: options.Decimal = None,
+) -> Outcome:
+    """Draw a shape, and give its area, perimeter and symmetries and whether it is chaotic.
+
+    The names, with their parameters:
+
+    - asymmetric-stadium, stadium, quarter-stadium: straight, radius
+    - sinai: width, height, radius, x, y
+    - disk: radius
+    - rectangle: width, height
+    - ellipse: a, b
+    - mushroom: radius, stem_width, stem_height
+    - limacon: deformation, radius
+    - africa: b, c, phase, radius
+    """
+    import numpy as np
+
+    import weakloc
+    from billiard import classical
+    from weakloc.console.sketch import sketch
+    from weakloc.console.steps import attributes
+    from weakloc.report.panels import orbit_panel
+
+    walls = weakloc.read_shape(shape, layer=layer, cell=cell, delimiter=delimiter, decimal=decimal)
+    motion = classical.chaos(walls, seed=seed, executor=job.executor)
+    loops, symmetry = walls.polylines(1e-5), walls.symmetry
+    points, holes = np.concatenate(loops), len(loops) - 1
+    rows = [
+        ("area", f"{walls.area:.7g}"),
+        ("perimeter", f"{walls.perimeter:.7g}"),
+        ("extent", f"{np.ptp(points.real):.5g} × {np.ptp(points.imag):.5g}"),
+        ("walls", f"{sum(map(len, walls.loops))} pieces, {holes} hole{'s' * (holes != 1)}"),
+        ("symmetry", str(symmetry)),
+        *motion.summary(),
+    ]
+    data: dict[str, Any] = attributes(walls, ("name", "area", "perimeter", "centroid"))
+    data |= {"holes": holes, "symmetric": bool(symmetry), "symmetry": symmetry}
+    data |= attributes(motion, ("chaotic", "lyapunov", "lyapunov_error"))
+    data |= attributes(motion, ("regular_share", "regular_share_error"))
+    caption = "Neighbouring orbits part exponentially unless they are regular."
+    return Outcome(
+        title="Shape",
+        subject=walls.name,
+        result={"shape": walls, "chaos": motion},
+        data=data,
+        drawing=sketch(loops),
+        rows=rows,
+        columns={
+            "x": points.real,
+            "y": points.imag,
+            "loop": np.repeat(np.arange(len(loops)), [len(loop) for loop in loops]),
+        },
+        highlights=[row for row in rows if row[0] in ("area", "perimeter", "symmetry", "chaotic")],
+        panels=[
+            Panel("walls", "The walls", "In the shape's own unit of length.", walls.plot),
+            orbit_panel(classical.trajectory(walls, bounces=60)),
+            Panel("rates", "Lyapunov exponents", caption, motion.plot),
+        ],
+        inputs={"shape": walls},
+        warnings=motion.warnings,
+    )
