@@ -1,0 +1,124 @@
+"""Real processes on this machine: workers, a Dask cluster on loopback, and their deaths."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import psutil
+import pytest
+
+import weakloc
+from weakloc.jobs import executors
+
+# Long enough to be interrupted in the middle.
+JOB = ("kappa", "sinai", "--precision", "0.002", "--json")
+LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+PATIENCE_SECONDS = 300
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+
+
+@pytest.fixture
+def start():
+    """Starts `python -m ...`, and ends what is left of it afterwards."""
+    with ExitStack() as stack:
+
+        def started(*words, piped=False):
+            stream = subprocess.PIPE if piped else subprocess.DEVNULL
+            process = subprocess.Popen(
+                [sys.executable, "-m", *words],
+                stdout=stream,
+                stderr=stream,
+                text=True,
+                # A shell's background job ignores Ctrl-C, and would pass that on.
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            )
+            stack.enter_context(process)
+            stack.callback(process.kill)
+            return process
+
+        yield started
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def stored(folder):
+    return list(Path(folder).glob("*.h5"))
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+@pytest.mark.parametrize(
+    ("ending", "where"),
+    [(signal.SIGKILL, ("--workers", "2")), (signal.SIGINT, ())],
+    ids=["kill -9 with workers", "Ctrl-C"],
+)
+def test_an_interrupted_job_resumes_to_the_same_result(command, start, monkeypatch, ending, where):
+    monkeypatch.setenv("WEAKLOC_CACHE", "cache")
+    job = start("weakloc", *JOB, *where, piped=True)
+    wait_for(lambda: len(stored("cache/tasks")) >= 6 or job.poll() is not None)
+    workers = psutil.Process(job.pid).children()
+    job.send_signal(ending)
+    out, err = job.communicate()
+    assert (job.returncode, out) == (130 if ending == signal.SIGINT else -9, "")
+    assert "Traceback" not in err
+    wait_for(lambda: all(map(has_ended, workers)))
+    kept = [weakloc.load(path) for path in stored("cache/tasks")]
+    resumed = command(*JOB)
+    assert f"Resumed: {len(kept)} finished tasks" in resumed.err
+    assert resumed.json == command(*JOB, "--no-cache", "--workers", 1).json
+
+
+def test_a_dask_worker_is_killed_midway(command, start):
+    distributed = pytest.importorskip("distributed")
+    start("distributed.cli.dask_scheduler", *LOOPBACK, "--port", "0", "--scheduler-file", "s.json")
+    wait_for(lambda: Path("s.json").exists() and Path("s.json").read_text().endswith("}"))
+    address = json.loads(Path("s.json").read_text())["address"]
+    worker = ("distributed.cli.dask_worker", address, *LOOPBACK, "--no-nanny", "--nthreads", "1")
+    doomed = start(*worker, "--name", "doomed", "--local-directory", ".")
+    start(*worker, "--local-directory", ".")
+    with distributed.Client(address, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=PATIENCE_SECONDS)
+        workers = client.scheduler_info()["workers"]
+        (busy,) = (name for name, info in workers.items() if info["name"] == "doomed")
+        job = start("weakloc", *JOB, "--scheduler", address, "--checkpoint", "kept", piped=True)
+        wait_for(
+            lambda: (
+                job.poll() is not None or (len(stored("kept")) >= 6 and client.processing()[busy])
+            )
+        )
+        doomed.kill()
+        finished_before = len(stored("kept"))
+    out, err = job.communicate()
+    assert job.returncode == 0, err
+    assert finished_before < len(stored("kept"))
+    assert json.loads(out) == command(*JOB, "--no-cache").json
+
+
+def test_a_worker_with_other_code_is_refused():
+    with pytest.raises(ValueError, match="another version"):
+        executors._run_checked("another", pytest.fail)
+
+
+def test_a_scheduler_that_does_not_answer(command, monkeypatch):
+    monkeypatch.setattr(executors, "_CONNECT_SECONDS", 0.2)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        assert "no Dask scheduler answers" in command(*JOB, "--scheduler", address).error
