@@ -160,8 +160,8 @@ class Device(Result):
             replace(
                 self,
                 area=area,
-                electrons=self.electrons * area / self.area,
-                gamma=self.gamma and self.gamma * area / self.area,
+                electrons=self.electrons * (area / self.area),
+                gamma=self.gamma and self.gamma * (area / self.area),
                 channels=channels,
                 transmissions=transmissions,
                 sweep_channels=None,

@@ -20,7 +20,7 @@ from transport.exact.dip import delta_g
 from transport.sampling.batches import LEAST_SAMPLES, draw_conductances
 
 # A sampled curve is a polynomial in 1/(1 + t/t₀), in which a Lorentzian is linear. This degree
-# follows the exact curve of 1 + 1 channels, the least Lorentzian one, to 1e-4.
+# follows the exact curve of 1 + 1 channels, the least Lorentzian one, to 3e-4.
 _DEGREE = 5
 _NODES = 8
 # Half the depth is reached well within this multiple of √t₀, even over a wide gate sweep.
@@ -101,7 +101,7 @@ class SampledLine:
 
 
 def _basis(t: Floats, scale: float) -> Floats:
-    return chebvander(2 / (1 + t / scale) - 1, _DEGREE)
+    return np.asarray(chebvander(2 / (1 + t / scale) - 1, _DEGREE), dtype=float)
 
 
 def half_width(line: ExactLine | SampledLine, scale: float) -> tuple[float, float]:

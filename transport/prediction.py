@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -128,11 +128,11 @@ class Magnetoconductance(Result):
     def _draw(self, ax: Axes, middle: Floats, low: Floats, high: Floats, quantity: str) -> Axes:
         order = np.argsort(self.field)
         field = self.field[order] * 1e3
-        label = f"universal theory, k = {with_error(self.k, self.k_error)}"
+        label = f"k = {with_error(self.k, self.k_error)}"
         (line,) = ax.plot(field, middle[order], label=label)
         if np.any(low != high):
-            style = {"color": line.get_color(), "alpha": 0.2, "linewidth": 0}
-            ax.fill_between(field, low[order], high[order], label="one standard error", **style)
+            style: dict[str, Any] = {"color": line.get_color(), "alpha": 0.2, "linewidth": 0}
+            ax.fill_between(field, low[order], high[order], label="±1σ", **style)
         ax.set(xlabel="B (mT)", ylabel=quantity)
         ax.legend(fontsize="small")
         return ax

@@ -41,7 +41,7 @@ def coefficient(
     device: Device, calibration: Calibration | float, k_error: float | None = None
 ) -> Coefficient:
     """Scale a calibration to the device, or take a plain number as k at its Fermi energy."""
-    if not hasattr(calibration, "at"):
+    if isinstance(calibration, float) or not hasattr(calibration, "at"):
         k = number("k", positive("k", calibration), *_K_RANGE)
         return Coefficient(k, number("k_error", 0.0 if k_error is None else k_error, 0))
     if k_error is not None:
@@ -58,7 +58,7 @@ def coefficient(
 
 
 def short_dwell(device: Device, settling_time: float | None) -> tuple[Caveat, ...]:
-    """A warning if coherent electrons leave before `settling_time`, given at unit area and speed."""
+    """A warning if coherence ends before `settling_time`, which is at unit area and speed."""
     worst = min(device.gate_settings(), key=_coherent_crossings)
     settling = max(settling_time or 0.0, _LEAST_SETTLING_TIME)
     if _coherent_crossings(worst) >= _LEAST_LIFETIME_IN_SETTLING_TIMES * settling:

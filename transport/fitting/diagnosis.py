@@ -11,17 +11,20 @@ from rmt.common.result import Caveat, with_error
 from transport.fitting.model import LEAST_COHERENCE
 from transport.fitting.solver import Held, Solution
 
-# A chance below this counts as evidence: 3.5σ, since a fit picks the best of many trial dips.
-_UNLIKELY = 5e-4
+# Errors that count as evidence; more than three, since a fit picks the best of many trial dips.
+_SIGNIFICANT = 4.0
 # The theory itself is not trusted to better than this share, however small the noise.
 _THEORY_SLACK = 0.1
+# A dip this many times too deep is no weak localization, and has no k.
+_MOST_COHERENCE = 3.0
 # Fields needed within the full width to measure it.
 _LEAST_FIELDS_IN_DIP = 4
 # Series resistance or a miscounted channel move the level by less than this factor.
 _LEVEL_FACTOR = 2.0
 # Fluctuations are √2 stronger on the dip than beside it. Residuals that are this much stronger,
-# and over this share of the depth, belong to the line shape.
-_MISFIT_FACTOR = 2.5
+# and over this share of the depth, belong to the line shape. The factor is generous because a
+# sweep holds only a few independent fluctuations.
+_MISFIT_FACTOR = 6.0
 _MISFIT_SHARE = 0.02
 # Fitted and calibrated k disagree if three errors and this share apart; short orbits give 25%.
 _K_SLACK = 0.3
@@ -29,12 +32,12 @@ _K_SLACK = 0.3
 
 def has_dip(free: Solution) -> bool:
     """Whether k and γ mean anything at all."""
-    return free.dip.coherence > LEAST_COHERENCE
+    return LEAST_COHERENCE < free.dip.coherence < _MOST_COHERENCE
 
 
 def poor_fit(free: Solution, held: Held) -> tuple[Caveat, ...]:
     """At most one warning, judged on a fit that leaves depth and width `free`."""
-    reasons = [*_depth(free), *_level(free)]
+    reasons = [*_level(free), *_depth(free)]
     if has_dip(free):
         reasons += [*_width(free), *_line_shape(free), *_held_values(free, held)]
     if not reasons:
@@ -45,19 +48,19 @@ def poor_fit(free: Solution, held: Held) -> tuple[Caveat, ...]:
 def _depth(free: Solution) -> Iterator[str]:
     coherence, full = free.dip.coherence, float(free.model.profile(0.0, 1.0))
     error = free.error(lambda dip: dip.coherence)
-    size = with_error(abs(coherence) * full, error * full)
-    if abs(coherence) <= LEAST_COHERENCE or free.tail(lambda dip: dip.coherence, 0) > _UNLIKELY:
+    size = f"{abs(coherence) * full:.3g} ± {error * full:.2g}"
+    if abs(coherence) <= max(LEAST_COHERENCE, _SIGNIFICANT * error):
         kind = "dip" if coherence >= 0 else "peak"
         yield (
-            f"No dip stands out from the fluctuations (the best fit is a {kind} of {size} e²/h): "
-            "average more traces, or choose another window or background."
+            f"No dip can be told from the fluctuations and the background (the best fit is a "
+            f"{kind} of {size} e²/h): average more traces, widen the window, or fix parameters."
         )
     elif coherence < 0:
         yield (
             f"The conductance has a peak of {size} e²/h in place of a dip: check whether the "
             "signal is a resistance; spin-orbit coupling or superconductivity also give a peak."
         )
-    elif coherence > 1 + _THEORY_SLACK and free.tail(lambda dip: dip.coherence, 1) < _UNLIKELY:
+    elif coherence > min(1 + max(_THEORY_SLACK, _SIGNIFICANT * error), _MOST_COHERENCE):
         yield (
             f"The dip of {size} e²/h is deeper than the {full:.3g} e²/h that these contacts "
             "allow: check the unit, the series resistance and the channels."
@@ -103,7 +106,7 @@ def _held_values(free: Solution, held: Held) -> Iterator[str]:
     for name, (value, quantity) in quantities.items():
         if value is None or abs(quantity(free.dip) / value - 1) < _THEORY_SLACK:
             continue
-        if free.tail(quantity, value) < _UNLIKELY:
+        if abs(quantity(free.dip) - value) > _SIGNIFICANT * free.error(quantity):
             yield f"The data contradict the fixed {name}: free it to see what they prefer."
 
 

@@ -77,7 +77,9 @@ def fit_trace(
     free.estimate_errors(free.held)
     best = _constrained(free, degree, held) if has_dip(free) else free
     values = _values(best, device, fixed)
-    warnings = poor_fit(free, held) or _doubts(device, values, trace.field, geometry)
+    warnings = poor_fit(free, held)
+    if not warnings and "k" in values:
+        warnings = _doubts(device, values, trace.field, geometry)
     return TraceFit(
         device=device,
         field=trace.field,
@@ -131,13 +133,12 @@ def _values(best: Solution, device: Device, fixed: dict[str, float]) -> dict[str
     quantities: dict[str, Callable[[Dip], float]] = {
         "depth": lambda dip: float(model.dip(0.0, dip.coherence))
     }
-    if best.dip.coherence >= LEAST_COHERENCE:
-        quantities |= {
-            "k": lambda dip: model.k_times_width(dip.coherence) / dip.width,
-            "gamma": lambda dip: model.gamma(dip.coherence),
-            "fwhm": lambda dip: model.fwhm(dip.width, dip.coherence),
-            "field_offset": lambda dip: dip.offset,
-        }
+    if abs(best.dip.coherence) >= LEAST_COHERENCE:
+        quantities["fwhm"] = lambda dip: model.fwhm(dip.width, dip.coherence)
+        quantities["field_offset"] = lambda dip: dip.offset
+    if LEAST_COHERENCE <= best.dip.coherence <= 1:
+        quantities["k"] = lambda dip: model.k_times_width(dip.coherence) / dip.width
+        quantities["gamma"] = lambda dip: model.gamma(dip.coherence)
     values = {}
     for name, quantity in quantities.items():
         values[name] = fixed.get(name, float(quantity(best.dip)))

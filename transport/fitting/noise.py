@@ -14,6 +14,9 @@ is weighted by its restricted likelihood, which looks only at what the fit canno
 with s integrated out, residuals r and the Jacobian J of m parameters on n bins. Under each
 hypothesis the parameters have the covariance A V Aᵀ, A = (JᵀWJ)⁻¹JᵀW. An error is the half
 width of the central 68% of the resulting mixture.
+
+Three groups are equally likely beforehand: white noise alone, fluctuations with the correlation
+field that theory gives them, and everything else.
 """
 
 from __future__ import annotations
@@ -30,16 +33,17 @@ from rmt.common.result import Floats
 # Bins, even in asinh(B/width): fine on the dip and coarse far from it.
 _BINS = 100
 # Correlation fields over the dip's half width. Theory gives 2 for fluctuations at T = 0.
-_LENGTHS = 2.0 ** np.arange(-2.5, 3.6, 0.75)
+_THEORY_LENGTH = 2.0
+_LENGTHS = _THEORY_LENGTH * 2.0 ** np.arange(-3, 2.3, 0.75)
 # Ratios ρ of correlated to white variance in one bin, from undetectable to noiseless.
 _RATIOS = np.geomspace(1e-4, 1e7, 45)
-# Beforehand, plain white noise is taken to be as likely as all the rest together.
-_WHITE_PRIOR = 0.5
 # A bin of standard deviation w adds this multiple of w² to the squared correlation field; the
 # variance of a wide bin is right at 1.5 for one kernel and at 2.4 for the other.
 _BIN_SMOOTHING = 2.0
 # Directions of parameter space that the data fix less well than this are not fixed at all.
 _SINGULAR = 1e-9
+# The accuracy of δg in e²/h. It does not average away, so no error falls below it.
+_MODEL_ERROR = 1e-6
 _ONE_SIGMA_TAIL = float(erfc(math.sqrt(0.5)))
 
 
@@ -69,36 +73,28 @@ class Uncertainty:
         scaled = binned(residuals) * root
         scaled -= basis @ (basis.T @ scaled)
         parts = [_weigh(np.zeros((root.size,) * 2), np.zeros(1), basis, scaled)]
-        parts += [
-            _weigh(kernel * np.outer(root, root), _RATIOS, basis, scaled)
-            for kernel in _kernels(centre, spread)
-        ]
+        groups = [0]
+        for kernel, as_in_theory in _kernels(centre, spread):
+            parts.append(_weigh(kernel * np.outer(root, root), _RATIOS, basis, scaled))
+            groups += [1 if as_in_theory else 2] * _RATIOS.size
         log_likelihood, covariance = (np.concatenate(part) for part in zip(*parts, strict=True))
-        log_likelihood[0] += math.log(_WHITE_PRIOR / (1 - _WHITE_PRIOR) * (len(covariance) - 1))
-        self._probability = softmax(log_likelihood)
-        self._covariance, self._to_parameters = covariance, to_parameters
+        self._probability = softmax(log_likelihood - np.log(np.bincount(groups)[groups]))
+        self._covariance = covariance + _MODEL_ERROR**2 * (root @ root) * np.eye(values.size)
+        self._to_parameters = to_parameters
         self._freedom = root.size - basis.shape[1]
-
-    def tail(self, gradient: Floats, distance: float) -> float:
-        """The chance that noise moves `gradient @ parameters` by more than `distance`."""
-        return self._tail(self._deviations(gradient), abs(distance))
 
     def error(self, gradient: Floats) -> float:
         """The standard error of `gradient @ parameters`."""
         if not gradient.any():
             return 0.0
-        deviations = self._deviations(gradient)
-        low, high = math.log(deviations.min() / 2), math.log(deviations.max() * 4)
-        return math.exp(
-            brentq(lambda u: self._tail(deviations, math.exp(u)) - _ONE_SIGMA_TAIL, low, high)
-        )
-
-    def _deviations(self, gradient: Floats) -> Floats:
         direction = gradient @ self._to_parameters
-        return np.sqrt(np.maximum(self._covariance @ direction @ direction, 1e-200))
+        deviations = np.sqrt(self._covariance @ direction @ direction)
 
-    def _tail(self, deviations: Floats, distance: float) -> float:
-        return float(2 * self._probability @ stdtr(self._freedom, -distance / deviations))
+        def excess(log_error: float) -> float:
+            beyond = 2 * stdtr(self._freedom, -math.exp(log_error) / deviations)
+            return float(self._probability @ beyond - _ONE_SIGMA_TAIL)
+
+        return math.exp(brentq(excess, *np.log([deviations.min() / 2, deviations.max() * 4])))
 
 
 def _bins(x: Floats) -> np.ndarray:
@@ -111,8 +107,8 @@ def _bins(x: Floats) -> np.ndarray:
     return np.unique(np.minimum((share * _BINS).astype(int), _BINS - 1), return_inverse=True)[1]
 
 
-def _kernels(centre: Floats, spread: Floats) -> Iterator[Floats]:
-    """The family of K: fluctuations, drift, and mixtures of the two.
+def _kernels(centre: Floats, spread: Floats) -> Iterator[tuple[Floats, bool]]:
+    """The family of K: fluctuations, drift, and mixtures; and whether each is that of theory.
 
     Fluctuations have the squared Lorentzian of a chaotic dot, and between two terminals they
     are even in the field. Drift and the memory of a lock-in have an exponential correlation.
@@ -126,7 +122,10 @@ def _kernels(centre: Floats, spread: Floats) -> Iterator[Floats]:
         )
         rough, rough_image = (length / reach * np.exp(-d / reach) for d in (near, mirrored))
         even = smooth + smooth_image
-        yield from (even, smooth, rough, rough + rough_image, even + rough / 3, even + rough / 30)
+        for kernel in (even, even + rough / 3, even + rough / 30, even + rough / 300):
+            yield kernel, length == _THEORY_LENGTH
+        for kernel in (smooth, rough, rough + rough_image):
+            yield kernel, False
 
 
 def _weigh(

@@ -92,7 +92,7 @@ class TraceFit(Result):
         """Draw the data, the fit and its background."""
         field = self.field * 1e3
         data = "data" if self.traces == 1 else f"mean of {self.traces} traces"
-        fit = "best fit: no dip" if self.k is None else f"fit, k = {self._text('k')}"
+        fit = "best fit, which gives no k" if self.k is None else f"fit, k = {self._text('k')}"
         ax.plot(field, self.g, ".", markersize=3, label=data)
         ax.plot(field, self.fitted, label=fit)
         ax.plot(field, self.background, "--", label="background")

@@ -20,6 +20,9 @@ _TRIAL_CENTRES = 25
 _TRIAL_WIDTHS = 12
 # The width is kept below this multiple of the sweep, beyond which the dip is only a parabola.
 _WIDEST = 2.0
+# On a one-sided sweep a broad peak can mimic the flank of a dip. A peak is preferred only if it
+# leaves less than this share of the dip's squared residuals.
+_PEAK_SHARE = 0.25
 # Of central differences in log width, coherence and offset over width.
 _STEP = 1e-5
 
@@ -55,13 +58,13 @@ class Solution:
         self._span = float(np.ptp(field))
         self._powers = polyvander((field - field.mean()) / self._span, degree)
         self._basis = np.linalg.qr(self._powers * self._root[:, None])[0]
-        self.dip = self._minimise(start or self._search())
+        self.dip = self._minimise(start) if start else self._dip_or_peak()
         self.residuals = self._residuals(self.dip) / self._root
         self.fitted = trace.g - self.residuals
         self.background = self.fitted + self._delta_g(self.dip)
 
     def estimate_errors(self, held: Held) -> None:
-        """Prepare `error` and `tail`, counting as free what `held` leaves free."""
+        """Prepare `error`, counting as free what `held` leaves free."""
         self._free_for_errors = held
         columns = self._derivatives(self._delta_g)
         x = (self.trace.field - self.dip.offset) / self.dip.width
@@ -70,14 +73,8 @@ class Solution:
 
     def error(self, quantity: Callable[[Dip], float]) -> float:
         """The standard error of a function of the parameters."""
-        return self._uncertainty.error(self._gradient(quantity))
-
-    def tail(self, quantity: Callable[[Dip], float], value: float) -> float:
-        """The chance that noise alone puts `quantity` as far from `value` as it is."""
-        return self._uncertainty.tail(self._gradient(quantity), quantity(self.dip) - value)
-
-    def _gradient(self, quantity: Callable[[Dip], float]) -> Floats:
-        return np.concatenate([self._derivatives(quantity), np.zeros(self._powers.shape[1])])
+        background = np.zeros(self._powers.shape[1])
+        return self._uncertainty.error(np.r_[self._derivatives(quantity), background])
 
     def _derivatives(self, function: Callable[[Dip], Floats | float]) -> list[Floats | float]:
         held = self._free_for_errors
@@ -92,7 +89,8 @@ class Solution:
         """`dip` after `steps` in its free parameters: log width, coherence, offset over width."""
         move = np.zeros(3)
         move[[value is None for value in held]] = steps
-        coherence = dip.coherence + move[1] if held.coherence is None else held.coherence
+        size = max(abs(dip.coherence), 1)
+        coherence = dip.coherence + move[1] * size if held.coherence is None else held.coherence
         offset = dip.offset + move[2] * dip.width if held.offset is None else held.offset
         if held.k is None:
             return Dip(dip.width * math.exp(move[0]), coherence, offset)
@@ -118,7 +116,7 @@ class Solution:
         bounds = np.array(
             [
                 np.log(np.array(self._widths()) / start.width),
-                np.array([least, np.inf]) - start.coherence,
+                (np.array([least, np.inf]) - start.coherence) / max(abs(start.coherence), 1),
                 (field[[0, -1]] + np.array([-0.5, 0.5]) * self._span - start.offset) / start.width,
             ]
         )[free]
@@ -127,14 +125,18 @@ class Solution:
             lambda steps: self._residuals(self._moved(start, steps, self.held)) / scale,
             np.clip(0, *bounds.T),
             bounds=bounds.T,
-            x_scale=np.array([1, max(abs(start.coherence), LEAST_COHERENCE), 1])[free],
             ftol=1e-12,
             gtol=1e-12,
         )
         return self._moved(start, best.x, self.held)
 
-    def _search(self) -> Dip:
-        """The Lorentzian of either sign that explains most, on a grid of centres and widths."""
+    def _dip_or_peak(self) -> Dip:
+        dip, peak = (self._minimise(self._search(sign)) for sign in (1, -1))
+        dip_left, peak_left = (np.sum(self._residuals(each) ** 2) for each in (dip, peak))
+        return peak if peak_left < _PEAK_SHARE * dip_left else dip
+
+    def _search(self, sign: int) -> Dip:
+        """The Lorentzian dip (+1) or peak (-1) that explains most, of a grid of them."""
         field, rest = self.trace.field, self._residuals(Dip(1.0, 0.0, 0.0))
         centres = np.array([self.held.offset])
         if self.held.offset is None:
@@ -145,7 +147,8 @@ class Solution:
             shapes = self._root / (1 + ((field - centres[:, None]) / width) ** 2)
             shapes -= shapes @ self._basis @ self._basis.T
             overlap, norm = shapes @ rest, np.sum(shapes**2, axis=1) + np.finfo(float).tiny
-            i = np.argmax(overlap**2 / norm)
+            gain = -sign * overlap / np.sqrt(norm)
+            i = np.argmax(gain)
             coherence = -overlap[i] / norm[i] / float(self.model.profile(0.0, 1.0))
-            trials.append((overlap[i] ** 2 / norm[i], Dip(width, coherence, centres[i])))
+            trials.append((gain[i], Dip(width, coherence, centres[i])))
         return max(trials)[1]

@@ -64,11 +64,10 @@ def _window(window: Any) -> tuple[float, float]:
     if window is None:
         return -np.inf, np.inf
     ends = numbers("window", window, finite=False)
-    low, high = (-ends, ends) if ends.ndim == 0 else (ends.flat[0], ends.flat[-1])
-    if ends.size > 2 or not low < high:
+    pair = [-float(ends), float(ends)] if ends.ndim == 0 else ends.ravel().tolist()
+    if len(pair) != 2 or not pair[0] < pair[1]:
         raise InputError("window must be a positive half width or a rising pair of fields, in T")
-    slack = _SAME_FIELD * min(abs(low), abs(high), 1.0) + _SAME_FIELD * min(high - low, 1.0)
-    return float(low - slack), float(high + slack)
+    return pair[0] - _SAME_FIELD * abs(pair[0]), pair[1] + _SAME_FIELD * abs(pair[1])
 
 
 def _check_enough(fields: int, where: str) -> None:
@@ -99,7 +98,7 @@ def _merge(field: Floats, g: Floats) -> Trace:
     """Sort the readings, and average those at one field."""
     order = np.argsort(field, kind="stable")
     field, g = field[order], g[order]
-    group = np.cumsum(np.diff(field, prepend=field[0]) > _SAME_FIELD * np.ptp(field))
+    group = np.cumsum(np.diff(field, prepend=field[0]) > _SAME_FIELD * np.ptp(field), dtype=int)
     group //= group[-1] // _MOST_FIELDS + 1
     counts = np.bincount(group).astype(float)
     _check_enough(counts.size, "the trace")

@@ -17,7 +17,7 @@ from transport.sampling.ensemble import (
     sample_conductance,
 )
 
-PROBES = ("lead", "uniform")
+PROBES = ("uniform", "lead")
 # Fewer Hamiltonians than this would leave the error bars themselves uncertain by over 15%.
 LEAST_SAMPLES = 25 * ROTATIONS
 # Limits of one run: 400 MB of samples, 256 MB for one Hamiltonian, and a working day of one core.
@@ -37,7 +37,7 @@ def draw_conductances(
     gamma: float,
     samples: int,
     seed: tuple[int, ...],
-    probe: str = "lead",
+    probe: str = "uniform",
     size: int | None = None,
     executor: Executor | None = None,
 ) -> Floats:
@@ -76,5 +76,5 @@ def _check_cost(points: int, hamiltonians: int, size: int, channels: int) -> Non
         raise InputError(
             f"this Monte Carlo run needs matrices of size {size}, {hours:.2g} CPU hours and "
             f"{8e-9 * values:.2g} GB (limits: {_MAX_SIZE}, {_MAX_HOURS:g} h, "
-            f"{8e-9 * _MAX_VALUES:g} GB); use fewer samples, values of t, channels or less dephasing"
+            f"{8e-9 * _MAX_VALUES:g} GB); lower the samples, values of t, channels or γ"
         )

@@ -66,7 +66,7 @@ def sample_conductance(
     for index in range(t.size):
         stop_if_abandoned()
         rotated = rotation @ ideal[:, index, None] @ rotation.mT
-        g[index] = landauer(add_barriers(rotated, transmissions), left, probed=probe.any())
+        g[index] = landauer(add_barriers(rotated, transmissions), left, probed=bool(probe.any()))
     return g
 
 

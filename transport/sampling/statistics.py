@@ -18,7 +18,7 @@ from transport.sampling.batches import draw_conductances
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# The standard deviation of g is at most 0.71, so this many give its mean to about 0.002.
+# The standard deviation of g is at most 0.71, so this many give its mean to 0.002 or 0.003.
 DEFAULT_SAMPLES = 100_000
 _MAX_POINTS = 200
 _MAX_BINS = 1000
@@ -71,7 +71,7 @@ def conductance_statistics(
     *,
     transmissions: Any = None,
     gamma: float = 0.0,
-    probe: str = "lead",
+    probe: str = "uniform",
     samples: int = DEFAULT_SAMPLES,
     bins: int = 40,
     size: int | None = None,
@@ -90,8 +90,8 @@ def conductance_statistics(
         T_c of tunnel contacts, in any form that `Device` takes.
     gamma : float
         The dephasing rate 2πħ/(d τ_φ).
-    probe : {"lead", "uniform"}
-        Dephase through a fictitious lead of γ ideal channels, or weakly all over the dot.
+    probe : {"uniform", "lead"}
+        Dephase weakly all over the dot, or through a fictitious lead of γ ideal channels.
     samples : int
         S-matrices at each t.
     bins : int
