@@ -178,6 +178,16 @@ def test_gds_merges_fractured_polygons_and_finds_holes(write):
         read_shape(write(file.read(300), "short.gds"))
 
 
+def test_gds_rounding_leaves_perimeter_and_symmetry():
+    z = 0.4 * billiard.stadium().rotated(0.4).polylines(5e-7)[0]
+    library = gdstk.Library(unit=1e-6, precision=1e-9)
+    library.new_cell("DOT").add(gdstk.Polygon(z))
+    library.write_gds("dense.gds")
+    shape = read_shape("dense.gds")
+    assert shape.perimeter == pytest.approx(0.4 * STADIUM_PERIMETER, rel=2e-3)
+    assert shape.symmetry.mirrors == pytest.approx((0.4, 0.4 + math.pi / 2), abs=2e-3)
+
+
 @pytest.mark.parametrize(
     ("polygons", "cause"),
     [

@@ -10,14 +10,18 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 
+import billiard
 import weakloc
+from billiard.classical import kappa
+from rmt.common.tasks import task_setting
 from weakloc.jobs import executors
 
 # Long enough to be interrupted in the middle.
-JOB = ("kappa", "sinai", "--precision", "0.002", "--json")
+JOB = ("kappa", "sinai", "--precision", "0.004", "--json")
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 PATIENCE_SECONDS = 300
 
@@ -46,6 +50,15 @@ def start():
         yield started
 
 
+@pytest.fixture(scope="module")
+def is_serial_result():
+    """Whether a command's JSON has every digit of the library's result on one thread."""
+    with task_setting(threads=1):
+        serial = kappa(billiard.sinai(), precision=0.004)
+    names = ("kappa", "kappa_error", "kappa_tau")
+    return lambda data: all(np.array_equal(data[n], getattr(serial, n)) for n in names)
+
+
 def wait_for(condition):
     deadline = time.monotonic() + PATIENCE_SECONDS
     while not condition():
@@ -69,7 +82,9 @@ def has_ended(process):
     [(signal.SIGKILL, ("--workers", "2")), (signal.SIGINT, ())],
     ids=["kill -9 with workers", "Ctrl-C"],
 )
-def test_an_interrupted_job_resumes_to_the_same_result(command, start, monkeypatch, ending, where):
+def test_an_interrupted_job_resumes_to_the_same_result(
+    command, start, is_serial_result, monkeypatch, ending, where
+):
     monkeypatch.setenv("WEAKLOC_CACHE", "cache")
     job = start("weakloc", *JOB, *where, piped=True)
     wait_for(lambda: len(stored("cache/tasks")) >= 6 or job.poll() is not None)
@@ -82,10 +97,10 @@ def test_an_interrupted_job_resumes_to_the_same_result(command, start, monkeypat
     kept = [weakloc.load(path) for path in stored("cache/tasks")]
     resumed = command(*JOB)
     assert f"Resumed: {len(kept)} finished tasks" in resumed.err
-    assert resumed.json == command(*JOB, "--no-cache", "--workers", 1).json
+    assert is_serial_result(resumed.json)
 
 
-def test_a_dask_worker_is_killed_midway(command, start):
+def test_a_dask_worker_is_killed_midway(start, is_serial_result):
     distributed = pytest.importorskip("distributed")
     start("distributed.cli.dask_scheduler", *LOOPBACK, "--port", "0", "--scheduler-file", "s.json")
     wait_for(lambda: Path("s.json").exists() and Path("s.json").read_text().endswith("}"))
@@ -108,7 +123,7 @@ def test_a_dask_worker_is_killed_midway(command, start):
     out, err = job.communicate()
     assert job.returncode == 0, err
     assert finished_before < len(stored("kept"))
-    assert json.loads(out) == command(*JOB, "--no-cache").json
+    assert is_serial_result(json.loads(out))
 
 
 def test_a_worker_with_other_code_is_refused():

@@ -18,6 +18,7 @@ def calibrate(
     shape: options.ShapeName = options.DEFAULT_SHAPE,
     levels: options.Levels = None,
     precision: options.Precision = None,
+    method: options.Method = None,
     electrons: Annotated[
         float | None, Option(min=1, metavar="N", help="Also scale k to a dot with N electrons.")
     ] = None,
@@ -29,13 +30,13 @@ def calibrate(
     import weakloc
     from rmt.common.result import with_error
     from weakloc.console import steps
-    from weakloc.report.panels import calibration_section
+    from weakloc.report.panels import calibration_rows, calibration_section
 
-    how = steps.calibration_options(levels, precision)
+    how = steps.calibration_options(levels=levels, precision=precision, method=method)
     walls = weakloc.read_shape(shape, layer=layer, cell=cell)
     result = steps.cached_calibration(job, walls, seed, how)
-    data, rows = steps.calibration_data(result), [r for r in result.summary() if r[0] != "shape"]
-    highlights = [(f"k at level {result.mean_level:.0f}", with_error(result.k, result.k_error))]
+    data, rows = steps.calibration_data(result), calibration_rows(result)
+    highlights = [(f"k at N = {result.mean_level:g}", with_error(result.k, result.k_error))]
     if electrons is not None:
         data["scaled"] = None
         if result.k is not None:

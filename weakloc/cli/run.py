@@ -25,6 +25,7 @@ def run(
     ] = None,
     levels: options.Levels = None,
     precision: options.Precision = None,
+    method: options.Method = None,
     field_max: options.FieldMax = None,
     points: options.Points = None,
     samples: options.Samples = None,
@@ -42,7 +43,7 @@ def run(
 
     described = _device(device)
     fields = steps.field_range(described, field_max, points)
-    how = steps.calibration_options(levels, precision, described)
+    how = steps.calibration_options(described, levels=levels, precision=precision, method=method)
     result: dict[str, Any] = dict.fromkeys(("calibration", "prediction", "state", "orbit"))
     calibration = None
     if described.k is None:

@@ -27,6 +27,9 @@ Levels = Annotated[
 Precision = Annotated[
     float | None, Option(metavar="X", help="Relative statistical error to reach, such as 0.05.")
 ]
+Method = Annotated[
+    str | None, Option(metavar="NAME", help="auto, or semiclassical to solve no levels.")
+]
 Lengths = Annotated[
     str, Option(metavar="LIST", help="Lengths L in mean spacings: 2,5,10 or FIRST:LAST:COUNT.")
 ]

@@ -18,7 +18,6 @@ from weakloc.files.units import quantity
 
 if TYPE_CHECKING:
     from billiard.calibration import Calibration
-
     from weakloc import DeviceFile
     from weakloc.console.job import Job
 
@@ -34,15 +33,12 @@ def attributes(result: Any, names: Iterable[str]) -> dict[str, Any]:
 
 
 def calibration_options(
-    levels: str | None, precision: float | None, described: DeviceFile | None = None
+    described: DeviceFile | None = None, *, levels: str | None = None, **others: Any
 ) -> dict[str, Any]:
     """What the command line says, or else the device file; the library's defaults fill the rest."""
-    given = {"levels": None if levels is None else level_range(levels), "precision": precision}
-    merged = {
-        name: getattr(described, name, None) if value is None else value
-        for name, value in given.items()
-    }
-    return {name: value for name, value in merged.items() if value is not None}
+    typed = {"levels": None if levels is None else level_range(levels), **others}
+    filed = attributes(described, ("levels", "precision")) if described else {}
+    return {name: x for given in (filed, typed) for name, x in given.items() if x is not None}
 
 
 def cached_calibration(job: Job, shape: Any, seed: int, options: dict[str, Any]) -> Calibration:
@@ -53,9 +49,7 @@ def cached_calibration(job: Job, shape: Any, seed: int, options: dict[str, Any])
 
 
 def device_calibration(job: Job, described: DeviceFile, seed: int) -> Calibration:
-    return cached_calibration(
-        job, described.shape, seed, calibration_options(None, None, described)
-    )
+    return cached_calibration(job, described.shape, seed, calibration_options(described))
 
 
 def calibration_data(calibration: Calibration) -> dict[str, Any]:

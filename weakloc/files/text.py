@@ -43,7 +43,7 @@ def decode(content: bytes, source: str, *, encoding: str | None = None) -> str:
         raise InputError(f"{source} is a binary file, not text; export its content as text")
     if not text.strip():
         raise InputError(f"{source} is empty; check that it was saved or copied completely")
-    text = re.sub(r"\r+\n|\r", "\n", text)
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return re.sub(r"(?m)^```\w*$", "", text) if "```" in text else text  # pasted from Markdown
 
 

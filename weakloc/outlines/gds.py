@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import warnings
 from collections import defaultdict
@@ -17,6 +18,8 @@ from weakloc.outlines.chains import nested, on_layer, segments
 
 # Arrays of references multiply a small file into a whole wafer.
 _MAX_POLYGONS = 200_000
+# In units of the file's grid. Rounding tilts a side this long by a few degrees at most.
+_SHORTEST_SIDE = 12
 _HEADER_RECORD = b"\x00\x06\x00\x02"
 _END_RECORD = b"\x00\x04\x04\x00"
 
@@ -35,11 +38,12 @@ def read_gds(path: FilePath, layer: str | None, cell: str | None, name: str) -> 
         key = f"{polygon.layer}/{polygon.datatype}" if "/" in (layer or "") else str(polygon.layer)
         if len(polygon.points) > 2:
             layers[key].append(shapely.Polygon(polygon.points))
-    region = _merged(on_layer(layers, layer), library.precision / library.unit)
+    grid = library.precision / library.unit
+    region = _merged(on_layer(layers, layer), grid)
     rings = [ring for part in shapely.get_parts(region) for ring in shapely.get_rings(part)]
     if not rings:
         raise InputError("the layer's polygons enclose no area; choose another with --layer")
-    return nested([segments(ring.coords, closed=True) for ring in rings], name)
+    return nested([segments(_thinned(ring, grid), closed=True) for ring in rings], name)
 
 
 def _library(path: FilePath) -> Any:
@@ -97,3 +101,13 @@ def _merged(polygons: list[shapely.Polygon], grid: float) -> Any:
         region = region.buffer(grid, join_style="mitre").buffer(-grid, join_style="mitre")
         region = shapely.set_precision(region, grid)
     return shapely.simplify(region, grid / 2)
+
+
+def _thinned(ring: shapely.LinearRing, grid: float) -> list[tuple[float, ...]]:
+    """Rounding makes a staircase of a densely drawn curve; keep its corners and every few steps."""
+    corners = set(shapely.simplify(ring, 2 * grid).coords)
+    kept = [ring.coords[0]]
+    for point in list(ring.coords)[1:-1]:
+        if point in corners or math.dist(point, kept[-1]) >= _SHORTEST_SIDE * grid:
+            kept.append(point)
+    return kept

@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING
 from weakloc.console.outcome import Panel, Section
 
 if TYPE_CHECKING:
-    from billiard.calibration import Calibration
-
     import rmt
     import transport
+    from billiard.calibration import Calibration
     from billiard.classical import Kappa, Trajectory
 
 
@@ -29,33 +28,45 @@ def kappa_panel(kappa: Kappa) -> Panel:
     return Panel("kappa", "κ(τ)", caption, kappa.plot)
 
 
+def calibration_rows(calibration: Calibration) -> list[tuple[str, str]]:
+    return [row for row in calibration.summary() if row[0] != "shape"] + [
+        row for row in calibration.kappa.summary() if row[0] != "trajectories"
+    ]
+
+
 def calibration_section(calibration: Calibration) -> Section:
+    quantum = [
+        Panel(
+            "levels",
+            "Levels against flux",
+            "Neighbours repel more strongly as the flux grows.",
+            calibration.plot_levels,
+        ),
+        Panel(
+            "delta3",
+            "Δ3 and its fits",
+            "The flux stiffens the spectrum; how fast it does gives k.",
+            calibration.plot,
+        ),
+        Panel(
+            "band-profile",
+            "Band profile",
+            "Matrix elements of the flux derivative, against the classical power spectrum.",
+            calibration.plot_band_profile,
+        ),
+        Panel(
+            "scaling",
+            "k against the level number",
+            "Each window of levels gives its own k, to compare with the law k ∝ N^¼.",
+            calibration.plot_scaling,
+        ),
+    ]
     return Section(
         "The calibration",
         "The field breaks time-reversal symmetry by √t = k × flux, where k belongs to the shape "
-        "and grows as the fourth root of the number of levels.",
-        rows=[row for row in calibration.summary() if row[0] != "shape"],
-        panels=[
-            Panel(
-                "levels",
-                "Levels against flux",
-                "Neighbours repel more strongly as the flux grows.",
-                calibration.plot_levels,
-            ),
-            Panel(
-                "delta3",
-                "Δ3 and its fits",
-                "The flux stiffens the spectrum; how fast it does gives k.",
-                calibration.plot,
-            ),
-            kappa_panel(calibration.kappa),
-            Panel(
-                "band-profile",
-                "Band profile",
-                "Matrix elements of the flux derivative, against the classical power spectrum.",
-                calibration.plot_band_profile,
-            ),
-        ],
+        "and grows as the fourth root of the number N of levels below the Fermi energy.",
+        rows=calibration_rows(calibration),
+        panels=[*(quantum if calibration.windows else ()), kappa_panel(calibration.kappa)],
     )
 
 

@@ -29,20 +29,20 @@ def outcome(described: DeviceFile, result: dict[str, Any]) -> Outcome:
     if curve is not None:
         data["prediction"] = steps.prediction_data(curve)
         highlights = steps.prediction_highlights(curve)
-        sections.insert(0, _conductance(described, curve))
+        sections.insert(0, _conductance(curve))
     rows = [("shape", described.shape.name), *described.device.summary()]
     if calibration is not None:
         data["calibration"] = steps.calibration_data(calibration)
         kappa = calibration.kappa
         highlights.append(("κ(∞)", with_error(kappa.kappa, kappa.kappa_error)))
         sections.append(panels.calibration_section(calibration))
-        rows += [row for row in calibration.summary() if row not in rows]
+        rows += panels.calibration_rows(calibration)
     return Outcome(
         title="Weak localization in a ballistic dot",
         subject=described.name,
         result=result,
         data=data,
-        rows=list(dict.fromkeys([*rows, *(curve.summary() if curve else ())])),
+        rows=rows + (_curve_rows(curve) if curve else []),
         columns=steps.prediction_columns(curve) if curve else {},
         highlights=highlights,
         sections=sections,
@@ -51,12 +51,17 @@ def outcome(described: DeviceFile, result: dict[str, Any]) -> Outcome:
     )
 
 
-def _conductance(described: DeviceFile, curve: Any) -> Section:
-    known = described.device.summary()
+def _curve_rows(curve: Any) -> list[tuple[str, str]]:
+    """Without the device's rows, and with a `method` that is not taken for the calibration's."""
+    rows = [row for row in curve.summary() if row not in curve.device.summary()]
+    return [("line shape" if label == "method" else label, value) for label, value in rows]
+
+
+def _conductance(curve: Any) -> Section:
     return Section(
         "The predicted conductance",
         curve.note.replace("`", ""),
-        rows=[row for row in curve.summary() if row not in known and row[1] != curve.note],
+        rows=[row for row in _curve_rows(curve) if row[1] != curve.note],
         panels=panels.prediction_panels(curve),
     )
 

@@ -126,12 +126,11 @@ def _data_rows(rows: list[Row], labelled: bool, shortest: int) -> tuple[list[Row
     """
     data, others = [], []
     for row in rows:
-        if row.is_comment or all(isinstance(c, str) and not c.strip("- \t") for c in row.cells):
-            continue
         first = str(row.cells[0]).lstrip()[:1]
-        if len(row.cells) < shortest or (
-            not labelled and first.isalpha() and is_text(row.cells[0])
-        ):
+        if row.is_comment or (first in "-" and not any(str(c).strip("- \t") for c in row.cells)):
+            continue
+        is_label = first.isalpha() and not labelled and is_text(row.cells[0])
+        if is_label or len(row.cells) < shortest:
             others.append(row.line)
         else:
             data.append(row)
