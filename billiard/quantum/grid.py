@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from billiard.quantum.corners import mend_corners
+from billiard.quantum.corners import Corners
 from billiard.quantum.hamiltonian import Field, Hamiltonian
 from billiard.quantum.lattice import GENERIC_OFFSET, cut_lattice
 from billiard.quantum.parity import (
@@ -23,11 +23,17 @@ from billiard.quantum.slicing import Eigenpairs, solve_levels
 from billiard.quantum.stencil import Stencil
 from billiard.quantum.wall import wall_correction
 from billiard.shapes.shape import Shape
+from rmt.common.result import Floats
 
 # The mean level spacing of a billiard of unit area.
 MEAN_SPACING = 4 * math.pi
 # Anisotropy costs level n an error ∝ n² (n − n₀); this n₀/n_last evens it out over 1..n_last.
 ISOTROPIC_SHARE = 0.89
+# Orders of convergence that an error estimate may rely on. Smooth walls measure 3.7 to 5, and
+# re-entrant corners 2 to 3.
+SMOOTH_ORDER, CORNER_ORDER = 3.0, 2.0
+# The share of the wall's correction that is counted as error, in case two grids agree by luck.
+WALL_SHARE = 0.15
 
 
 def weyl_eigenvalue(shape: Shape, level: float, field: float = 0.0) -> float:
@@ -38,11 +44,15 @@ def weyl_eigenvalue(shape: Shape, level: float, field: float = 0.0) -> float:
 
 @dataclass(frozen=True)
 class Modes:
-    """Eigenpairs of the lattice's matrix in a `field`, and the wall's correction among them."""
+    """Eigenpairs of the lattice's matrix in a `field`, and the wall's correction among them.
+
+    `doubt` is the error that the wall and its corners may leave in each eigenvalue.
+    """
 
     field: Field
     pairs: Eigenpairs
     correction: np.ndarray
+    doubt: Floats
 
     @property
     def corrected(self) -> np.ndarray:
@@ -64,10 +74,10 @@ class Grid:
         isotropic = self.classes * max(sum(levels) / 2, ISOTROPIC_SHARE * levels[1])
         self.stencil = Stencil.isotropic_at(weyl_eigenvalue(shape, isotropic) ** 0.5, spacing)
         plain = Hamiltonian.on(self.lattice, self.stencil.weights)
-        self.hamiltonian, self.corners_mended = mend_corners(
-            plain, polylines, shape.corners, spacing
-        )
+        self._corners = Corners(plain, polylines, shape.corners, spacing)
+        self.hamiltonian = replace(plain, diagonal=plain.diagonal + self._corners.potential)
         self._wall = wall_correction(self.lattice, self.stencil.weights, polylines)
+        self.order = CORNER_ORDER if self._corners.any else SMOOTH_ORDER
 
     def matrix(self, field: Field) -> sparse.csc_array:
         matrix = self.hamiltonian.matrix(self.hamiltonian.phases(field))
@@ -84,4 +94,6 @@ class Grid:
         pairs = solve_levels(self.matrix(field), window, guess)
         if self._sector is not None:
             pairs = replace(pairs, vectors=pairs.vectors @ self._sector.T)
-        return Modes(field, pairs, self._wall.among(pairs.values, pairs.vectors, field))
+        correction = self._wall.among(pairs.values, pairs.vectors, field)
+        doubt = WALL_SHARE * abs(correction.diagonal()) + self._corners.doubt(pairs.vectors, field)
+        return Modes(field, pairs, correction, doubt)

@@ -9,6 +9,7 @@ positive, and a change of gauge is an exact unitary transformation.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -72,6 +73,7 @@ class Hamiltonian:
     def phases(self, field: Field) -> Floats:
         return field.phases(self.points[self.tails], self.points[self.heads])
 
+    @cached_property
     def smallest_phases(self) -> Floats:
         """The phases of a unit field in the gauge of least ∫ a², where a runs along the wall.
 

@@ -15,18 +15,13 @@ from rmt.common.result import Floats
 
 MAX_BYTES = 16e9
 # Measured on disks, rectangles and stadiums: at k h = 0.5 the estimated error, in mean spacings,
-# stays below this much for each wavelength along the wall, and it falls at least as h⁴.
+# stays below this much for each wavelength along the wall, and it falls about as h⁴.
 ERROR_PER_WAVELENGTH = 4e-4
 LARGEST_STEP = 0.75
 # Even the lowest level gets 60 × 60 nodes, and the smallest hole 30 spacings around it.
 COARSEST_SPACING, STEPS_AROUND_HOLE = 1 / 60, 30
 # The spacing of the grid that the error is estimated from, relative to the one that is reported.
 GRID_RATIO = 1.4
-# Orders of convergence that the estimate assumes. Measured orders are 4 to 5 on smooth walls and
-# near 3 with re-entrant corners; a corner too small for its patch may be as slow as a crack.
-ORDER, UNMENDED_ORDER = 2.5, 1.0
-# The share of the wall's correction that is counted as error, in case the two grids agree by luck.
-WALL_SHARE = 0.15
 NEIGHBOURS = 9
 
 
@@ -44,15 +39,15 @@ def first_spacing(shape: Shape, eigenvalue: float, tolerance: float) -> float:
     return min(min(step, LARGEST_STEP) / wavenumber, coarsest_spacing(shape))
 
 
-def grid_error(fine: Floats, coarse: Floats, wall: Floats, ratio: float, mended: bool) -> Floats:
+def grid_error(fine: Floats, coarse: Floats, wall: Floats, ratio: float, order: float) -> Floats:
     """The error of the `fine` eigenvalues [flux, level], at unit area.
 
     Richardson's estimate fails for a level whose two values agree by chance, so each level is
     given at least the typical error of its neighbours.
     """
-    own = np.abs(fine - coarse) / (ratio ** (ORDER if mended else UNMENDED_ORDER) - 1)
+    own = np.abs(fine - coarse) / (ratio**order - 1)
     typical = np.sqrt(np.abs(uniform_filter1d(own**2, NEIGHBOURS, axis=1)))
-    return np.maximum(own, typical) + WALL_SHARE * maximum_filter1d(wall, NEIGHBOURS, axis=1)
+    return np.maximum(own, typical) + maximum_filter1d(wall, NEIGHBOURS, axis=1)
 
 
 def next_spacing(spacing: float, errors: Floats, tolerance: float) -> float:

@@ -35,6 +35,7 @@ class _BlockModel(models.PrimitiveModel):
 
 
 _BLOCK = _BlockType()
+_intrinsic: Any = intrinsic  # Numba's annotations keep the typing context as an argument
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -43,7 +44,7 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.bitcast(builder.gep(data, [offset]), _VECTOR.as_pointer())
 
 
-@intrinsic
+@_intrinsic
 def _load(_: Any, array: Any, row: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_address(context, builder, signature, arguments), align=8)
@@ -51,7 +52,7 @@ def _load(_: Any, array: Any, row: Any) -> Any:
     return _BLOCK(array, types.intp), generate
 
 
-@intrinsic
+@_intrinsic
 def _store(_: Any, array: Any, row: Any, block: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
@@ -59,7 +60,7 @@ def _store(_: Any, array: Any, row: Any, block: Any) -> Any:
     return types.void(array, types.intp, _BLOCK), generate
 
 
-@intrinsic
+@_intrinsic
 def _less(_: Any, total: Any, factor: Any, block: Any) -> Any:
     """total − factor × block."""
 

@@ -26,7 +26,7 @@ from rmt.common.result import Floats
 from rmt.common.tasks import run_tasks, serial_blas, stop_if_abandoned
 
 # V₁ couples levels over the Thouless energy, ∝ √N spacings; the margin is this many times √N.
-MARGIN = 5.0
+MARGIN = 3.0
 # Levels solved beyond a window at a single flux, for the wall's correction to mix with.
 LEAST_MARGIN = 3
 # Beyond this change of flux the neglected cubic term, δ³ h² k/40 spacings, could be felt.
@@ -53,19 +53,19 @@ def margin_for(levels: tuple[int, int]) -> int:
 class FluxBasis:
     """The matrix at any flux near an anchor, among the anchor's eigenvectors."""
 
-    def __init__(self, grid: Grid, anchor: Field, levels: tuple[int, int], phases: Floats) -> None:
+    def __init__(self, grid: Grid, anchor: Field, levels: tuple[int, int]) -> None:
         modes = grid.modes(anchor, levels, margin_for(levels))
         hamiltonian, pairs = grid.hamiltonian, modes.pairs
-        self._grid, self._anchor, self._first = grid, anchor, pairs.first
+        self._grid, self.anchor, self._first = grid, anchor, pairs.first
         self._constant, self.window = modes.corrected, pairs.window(*levels)
-        self.wall = np.abs(modes.correction.diagonal())[self.window]
+        self.wall = modes.doubt[self.window]
 
-        hopping = hamiltonian.hopping
+        hopping, phases = hamiltonian.hopping, hamiltonian.smallest_phases
         if anchor.strength:
             hopping = hopping * np.exp(-1j * hamiltonian.phases(anchor))
-        linear, norms = _project(hamiltonian.links(hopping * phases, sign=-1), pairs.vectors)
+        linear, norms = project(hamiltonian.links(hopping * phases, sign=-1), pairs.vectors)
         self._linear = 1j * linear
-        self._quadratic, _ = _project(hamiltonian.links(hopping * phases**2 / 2), pairs.vectors)
+        self._quadratic, _ = project(hamiltonian.links(hopping * phases**2 / 2), pairs.vectors)
         low = pairs.low if pairs.first > 1 else -math.inf
         gap = np.minimum(pairs.high - pairs.values, pairs.values - low)
         leak = (np.abs(norms - (np.abs(linear) ** 2).sum(axis=0)) / gap)[self.window]
@@ -84,7 +84,7 @@ class FluxBasis:
 
     def lattice_values(self, field: float) -> Floats:
         stop_if_abandoned()
-        change = field - self._anchor.strength
+        change = field - self.anchor.strength
         if change == 0:
             return np.linalg.eigvalsh(self._constant)
         return np.linalg.eigvalsh(
@@ -93,7 +93,7 @@ class FluxBasis:
 
     def verify(self, field: float, values: Floats) -> None:
         """Check by inertia that the levels at this field still have their indices."""
-        matrix = self._grid.matrix(replace(self._anchor, strength=field))
+        matrix = self._grid.matrix(replace(self.anchor, strength=field))
         start, stop = self.window.start, self.window.stop
         for near in (range(start // 2, start), range(stop - 1, (stop + len(values)) // 2)):
             if len(near) == 0 or (near.stop == start and self._first == 1):
@@ -105,7 +105,7 @@ class FluxBasis:
                 )
 
 
-def _project(operator: sparse.csr_array, vectors: np.ndarray) -> tuple[np.ndarray, Floats]:
+def project(operator: sparse.csr_array, vectors: np.ndarray) -> tuple[np.ndarray, Floats]:
     """⟨m|O|n⟩ and |O ψ_n|², a few n at a time to save memory."""
 
     def part(start: int) -> tuple[np.ndarray, Floats]:
@@ -133,43 +133,48 @@ def sweep(
         fields = np.abs(fields)
     distinct, rows = np.unique(fields, return_inverse=True)
     values, wall, truncation = np.zeros((3, len(distinct), levels[1] - levels[0] + 1))
-    left, reach, phases = np.ones(len(distinct), dtype=bool), 0.0, None
+    left, reach = np.ones(len(distinct), dtype=bool), None
     while left.any():
-        lowest = distinct[left][0]
-        anchor = distinct[left & (distinct <= lowest + 0.9 * reach)][-1]
-        if reach == 0 and left.sum() > 1 and lowest < math.pi:
-            anchor = 0.0
-        elif basis is None and (left.sum() == 1 or (reach and anchor == lowest)):
-            n = left.argmax()
-            modes = grid.modes(replace(gauge, strength=lowest), levels, LEAST_MARGIN)
-            values[n], wall[n], left[n] = *window_of(grid, modes, levels)[:2], False
-            continue
         if basis is None:
-            phases = grid.hamiltonian.smallest_phases() if phases is None else phases
-            basis = FluxBasis(grid, replace(gauge, strength=anchor), levels, phases)
-        else:
-            anchor = 0.0
-        reach = basis.reach(budget)
-        served = np.flatnonzero(left & (np.abs(distinct - anchor) <= reach))
+            anchor = _next_anchor(distinct[left], reach)
+            if anchor is None:
+                n = left.argmax()
+                modes = grid.modes(replace(gauge, strength=distinct[n]), levels, LEAST_MARGIN)
+                values[n], wall[n], _ = window_of(grid, modes, levels)
+                left[n] = False
+                continue
+            basis = FluxBasis(grid, replace(gauge, strength=anchor), levels)
+        reach, changes = basis.reach(budget), np.abs(distinct - basis.anchor.strength)
+        served = np.flatnonzero(left & (changes <= reach))
         found = run_tasks(basis.lattice_values, [(b,) for b in distinct[served]], label="Fluxes")
         for n, all_values in zip(served, found, strict=True):
             values[n] = grid.stencil.to_continuum(all_values[basis.window], distinct[n])
-            wall[n], truncation[n] = basis.wall, basis.leak * (distinct[n] - anchor) ** 2
-        if verify and truncation[served].any():
-            farthest = np.abs(distinct[served] - anchor).argmax()
+            wall[n], truncation[n] = basis.wall, basis.leak * changes[n] ** 2
+        if verify and changes[served].any():
+            farthest = changes[served].argmax()
             basis.verify(distinct[served[farthest]], found[farthest])
         left[served], basis = False, None
     return Sweep(values[rows], wall[rows], truncation[rows])
 
 
+def _next_anchor(fields: Floats, reach: float | None) -> float | None:
+    """An anchor for the lowest `fields`, given the last one's reach; None if it serves only one."""
+    if len(fields) == 1:
+        return None
+    if reach is None:
+        return 0.0 if fields[0] < 2 * math.pi else float(fields[0])
+    within = fields[fields <= fields[0] + 0.9 * reach]
+    return float(within[-1]) if len(within) > 1 else None
+
+
 def window_of(
     grid: Grid, modes: Modes, levels: tuple[int, int]
 ) -> tuple[Floats, Floats, np.ndarray]:
-    """The window's eigenvalues, the size of the wall's correction, and the modes' mixing."""
+    """The window's eigenvalues, the wall's share of their error, and the modes' mixing."""
     window = modes.pairs.window(*levels)
     values, mixing = np.linalg.eigh(modes.corrected)
     eigenvalues = grid.stencil.to_continuum(values[window], modes.field.strength)
-    return eigenvalues, np.abs(modes.correction.diagonal())[window], mixing[:, window]
+    return eigenvalues, modes.doubt[window], mixing[:, window]
 
 
 def statistical_sweep(shape: Shape, flux: Floats, levels: tuple[int, int]) -> tuple[Floats, Floats]:
@@ -180,7 +185,7 @@ def statistical_sweep(shape: Shape, flux: Floats, levels: tuple[int, int]) -> tu
     check_size(spacing, levels[1] - levels[0] + 2 * margin_for(levels))
     with serial_blas:
         grid, gauge = Grid(unit, spacing, levels), Field(0.0)
-        basis = FluxBasis(grid, gauge, levels, grid.hamiltonian.smallest_phases())
+        basis = FluxBasis(grid, gauge, levels)
         budget = STATISTICAL_TRUNCATION * MEAN_SPACING
         result = sweep(grid, fields, levels, budget, gauge, verify=False, basis=basis)
     return result.values / shape.area, basis.coupling() / shape.area**2

@@ -19,7 +19,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from billiard.quantum.corners import SHARP_TURN
+from billiard.quantum.corners import PATCH, SHARP_TURN
 from billiard.quantum.hamiltonian import Field
 from billiard.quantum.lattice import STEPS, Lattice
 from rmt.common.result import Complexes, Floats, Ints
@@ -29,13 +29,11 @@ _STEPS = STEPS @ np.array([1, 1j])
 SAMPLES_PER_SPACING = 4
 # Keeps the fit finite in a sliver with too few nodes, and is negligible elsewhere.
 RIDGE = 1e-3
-# Within this many spacings of a re-entrant corner the wave has no such expansion.
-CORNER_CLEARANCE = 3
 
 
 @dataclass(frozen=True)
 class WallCorrection:
-    """For each node beside the wall: its neighbours, the weights that give g and g′, and their coefficients."""
+    """For each node at the wall: its neighbours, the fits of g and g′, and their weights."""
 
     nodes: Ints
     points: Complexes
@@ -58,14 +56,14 @@ class WallCorrection:
         )
         scaled = g * np.sqrt(values)
         terms = ((self.of_slope, g), (self.of_twist, twist), (self.of_energy, scaled))
-        return -sum((rows.conj().T * weight) @ rows for weight, rows in terms)
+        return -np.sum([(rows.conj().T * weight) @ rows for weight, rows in terms], axis=0)
 
 
 def wall_correction(
     lattice: Lattice, weights: Floats, polylines: list[Complexes]
 ) -> WallCorrection:
-    """The correction for a stencil of these `weights`. Lengths below are in lattice spacings."""
-    h = lattice.spacing
+    """The correction for a stencil of these `weights`."""
+    h = lattice.spacing  # the unit of length below
     points, loops = lattice.points / h, [z / h for z in polylines]
     vertices = np.concatenate([z[:-1] for z in loops])
     turns = np.concatenate([np.angle(np.diff(z) / np.roll(np.diff(z), 1)) for z in loops])
@@ -88,9 +86,10 @@ def wall_correction(
     gentle = np.abs(turns) <= SHARP_TURN
     turning = np.bincount(_nearest(points[rim], vertices[gentle]), turns[gentle], len(rim))
 
+    # In the patch of a re-entrant corner the wave has no such expansion.
     singular, smooth = vertices[turns < -SHARP_TURN], np.ones(len(rim), dtype=bool)
     if len(singular):
-        smooth = np.abs(points[rim] - singular[_nearest(singular, points[rim])]) > CORNER_CLEARANCE
+        smooth = np.abs(points[rim] - singular[_nearest(singular, points[rim])]) > PATCH
     return WallCorrection(
         nodes=nodes,
         points=lattice.points[nodes],

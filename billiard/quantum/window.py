@@ -57,7 +57,7 @@ def solve_window(request: Request) -> dict[str, np.ndarray]:
     while True:
         grid, fine, waves = _solve_on(request, spacing, verify=True)
         errors = fine.truncation + resolution.grid_error(
-            fine.values, coarse.values, fine.wall, coarse_spacing / spacing, grid.corners_mended
+            fine.values, coarse.values, fine.wall, coarse_spacing / spacing, grid.order
         )
         finer = resolution.next_spacing(spacing, errors, request.tolerance)
         met = errors.max() <= request.tolerance * MEAN_SPACING

@@ -127,11 +127,9 @@ def _kind(builder: Callable[..., Shape]) -> str:
     return builder.__name__.replace("_", "-")
 
 
-_STADIUMS: tuple[Callable[..., Shape], ...] = (asymmetric_stadium, stadium, quarter_stadium)
-NAMED: dict[str, Callable[..., Shape]] = {
-    _kind(builder): builder
-    for builder in (*_STADIUMS, sinai, disk, rectangle, ellipse, mushroom, limacon, africa)
-}
+_BUILDERS: list[Callable[..., Shape]] = [asymmetric_stadium, stadium, quarter_stadium, sinai]
+_BUILDERS += [disk, rectangle, ellipse, mushroom, limacon, africa]
+NAMED = {_kind(builder): builder for builder in _BUILDERS}
 
 
 def named_shape(name: str, /, **parameters: float) -> Shape:

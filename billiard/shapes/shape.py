@@ -55,7 +55,7 @@ class Shape:
         return {"loops": self.loops, "name": self.name}
 
     @cached_property
-    def _quadrature(self) -> tuple[Complexes, Complexes, Complexes]:
+    def _quadrature(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """z measured from the first vertex, dz and z″/z′ du at Gauss points along the wall."""
         u = (_NODES + 1) / 2
         z, velocity, bend = (
