@@ -22,11 +22,12 @@ from billiard.classical.table import (
     CENTRE_Y,
     CURVATURE,
     HIT,
-    LEAST_SINE_SQUARED,
+    LEAST_SINE,
     MIDDLE_X,
     MIDDLE_Y,
     NORMAL_X,
     NORMAL_Y,
+    OVERLAP,
     PATCH,
     RADIUS,
     REACH,
@@ -43,6 +44,9 @@ from billiard.classical.table import (
 )
 from rmt.common.result import Floats
 
+# The furthest beyond its end, at unit area, that a wall catches a grazing orbit.
+GRAZING_REACH = 1e-7
+
 
 @inlined
 def _hit_arc(walls: Floats, wall: int, p: complex, v: complex, w: float) -> Hit:
@@ -54,18 +58,21 @@ def _hit_arc(walls: Floats, wall: int, p: complex, v: complex, w: float) -> Hit:
     f, b = dot(gradient + normal, r) / 2, dot(gradient, v)
     bend = k + w * cross(v, gradient) + w * w * f / 2
     d = b * b - 2 * bend * f
-    if d <= 0 and not (abs(f) < SKIN and bend > 0):
+    touches = d > -2 * max(bend, 0.0) * OVERLAP or (abs(f) < SKIN and (bend > 0 or w != 0))
+    if not touches:
         return miss
-    root = math.sqrt(max(d, LEAST_SINE_SQUARED))
-    above, below = (-2 * f, root + b) if b > 0 else (root - b, bend)
+    root = math.sqrt(max(d, LEAST_SINE**2))
+    above, below = (-2 * f, root + b) if b > 0 and d > 0 else (root - b, bend)
     if b > 0 and 0 <= f < SKIN:
-        above = 0.0
+        above, below = 0.0, 1.0
     if w == 0 and (above < 0 or below <= 0):
         return miss
     turned = complex(below, w * above / 2)
     chord = scaled(above / dot(turned, turned), v * turned)
     r += chord
-    if not dot(r, r) <= walls[wall, REACH] ** 2:
+    # A grazing orbit that passes within the overlap of a wall's end crosses its line further out.
+    reach = walls[wall, REACH] + min(OVERLAP / root, GRAZING_REACH)
+    if not dot(r, r) <= reach**2:
         return miss
     return flight_time(chord, v, w), p + chord, normal + scaled(k, r), k
 
@@ -99,7 +106,8 @@ def next_bounce(
                 best, row = hit, wall
     time, point, normal, curvature = best
     v += scaled(w, 1j * (point - p))
-    v -= scaled(2 * dot(v, normal), normal)
+    outward = dot(v, normal)
+    v -= scaled(outward + max(outward, LEAST_SINE), normal)
     return time if row >= 0 else 0.0, point, scaled(1.5 - dot(v, v) / 2, v), curvature, row
 
 

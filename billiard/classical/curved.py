@@ -12,6 +12,8 @@ from rmt.common.result import Complexes
 # Within √rounding of the point where an orbit runs parallel to a patch, G is only noise. A
 # grazing orbit is taken to land this far beyond that point, at unit area.
 LEAST_HOP = 1e-8
+# That noise moves a root by less than this, even on a nearly flat patch.
+NEARBY = 1e-5
 
 
 @inlined
@@ -48,16 +50,46 @@ def _end_gap(
 
 @inlined
 def hit_patch(patches: Complexes, patch: int, p: complex, v: complex, w: float) -> Hit:
-    """Narrow the patch to where G rises, and find the root of G there."""
-    miss = (math.inf, p, v, 0.0)
+    """The first collision, from the one or two parts of the patch on which G′ is monotonic."""
+    split = 1.0 if w == 0 else _inflection(patches, patch, p, v, w)
+    best = (math.inf, p, v, 0.0)
+    for part in range(1 if split == 1 else 2):
+        low, high = (-1.0, split) if part == 0 else (split, 1.0)
+        hit = _hit_between(patches, patch, p, v, w, low, high)
+        best = hit if hit[0] < best[0] else best
+    return best
+
+
+@inlined
+def _inflection(patches: Complexes, patch: int, p: complex, v: complex, w: float) -> float:
+    """Where G″ changes sign, as it does where the wall bends like the orbit; otherwise 1."""
     low, high = -1.0, 1.0
-    g_low, rise_low = _end_gap(patches, patch, FIRST_END, p, v, w)
-    g_high, rise_high = _end_gap(patches, patch, LAST_END, p, v, w)
+    convex = _gap(patches, patch, low, p, v, w)[2] > 0
+    if convex == (_gap(patches, patch, high, p, v, w)[2] > 0):
+        return 1.0
+    for _ in range(24):
+        u = (low + high) / 2
+        low, high = (u, high) if convex == (_gap(patches, patch, u, p, v, w)[2] > 0) else (low, u)
+    return low
+
+
+@inlined
+def _hit_between(
+    patches: Complexes, patch: int, p: complex, v: complex, w: float, low: float, high: float
+) -> Hit:
+    """Narrow the interval to where G rises, and find the root of G there."""
+    miss = (math.inf, p, v, 0.0)
+    if high - low == 2:
+        g_low, rise_low = _end_gap(patches, patch, FIRST_END, p, v, w)
+        g_high, rise_high = _end_gap(patches, patch, LAST_END, p, v, w)
+    else:
+        g_low, rise_low, _ = _gap(patches, patch, low, p, v, w)
+        g_high, rise_high, _ = _gap(patches, patch, high, p, v, w)
     if rise_low <= 0 and rise_high <= 0:
         return miss
     if rise_low <= 0 or rise_high <= 0:
         sign = 1.0 if rise_high > 0 else -1.0
-        u = (rise_low + rise_high) / (rise_low - rise_high)
+        u = (high * rise_low - low * rise_high) / (rise_low - rise_high)
         u = _rising_root(patches, patch, p, v, w, 1, sign, u, low, high)
         u = min(max(u + sign * LEAST_HOP / abs(patches[patch, 1]), low), high)
         g = _gap(patches, patch, u, p, v, w)[0]
@@ -70,7 +102,12 @@ def hit_patch(patches: Complexes, patch: int, p: complex, v: complex, w: float) 
         u = (low * g_high - high * g_low) / (g_high - g_low)
         u = _rising_root(patches, patch, p, v, w, 0, 1.0, u, low, high)
     z, slope, bend = _on_patch(patches, patch, u)
-    time = 0.0 if dot(z - p, z - p) < SKIN**2 else flight_time(z - p, v, w)
+    time = flight_time(z - p, v, w)
+    if dot(z - p, v) <= 0 and dot(z - p, z - p) < NEARBY**2:
+        # Rounding may have put the root just behind an orbit that is on the wall, heading out.
+        here = slope + scaled(dot(p - z, slope) / dot(slope, slope), bend)
+        if cross(v, here) > 0 and abs(cross(slope, p - z)) < SKIN * abs(slope):
+            time, z, slope = 0.0, p, here
     if time < 0:
         return miss
     slowness = 1 / math.sqrt(dot(slope, slope))

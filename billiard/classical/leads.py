@@ -106,7 +106,7 @@ def wall_spans(shape: Shape, unit: Shape, widths: Floats) -> Floats:
     if widths.min() < NARROWEST * length or widths.sum() >= length:
         raise InputError(
             f"widths must be at least {NARROWEST * length:.2g} and together below the wall's "
-            f"length {length:.4g}, not {widths[0]:g} and {widths[1]:g}; give them in the shape's unit"
+            f"length {length:.4g}, not {widths[0]:g} and {widths[1]:g}; use the shape's unit"
         )
     return widths / length
 

@@ -68,9 +68,8 @@ def _judged(plateau: Plateau, motion: Chaos, symbol: str) -> Limit:
     if motion.chaotic and not plateau.vanishes and not plateau.diverges:
         if window is not None and plateau.means[window] > 0:
             value, error = float(plateau.means[window]), float(plateau.errors[window])
-            return Limit(
-                plateau, "settled", window, (), value, error, plateau.settling_time(window)
-            )
+            time = plateau.settling_time(window)
+            return Limit(plateau, "settled", window, _late(time, symbol), value, error, time)
         if drifting := _drifting(plateau, symbol):
             return drifting
     behaviour = "divergent" if plateau.diverges else "zero" if plateau.vanishes else "unsettled"
@@ -78,6 +77,14 @@ def _judged(plateau: Plateau, motion: Chaos, symbol: str) -> Limit:
         "no-limit", f"{symbol}(τ) {_FATES[behaviour]}; read it at the time that matters to you"
     )
     return Limit(plateau, behaviour, WINDOWS - 1, (*motion.warnings, warning))
+
+
+def _late(time: float, symbol: str) -> tuple[Caveat, ...]:
+    message = (
+        f"{symbol}(τ) settles only at τ = {time:.0f}, which is the Heisenberg time of level "
+        f"{time**2 / (4 * math.pi):.0f}; for lower levels use its value at their own √(4πN)"
+    )
+    return (Caveat("slow-settling", message),) if time > STEP * 2**HEISENBERG_WINDOW else ()
 
 
 def _drifting(plateau: Plateau, symbol: str) -> Limit | None:

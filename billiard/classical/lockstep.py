@@ -24,11 +24,12 @@ from billiard.classical.table import (
     FIELDS,
     HIT,
     LANES,
-    LEAST_SINE_SQUARED,
+    LEAST_SINE,
     MIDDLE_X,
     MIDDLE_Y,
     NORMAL_X,
     NORMAL_Y,
+    OVERLAP,
     REACH,
     SKIN,
     SWEPT,
@@ -86,15 +87,17 @@ def _try_segment(walls: Floats, wall: int, rows: Floats) -> None:
 def _try_arc(walls: Floats, wall: int, rows: Floats) -> None:
     mx, my, reach = walls[wall, MIDDLE_X], walls[wall, MIDDLE_Y], walls[wall, REACH]
     nx, ny, k = walls[wall, NORMAL_X], walls[wall, NORMAL_Y], walls[wall, BEND]
+    # An orbit that slides along a straight wall only touches the arc that continues it.
+    tangent = -2 * max(k, 0.0) * OVERLAP
     for i in range(LANES):
         x, y, vx, vy = rows[_X + i] - mx, rows[_Y + i] - my, rows[_VX + i], rows[_VY + i]
         gx, gy = nx + k * x, ny + k * y
         twice_f, b = (gx + nx) * x + (gy + ny) * y, gx * vx + gy * vy
         d = b * b - k * twice_f
-        root = math.sqrt(d if d > LEAST_SINE_SQUARED else LEAST_SINE_SQUARED)
+        root = math.sqrt(d if d > LEAST_SINE**2 else LEAST_SINE**2)
         t = (-twice_f if b > 0 else root - b) / (root + b if b > 0 else k)
         t = t if t > 0 else 0.0
-        inside, crosses = twice_f < 2 * SKIN, d > 0
+        inside, crosses = twice_f < 2 * SKIN, d > tangent
         leaves = inside | (crosses & (b < 0)) if k > 0 else inside & crosses & (b > 0)
         x, y = x + vx * t, y + vy * t
         if leaves & (x * x + y * y <= reach * reach) & (t < rows[_NEAREST + i]):
@@ -111,7 +114,8 @@ def _reflect(rows: Floats) -> None:
         rows[_ROW + _SWEPT + i] = rows[_SWEPT + i] + (x * vy - y * vx) * t
         x, y = x + vx * t, y + vy * t
         nx, ny = rows[_CX + i] + rows[_K + i] * x, rows[_CY + i] + rows[_K + i] * y
-        push = 2 * (vx * nx + vy * ny)
+        outward = vx * nx + vy * ny
+        push = outward + (outward if outward > LEAST_SINE else LEAST_SINE)
         vx, vy = vx - push * nx, vy - push * ny
         # One Newton step to unit speed, so that rounding cannot build up.
         scale = 1.5 - 0.5 * (vx * vx + vy * vy)

@@ -33,10 +33,13 @@ BLOCKS = 16
 # unstable direction. Bouncing-ball orbits hold under 1% of a stadium's orbits for so long.
 WARM_UP, DURATION = 100.0, 1000.0
 # A regular orbit grows by about 0.003 in a unit of time, and by up to 0.01 near a separatrix.
-# Chaos slower than this does not show within the Heisenberg time, about 100, either.
 LEAST_CHAOTIC_RATE = 0.02
 # Regular levels in this share raise Δ3(10) by a tenth, half of the whole change from GOE to GUE.
 MOST_REGULAR_SHARE = 0.05
+# Waves resolve orbits only up to the Heisenberg time, so one that has not grown by exp(10) in the
+# warm-up is as good as regular; linear growth reaches about exp(7). A stadium has up to 2% of these,
+# near its bouncing-ball orbits, and a box with a tiny obstacle many more.
+LEAST_EARLY_GROWTH, MOST_SLOW_SHARE = 10.0, 0.12
 
 
 class Chaos(Result):
@@ -48,8 +51,11 @@ class Chaos(Result):
         The mean exponent of the chaotic orbits; zero if there are none.
     regular_share, regular_share_error
         The share of phase space, by volume, in which neighbours do not part exponentially.
+    sticky_share
+        The further share that is chaotic in the end, but looks regular up to τ = 100.
     chaotic
-        Whether that share is at most 5%, so that random-matrix theory applies.
+        Whether the first is at most 5% and both together at most 12%, so that
+        random-matrix theory applies.
     smoothed
         Whether many-sided stretches of wall were taken for the curves that they approximate.
     rates
@@ -60,6 +66,7 @@ class Chaos(Result):
     lyapunov_error: float
     regular_share: float
     regular_share_error: float
+    sticky_share: float
     chaotic: bool
     smoothed: bool
     rates: Floats
@@ -100,21 +107,23 @@ def chaos(
     """
     unit, seed = unit_shape(checked_shape(shape), bool(smooth)), integer("seed", seed)
     tasks = [(unit, seed, blocks) for blocks in block_ranges(0, BLOCKS)]
-    rates = np.concatenate(run_tasks(_growth_rates, tasks, label="chaos", executor=executor))
+    rates, early = np.hstack(run_tasks(_growth_rates, tasks, label="chaos", executor=executor))
     fast = rates[rates > LEAST_CHAOTIC_RATE]
     share = 1 - len(fast) / len(rates)
     # Laplace's estimate keeps the error from vanishing when every orbit is of one kind.
     tempered = (share * len(rates) + 1) / (len(rates) + 2)
-    chaotic = share <= MOST_REGULAR_SHARE
+    sticky = float(np.mean((rates > LEAST_CHAOTIC_RATE) & (early < LEAST_EARLY_GROWTH)))
+    chaotic = share <= MOST_REGULAR_SHARE and share + sticky <= MOST_SLOW_SHARE
     return Chaos(
         lyapunov=float(fast.mean()) if len(fast) > 1 else 0.0,
         lyapunov_error=float(fast.std(ddof=1) / math.sqrt(len(fast))) if len(fast) > 1 else 0.0,
         regular_share=share,
         regular_share_error=math.sqrt(tempered * (1 - tempered) / len(rates)),
+        sticky_share=sticky,
         chaotic=chaotic,
         smoothed=_sides(unit) < _sides(shape),
         rates=rates,
-        warnings=() if chaotic else (_not_chaotic(share),),
+        warnings=() if chaotic else (_not_chaotic(share + sticky),),
     )
 
 
@@ -125,25 +134,27 @@ def _sides(shape: Shape) -> int:
 def _not_chaotic(share: float) -> Caveat:
     return Caveat(
         "not-chaotic",
-        f"{share:.0%} of this shape's orbits are regular, so the universal theory does not apply; "
-        "add a curved wall or an obstacle that breaks them up, or simulate the open device",
+        f"{share:.0%} of this shape's orbits are regular or long seem so, and the universal theory "
+        "does not apply; add a curved wall or an obstacle that breaks them up, or simulate the "
+        "open device",
     )
 
 
 def _growth_rates(unit: Shape, seed: int, blocks: Blocks) -> Floats:
+    """Each orbit's rate after the warm-up, and its growth within it, as [2, orbit]."""
     table, rates = table_of(unit), []
     for rng in generators(seed, Stream.CHAOS, blocks):
         starts = uniform_starts(table, rng)
-        tangent, growth = np.ones((2, LANES)), np.zeros((2, LANES))
+        tangent, growth = np.ones((2, LANES)), np.zeros((3, LANES))
         for record in records(table, starts, WARM_UP + DURATION):
             _grow(record, tangent, growth)
-        rates.append(growth[0] / growth[1])
-    return np.concatenate(rates)
+        rates.append([growth[0] / growth[1], growth[2]])
+    return np.hstack(rates)
 
 
 @kernel()
 def _grow(record: Floats, tangent: Floats, growth: Floats) -> None:
-    """Carry (δ, δ′) through the record, and add up the logarithm of its growth and the time."""
+    """Carry (δ, δ′) through the record, adding up the late growth, its time, and the early."""
     for n in range(1, len(record)):
         for i in range(LANES):
             now, flight = record[n, TIME, i], record[n, TIME, i] - record[n - 1, TIME, i]
@@ -154,6 +165,8 @@ def _grow(record: Floats, tangent: Floats, growth: Floats) -> None:
             angle = tangent[1, i] - 2 * record[n, CURVATURE, i] * offset / cosine
             size = abs(offset) + abs(angle)
             tangent[0, i], tangent[1, i] = offset / size, angle / size
-            if WARM_UP < now <= WARM_UP + DURATION:
+            if now <= WARM_UP:
+                growth[2, i] += math.log(size)
+            elif now <= WARM_UP + DURATION:
                 growth[0, i] += math.log(size)
                 growth[1, i] += flight

@@ -9,7 +9,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from billiard.classical.collision import advance_singly
-from billiard.classical.table import FIELDS, HIT, TIME, VX, VY, X, Y, table_of
+from billiard.classical.table import (
+    CAP_DEPTH,
+    CUSP_ANGLE,
+    FIELDS,
+    HIT,
+    TIME,
+    VX,
+    VY,
+    X,
+    Y,
+    table_of,
+)
 from billiard.shapes.pieces import Piece, Point, checked_point
 from billiard.shapes.shape import Shape, checked_shape
 from rmt.common.checks import InputError, integer, number
@@ -69,7 +80,7 @@ class Trajectory(Result):
         return ax
 
     def _drawn(self) -> Complexes:
-        z, v = self.points @ [1, 1j], self.velocities @ [1, 1j]
+        z, v = (xy[:, 0] + 1j * xy[:, 1] for xy in (self.points, self.velocities))
         if self.cyclotron_radius is None:
             return z
         radius = self.cyclotron_radius
@@ -92,7 +103,7 @@ def trajectory(
     Parameters
     ----------
     start
-        A point (x, y) inside the shape or on a wall; by default one just inside the outer wall.
+        A point (x, y) inside the shape or on a wall; by default one well inside.
     direction
         In radians, anticlockwise from the x axis.
     cyclotron_radius
@@ -157,6 +168,8 @@ def _checked_start(shape: Shape, unit: Shape, start: Point) -> complex:
     """The start at unit area, moved exactly onto a wall if it is all but on it."""
     x, y = checked_point("start", start)
     p = (complex(x, y) - complex(*shape.centroid)) / math.sqrt(shape.area)
+    if any(c.angle <= CUSP_ANGLE and abs(c.position - p) < CAP_DEPTH for c in unit.corners):
+        raise InputError(f"the start ({x:g}, {y:g}) is the tip of a cusp; move it further inside")
     feet = [_foot(piece, p) for loop in unit.loops for piece in loop]
     foot = min(feet, key=lambda z: abs(z - p))
     if abs(foot - p) < ON_WALL:

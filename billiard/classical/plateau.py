@@ -88,7 +88,7 @@ class Plateau:
         excess = np.abs(mean[1:-1])
         excess[excess < NEGLIGIBLE * min(precision, 0.01) * np.abs(mean[0])] = 0
         broken = (excess > UNDENIABLE * error[1:-1]).any(axis=0)
-        level = ~(excess > SIGNIFICANT * error[1:-1]).any(axis=0)
+        level = np.asarray((excess <= SIGNIFICANT * error[1:-1]).all(axis=0))
         level[: np.flatnonzero(broken).max(initial=-1) + 1] = False
         window = int(level.argmax()) + MARGIN
         starts = step * 2.0 ** np.arange(WINDOWS)

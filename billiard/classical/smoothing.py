@@ -27,8 +27,8 @@ RESOLUTION = 1e-3
 GENTLE_TURN = math.radians(25)
 # A side is a straight wall that was meant if a curve would bulge from it by more than this,
 MOST_BULGE = 0.012
-# or if it is this many times as long as its neighbours, which simplifying alone does not cause.
-LONG_SIDE = 3.5
+# or if it is this many times as long as its four neighbours; simplifying alone leaves a factor 2.
+LONG_SIDE = 2.6
 # Any two sides fit an arc; it takes three to suggest one.
 FEWEST_SIDES = 3
 # A longer series is ill conditioned on an open run, which is then halved.
@@ -102,7 +102,7 @@ def _sides(z: Complexes) -> list[Piece]:
 def _simplified(z: Complexes) -> Ints:
     """The vertices that Douglas and Peucker's method keeps; it carries their numbers as heights."""
     line = shapely.LineString(np.column_stack([z.real, z.imag, np.arange(len(z))]))
-    simple = shapely.simplify(line, RESOLUTION, preserve_topology=False)
+    simple = shapely.simplify(line, 1.5 * RESOLUTION, preserve_topology=False)
     kept = shapely.get_coordinates(simple, include_z=True)[:, 2].astype(np.int64)
     whole = len(kept) > 3 or z[0] != z[-1]  # a hole below the resolution collapses
     return kept if whole and kept[0] == 0 and kept[-1] == len(z) - 1 else np.arange(len(z))
@@ -115,9 +115,10 @@ def _breaks(z: Complexes, closed: bool) -> Ints:
     corner = turn > GENTLE_TURN
     corner[0] |= not closed
     gentle = np.where(corner, 0, turn)
-    neighbour = np.maximum(
-        np.where(corner, 0, np.roll(length, 1)), np.roll(np.where(corner, 0, length), -1)
-    )
+    before = np.where(corner, 0, np.roll(length, 1))
+    after = np.roll(np.where(corner, 0, length), -1)
+    beyond = (before > 0) * np.roll(before, 1), (after > 0) * np.roll(after, -1)
+    neighbour = np.max([before, after, *beyond], axis=0)
     bulge = length * np.maximum(gentle, np.roll(gentle, -1)) / 8
     straight = (length > LONG_SIDE * neighbour) | (bulge > MOST_BULGE)
     return np.flatnonzero(corner | straight | np.roll(straight, 1))
@@ -177,7 +178,7 @@ def _projected_fit(z: Complexes, s: Floats, orders: Ints) -> Complexes:
         terms = np.linalg.lstsq(waves, z, rcond=1e-4)[0]
         tangent = waves @ (1j * orders * terms)
         s[1:-1] += ((z - waves @ terms) / tangent).real[1:-1]
-    return terms
+    return np.asarray(terms, dtype=complex)
 
 
 def _follows(curve: Curve, z: Complexes) -> bool:

@@ -7,6 +7,7 @@ inside, its gradient is the unit normal on the wall, and nothing diverges as k â
 
 from __future__ import annotations
 
+import cmath
 import math
 from functools import lru_cache
 from typing import NamedTuple
@@ -16,7 +17,7 @@ from numpy.polynomial import legendre, polynomial
 
 from billiard.classical.patches import DEGREE, taylor_patches
 from billiard.shapes.pieces import Arc, Curve, Piece, Segment, as_point
-from billiard.shapes.shape import Shape
+from billiard.shapes.shape import Corner, Shape
 from rmt.common.result import Complexes, Floats
 
 # Columns of `Table.walls`. A wall lies within REACH of its middle. ALONG is the distance of its
@@ -37,8 +38,10 @@ LANES = 64
 OVERLAP = 1e-11
 # A point this far beyond a wall still collides with it. It must exceed the overlap.
 SKIN = 1e-10
-# Orbits leave a focusing wall at 1e-10 rad or more, so that even a tangent one moves on.
-LEAST_SINE_SQUARED = 1e-20
+# Orbits leave a wall at this angle or more, so that even a tangent one moves on.
+LEAST_SINE = 1e-10
+# A sharper corner is a cusp. It is closed at the depth where it is about as wide as the skin.
+CUSP_ANGLE, CAP_DEPTH = 1e-6, 1e-5
 # Up to here, testing every wall in vectors is quicker than the tree.
 MOST_LOCKSTEP_WALLS = 512
 BRANCHES = 4
@@ -61,26 +64,42 @@ def table_of(shape: Shape) -> Table:
     """The table of a shape that has about unit area and lies about (0, 0)."""
     rows: list[list[float]] = []
     patches: list[Complexes] = []
-    ends = []
-    along = 0.0
+    ends, along, corners = [], 0.0, iter(shape.corners)
     for loop in shape.loops:
-        for part in (part for piece in loop for part in _parts(piece)):
-            if isinstance(part, np.ndarray):
-                middle, tangent, bend, reach, before, after = _patch_geometry(part)
-                patch = len(patches)
-                patches.append(np.append(part, _ends(part)))
-            else:
-                middle, tangent, bend, reach, before, after = _arc_geometry(part)
-                patch = -1
-            normal = as_point(-1j * tangent / abs(tangent))
-            rows.append([*as_point(middle), *normal, bend, reach + OVERLAP, along + before, patch])
-            along += before + after
+        for piece in loop:
+            rows += _cap(next(corners), along)
+            for part in _parts(piece):
+                row, length = _row(part, along, len(patches))
+                rows.append(row)
+                along += length
+                if isinstance(part, np.ndarray):
+                    patches.append(np.append(part, _ends(part)))
         ends.append(along)
     walls = np.array(rows)
     rim = shape.polylines(1e-4)[0]
     box = np.array([[rim.real.min(), rim.imag.min()], [rim.real.max(), rim.imag.max()]])
     coefficients = np.array(patches, dtype=complex).reshape(-1, LAST_END + 2)
     return Table(walls, coefficients, _tree(walls), box + np.array([[-1e-3], [1e-3]]), ends[0])
+
+
+def _row(part: Segment | Arc | Complexes, along: float, patch: int) -> tuple[list[float], float]:
+    """The row of `Table.walls`, and the wall's length."""
+    if isinstance(part, np.ndarray):
+        middle, tangent, bend, reach, before, after = _patch_geometry(part)
+    else:
+        (middle, tangent, bend, reach, before, after), patch = _arc_geometry(part), -1
+    normal = as_point(-1j * tangent / abs(tangent))
+    row = [*as_point(middle), *normal, bend, reach + OVERLAP, along + before, patch]
+    return row, before + after
+
+
+def _cap(corner: Corner, along: float) -> list[list[float]]:
+    """A wall across the tip of a cusp, which an orbit would otherwise enter for ever."""
+    if corner.angle > CUSP_ANGLE:
+        return []
+    outwards = cmath.rect(1, corner.heading)
+    middle = as_point(corner.position + CAP_DEPTH * outwards)
+    return [[*middle, *as_point(-outwards), 0.0, CAP_DEPTH / 10, along, -1]]
 
 
 def _parts(piece: Piece) -> list[Segment | Arc | Complexes]:
