@@ -19,7 +19,7 @@ from transport.validity import SHORT_ORBITS, coefficient, short_dwell, strong_fi
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from billiard import Calibration
+    from billiard.calibration import Calibration
 
 # The default fields reach this many full widths on each side, where 3% of the dip is left.
 _DEFAULT_REACH = 3.0

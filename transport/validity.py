@@ -10,7 +10,7 @@ from rmt.common.result import Caveat
 from transport.device import Device
 
 if TYPE_CHECKING:
-    from billiard import Calibration
+    from billiard.calibration import Calibration
 
 SHORT_ORBITS = (
     "The universal curve ignores short orbits, which can make the real dip a quarter shallower "

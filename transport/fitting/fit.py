@@ -19,7 +19,7 @@ from transport.fitting.traces import prepare
 from transport.validity import Coefficient, coefficient, short_dwell, strong_field
 
 if TYPE_CHECKING:
-    from billiard import Calibration
+    from billiard.calibration import Calibration
 
 BACKGROUNDS = ("constant", "linear", "quadratic")
 FIXABLE = ("k", "gamma", "dephasing_time", "field_offset")
