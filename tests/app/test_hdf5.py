@@ -1,5 +1,6 @@
 import errno
 import os
+import signal
 from collections import Counter
 from importlib.resources import files
 from pathlib import Path
@@ -15,7 +16,7 @@ import billiard
 import transport
 import weakloc
 from rmt import Caveat, InputError
-from weakloc.files import registry
+from weakloc.files import registry, tree
 
 TEXT = st.text(st.characters(exclude_categories=["Cs"], exclude_characters="\0"), max_size=5)
 SCALARS = st.none() | st.booleans() | st.integers() | st.floats() | TEXT
@@ -128,4 +129,19 @@ def test_files_from_elsewhere(curve, node, attribute, value, cause):
 def test_what_would_need_pickle_is_refused():
     with pytest.raises(InputError, match="cannot hold"):
         weakloc.save({"observable": print}, "a.h5")
+    assert os.listdir() == []
+
+
+def test_ctrl_c_inside_a_finalizer_is_not_lost(monkeypatch):
+    class Interrupting:
+        def __del__(self):
+            signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(tree, "write", lambda *_: bool(Interrupting()))
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            weakloc.save(1, "a.h5")
+    finally:
+        signal.signal(signal.SIGINT, before)
     assert os.listdir() == []

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Mapping
+import signal
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import h5py
@@ -47,6 +50,24 @@ def load_inputs(path: FilePath) -> dict[str, Any]:
     return dict(_load(path, "inputs"))
 
 
+@contextmanager
+def _interrupts_deferred() -> Iterator[None]:
+    """Ctrl-C waits for the block to end: raised in one of h5py's callbacks, it would be lost."""
+    handler = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+        yield
+        return
+    received: list[Any] = []
+    signal.signal(signal.SIGINT, lambda *arguments: received.append(arguments))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if received:
+            handler(*received[0])
+
+
+@_interrupts_deferred()
 def to_bytes(result: Any, inputs: Mapping[str, Any] | None = None) -> bytes:
     """The file's content. It is built in memory because HDF5 cannot recover from a full disk."""
     buffer = io.BytesIO()
@@ -63,6 +84,7 @@ def to_bytes(result: Any, inputs: Mapping[str, Any] | None = None) -> bytes:
     return buffer.getvalue()
 
 
+@_interrupts_deferred()
 def _load(path: FilePath, member: str) -> Any:
     try:
         stream = open(path, "rb")  # noqa: SIM115 (closed below; its failures need other words)
