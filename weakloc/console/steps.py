@@ -149,6 +149,6 @@ def prediction_columns(curve: transport.Magnetoconductance) -> dict[str, Any]:
 def prediction_highlights(curve: transport.Magnetoconductance) -> list[tuple[str, str]]:
     return [
         ("depth of the dip", f"{with_error(curve.depth, curve.depth_error)} e²/h"),
-        ("full width at half depth", f"{with_error(1e3 * curve.fwhm, 1e3 * curve.fwhm_error)} mT"),
+        ("its width (FWHM)", f"{with_error(1e3 * curve.fwhm, 1e3 * curve.fwhm_error)} mT"),
         ("k at the Fermi energy", with_error(curve.k, curve.k_error)),
     ]

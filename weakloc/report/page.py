@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from base64 import b64encode
 from html import escape
 from importlib.resources import files
@@ -34,14 +35,24 @@ def page(outcome: Outcome, images: dict[str, bytes], inputs: dict[str, Any]) -> 
     )
 
 
+def _prose(text: str) -> str:
+    """Plain text as HTML, with `commands` set as code and the power N^¼ raised."""
+    return re.sub("`([^`]+)`", r"<code>\1</code>", escape(text)).replace("^¼", "<sup>1/4</sup>")
+
+
 def _pairs(rows: Rows, style: str) -> str:
-    items = "".join(f"<div><dt>{escape(a)}</dt><dd>{escape(b)}</dd></div>" for a, b in rows)
+    items = "".join(f"<div><dt>{_prose(a)}</dt><dd>{_value(b)}</dd></div>" for a, b in rows)
     return f'<dl class="{style}">{items}</dl>' if rows else ""
+
+
+def _value(text: str) -> str:
+    """A value may be a user's own text, so it gets no markup but that of its error."""
+    return re.sub(r"± [\d.]+", r'<span class="error">\g<0></span>', escape(text))
 
 
 def _warnings(outcome: Outcome) -> str:
     items = "".join(
-        f"<li>{escape(w.message)} <code>{escape(w.code)}</code></li>" for w in outcome.warnings
+        f"<li>{_prose(w.message)} <code>{escape(w.code)}</code></li>" for w in outcome.warnings
     )
     if not items:
         return '<p class="clear">None of the checks raised a warning.</p>'
@@ -49,7 +60,7 @@ def _warnings(outcome: Outcome) -> str:
 
 
 def _section(section: Section, images: dict[str, bytes]) -> str:
-    text = f"<p>{escape(section.text)}</p>" if section.text else ""
+    text = f"<p>{_prose(section.text)}</p>" if section.text else ""
     figures = "".join(_figure(panel, images[panel.name]) for panel in section.panels)
     return (
         f"<section><h2>{escape(section.title)}</h2>{text}"
@@ -61,7 +72,7 @@ def _figure(panel: Panel, image: bytes) -> str:
     source = f"data:image/png;base64,{b64encode(image).decode()}"
     return (
         f'<figure><img alt="{escape(panel.title)}" src="{source}">'
-        f"<figcaption><b>{escape(panel.title)}.</b> {escape(panel.caption)}</figcaption></figure>"
+        f"<figcaption><b>{escape(panel.title)}.</b> {_prose(panel.caption)}</figcaption></figure>"
     )
 
 

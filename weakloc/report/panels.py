@@ -45,7 +45,7 @@ def calibration_section(calibration: Calibration) -> Section:
         Panel(
             "delta3",
             "Δ3 and its fits",
-            "The flux stiffens the spectrum; how fast it does gives k.",
+            "The rate at which flux stiffens the spectrum gives k.",
             calibration.plot,
         ),
         Panel(

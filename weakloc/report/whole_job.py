@@ -60,7 +60,7 @@ def _curve_rows(curve: Any) -> list[tuple[str, str]]:
 def _conductance(curve: Any) -> Section:
     return Section(
         "The predicted conductance",
-        curve.note.replace("`", ""),
+        curve.note,
         rows=[row for row in _curve_rows(curve) if row[1] != curve.note],
         panels=panels.prediction_panels(curve),
     )
