@@ -52,6 +52,15 @@ def test_an_outline_is_found_beside_the_device_file(write, device_text):
     assert read_device(write(text, "dots/a.toml")).shape.perimeter == pytest.approx(12)
 
 
+def test_an_ambiguous_outline_names_the_key_that_settles_it(write, device_text):
+    write("0;0\n3,000;0\n0;4,000\n", "walls.csv")
+    text = device_text.replace('kind = "asymmetric-stadium"\nstraight = 1.0', 'file = "walls.csv"')
+    with pytest.raises(InputError, match=r"\[shape\] decimal"):
+        read_device(write(text, "a.toml"))
+    settled = text.replace("[shape]", '[shape]\ndecimal = "comma"')
+    assert read_device(write(settled, "a.toml")).shape.area == pytest.approx(6)
+
+
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [

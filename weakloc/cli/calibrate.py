@@ -25,6 +25,8 @@ def calibrate(
     seed: options.Seed = options.DEFAULT_SEED,
     layer: options.Layer = None,
     cell: options.Cell = None,
+    delimiter: options.Delimiter = None,
+    decimal: options.Decimal = None,
 ) -> Outcome:
     """The coefficient k in √t = k × flux, by three independent methods."""
     import weakloc
@@ -33,7 +35,7 @@ def calibrate(
     from weakloc.report.panels import calibration_rows, calibration_section
 
     how = steps.calibration_options(levels=levels, precision=precision, method=method)
-    walls = weakloc.read_shape(shape, layer=layer, cell=cell)
+    walls = weakloc.read_shape(shape, layer=layer, cell=cell, delimiter=delimiter, decimal=decimal)
     result = steps.cached_calibration(job, walls, seed, how)
     data, rows = steps.calibration_data(result), calibration_rows(result)
     highlights = [(f"k at N = {result.mean_level:g}", with_error(result.k, result.k_error))]

@@ -7,6 +7,9 @@ from typer import Option
 from weakloc.console.outcome import Outcome, Panel
 from weakloc.console.wrapper import reported
 
+# More than a figure or a table can use, and still a matter of seconds.
+_MAX_VALUES = 100_000
+
 
 @reported()
 def dg(
@@ -23,7 +26,7 @@ def dg(
     import transport
     from weakloc.console.values import number_list
 
-    values = number_list("--t", t)
+    values = number_list("--t", t, limit=_MAX_VALUES)
     exact, near = transport.delta_g(values, channels), transport.lorentzian(values, channels)
     depth, width = transport.delta_g(0, channels), transport.fwhm(channels)
     table = {"t": values, "delta_g": exact, "lorentzian": near}

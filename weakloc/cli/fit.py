@@ -27,7 +27,7 @@ _Scale = Annotated[
 def fit(
     job: "Job",
     traces: Annotated[
-        list[str], Argument(metavar="TRACE...", help="One measured trace, or several to average.")
+        list[str], Argument(metavar="TRACE", help="One measured trace, or several to average.")
     ],
     device: Annotated[str, Option(metavar="FILE", help="The device file.")],
     window: Annotated[

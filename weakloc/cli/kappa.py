@@ -28,6 +28,8 @@ def kappa(
     seed: options.Seed = options.DEFAULT_SEED,
     layer: options.Layer = None,
     cell: options.Cell = None,
+    delimiter: options.Delimiter = None,
+    decimal: options.Decimal = None,
 ) -> Outcome:
     """The classical flux correlator, its integral κ(τ), and the semiclassical k/N^¼."""
     import weakloc
@@ -37,7 +39,7 @@ def kappa(
     from weakloc.report.panels import kappa_panel
 
     point: Any = None if origin is None else tuple(number_list("--origin", origin).tolist())
-    walls = weakloc.read_shape(shape, layer=layer, cell=cell)
+    walls = weakloc.read_shape(shape, layer=layer, cell=cell, delimiter=delimiter, decimal=decimal)
     result = classical.kappa(
         walls, precision=precision, origin=point, gauge=gauge, seed=seed, executor=job.executor
     )

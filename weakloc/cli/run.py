@@ -21,7 +21,7 @@ def run(
     job: "Job",
     device: Annotated[
         str | None,
-        Argument(metavar="[DEVICE]", help="A device file; without one, a packaged example."),
+        Argument(metavar="DEVICE", help="A device file; without one, a packaged example."),
     ] = None,
     levels: options.Levels = None,
     precision: options.Precision = None,

@@ -37,6 +37,8 @@ def spectrum(
     ] = None,
     layer: options.Layer = None,
     cell: options.Cell = None,
+    delimiter: options.Delimiter = None,
+    decimal: options.Decimal = None,
 ) -> Outcome:
     """Eigenvalues of a billiard in a uniform magnetic field, with their errors."""
     import billiard
@@ -47,7 +49,7 @@ def spectrum(
     sides: Any = parity and tuple(
         None if side.strip() == "any" else side.strip() for side in parity.lower().split(",")
     )
-    walls = weakloc.read_shape(shape, layer=layer, cell=cell)
+    walls = weakloc.read_shape(shape, layer=layer, cell=cell, delimiter=delimiter, decimal=decimal)
     result = billiard.spectrum(
         walls,
         flux=number_list("--flux", flux),

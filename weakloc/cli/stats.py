@@ -50,6 +50,7 @@ def stats(
     ] = None,
     seed: options.Seed = options.DEFAULT_SEED,
     layer: options.Layer = None,
+    cell: options.Cell = None,
     delimiter: options.Delimiter = None,
     decimal: options.Decimal = None,
     encoding: options.Encoding = None,
@@ -80,7 +81,7 @@ def stats(
         how["wave_speed"] = wave_speed
     values, rows, inputs = found.values, found.summary(), dict[str, Any](levels=found)
     if shape is not None:
-        walls = inputs["shape"] = weakloc.read_shape(shape, layer=layer)
+        walls = inputs["shape"] = weakloc.read_shape(shape, layer=layer, cell=cell)
         how |= {"area": walls.area, "perimeter": walls.perimeter, "constant": walls.weyl_constant}
         how.setdefault("kind", kind or _kind(found, walls))
         if how["kind"] == "frequency" and scale == "1":

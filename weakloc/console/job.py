@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -60,23 +60,29 @@ def running(
         prune(tasks.folder)
     if checkpoint is not None:
         tasks = usable_store(checkpoint)
-    with ExitStack() as stack:
-        executor = None
-        if scheduler is not None:
-            executor = stack.enter_context(dask_cluster(scheduler, notify=note))
-        elif workers not in (None, 1):
-            executor = stack.enter_context(local_processes(workers or 1))
-        progress = stack.enter_context(progress_display())
-        stack.enter_context(task_setting(store=tasks, progress=progress, threads=workers))
-        try:
+    try:
+        with (
+            _executor(workers, scheduler) as executor,
+            progress_display() as progress,
+            task_setting(store=tasks, progress=progress, threads=workers),
+        ):
             yield Job(executor, results)
-        except KeyboardInterrupt:
-            if tasks and not tasks.failure:
-                note("Finished tasks are kept; run the same command again to resume.")
-            raise
+    except KeyboardInterrupt:
+        if tasks and not tasks.failure:
+            note("Finished tasks are kept; run the same command again to resume.")
+        raise
     if tasks and tasks.reused:
         note(f"Resumed: {tasks.reused} finished tasks came from {tasks.folder}.")
     if failure := (tasks and tasks.failure) or (results and results.failure):
         note(f"Not everything was cached ({failure}); WEAKLOC_CACHE can name another folder.")
     if tasks and checkpoint is None:
         tasks.discard()
+
+
+def _executor(
+    workers: int | None, scheduler: str | None
+) -> AbstractContextManager[Executor | None]:
+    """None stands for this process's own threads."""
+    if scheduler is not None:
+        return dask_cluster(scheduler, notify=note)
+    return local_processes(workers) if workers and workers > 1 else nullcontext()

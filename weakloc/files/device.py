@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -124,12 +125,19 @@ def _shape(section: ShapeSection, path: Path) -> billiard.Shape:
         if other.suffix.lower() == ".toml":
             shape = shape_in_toml(other, borrowed=True)
         else:
-            shape = read_shape(other, layer=section.layer, cell=section.cell)
+            shape = _outline_file(other, section)
     elif section.vertices or section.outline:
         shape = billiard.outline(section.pieces(), name=path.name)
     else:
         shape = named(section.kind or DEFAULT_SHAPE, **(section.model_extra or {}))
     return section.with_holes(shape, path.name)
+
+
+def _outline_file(path: Path, section: ShapeSection) -> billiard.Shape:
+    try:
+        return read_shape(path, **section.file_options())
+    except InputError as error:  # here the remedy is a key, not a flag
+        raise InputError(re.sub(r" --(\w+)", r" [shape] \1", str(error))) from None
 
 
 def _area(section: ShapeSection, shape: billiard.Shape) -> float:

@@ -3,9 +3,6 @@
 from __future__ import annotations
 
 import multiprocessing
-import os
-import signal
-import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
@@ -17,6 +14,7 @@ from rmt import InputError
 from rmt.common.checks import integer
 from weakloc.files.extras import optional_module
 from weakloc.jobs.fingerprint import code_version
+from weakloc.jobs.worker import follow_parent
 
 # Above the cores of one large node; each process takes some 200 MB.
 MAX_WORKERS = 512
@@ -32,7 +30,7 @@ def local_processes(workers: int) -> Iterator[Executor]:
     pool = ProcessPoolExecutor(
         integer("--workers", workers, 1, MAX_WORKERS),
         mp_context=multiprocessing.get_context("spawn"),
-        initializer=_follow_parent,
+        initializer=follow_parent,
     )
     try:
         yield pool
@@ -46,18 +44,6 @@ def local_processes(workers: int) -> Iterator[Executor]:
         raise
     finally:
         pool.shutdown(cancel_futures=True)
-
-
-def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and exit when it is gone, as after `kill -9`."""
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager

@@ -73,6 +73,8 @@ class ShapeSection(Loop):
     file: str | None = None
     layer: Any = None
     cell: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
     holes: tuple[Hole, ...] = ()
     area: Area | None = None
     unit: Length | None = None
@@ -88,9 +90,13 @@ class ShapeSection(Loop):
     def _is_one_shape(self) -> Self:
         self.one_of("kind", "file", "vertices", "outline", required=False)
         self.one_of("area", "unit", required=False)
-        if self.file is None and (self.layer is not None or self.cell is not None):
-            raise InputError("has a layer or cell, but no file; add the file or remove them")
+        if self.file is None and (keys := self.file_options()):
+            raise InputError(f"has {next(iter(keys))} but no file; add the file or remove that key")
         return self
+
+    def file_options(self) -> dict[str, Any]:
+        """The keys that are for `read_shape`."""
+        return self.model_dump(include={"layer", "cell", "delimiter", "decimal"}, exclude_none=True)
 
     def with_holes(self, shape: billiard.Shape, name: str) -> billiard.Shape:
         """`shape` less this table's holes."""
