@@ -38,7 +38,7 @@ from billiard.classical.table import (
     VX,
     VY,
     WALL,
-    Table,
+    WallTable,
     X,
     Y,
 )
@@ -79,7 +79,7 @@ def _hit_arc(walls: Floats, wall: int, p: complex, v: complex, w: float) -> Hit:
 
 @inlined
 def next_bounce(
-    table: Table, p: complex, v: complex, w: float
+    table: WallTable, p: complex, v: complex, w: float
 ) -> tuple[float, complex, complex, float, int]:
     """The flight time, the point, the velocity after it, and the wall's curvature and row.
 
@@ -112,7 +112,7 @@ def next_bounce(
 
 
 @inlined
-def advance_singly(table: Table, record: Floats, w: float) -> None:
+def advance_singly(table: WallTable, record: Floats, w: float) -> None:
     """Fill every row of `record` [bounce, field, lane] from its first. SWEPT follows the chords."""
     for lane in range(record.shape[2]):
         p = complex(record[0, X, lane], record[0, Y, lane])

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy import fft
+from scipy import fft, ndimage
 
 from billiard.classical.moments import Moments
 from billiard.classical.plateau import Plateau
@@ -16,6 +16,8 @@ from rmt.common.result import Floats
 
 # At unit area and speed: eight samples in a mean free path, to τ = 48, on orbits of τ = 410.
 STEP, LAGS, STEPS = 0.1, 481, 4095
+# About the period of a bouncing-ball orbit.
+RINGING_PERIOD = 3.0
 # Blocks at a precision of 1%, where they give the integral at the last lag to about 2%.
 BLOCKS, BLOCK_RANGE = 16, (2, 256)
 
@@ -55,9 +57,17 @@ def joined_curves(short: Moments, plateau: Plateau, last: int) -> dict[str, Floa
 
 def cosine_transform(tau: Floats, integral: Floats, omega: Floats) -> Floats:
     """2 ∫ C cos ωτ dτ, exact if the integral of C runs straight between its samples."""
+    integral = np.append(_faded(integral[:LAGS]), integral[LAGS:])
     width, middle = np.diff(tau), (tau[1:] + tau[:-1]) / 2
     total = np.zeros_like(omega)
     for rise, span, time in zip(np.diff(integral), width, middle, strict=True):
         total += 2 * rise * np.cos(omega * time) * np.sinc(omega * span / (2 * np.pi))
     # Drawing straight lines through even samples damps the frequency ω by this factor.
     return np.maximum(total, 0) / np.sinc(omega * STEP / (2 * np.pi)) ** 2
+
+
+def _faded(integral: Floats) -> Floats:
+    """Fade out the ringing over the later two thirds; cut off, it would ripple the spectrum."""
+    trend = ndimage.gaussian_filter1d(integral, RINGING_PERIOD / STEP)
+    kept = np.cos(np.pi / 2 * np.clip(np.linspace(-0.5, 1, LAGS), 0, 1)) ** 2
+    return trend + kept * (integral - trend)

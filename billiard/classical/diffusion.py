@@ -77,7 +77,7 @@ class Kappa(Result):
     def power_spectrum(self, omega: ArrayLike) -> Floats:
         """∫ ⟨ℓ(0) ℓ(τ)⟩ exp(iωτ) dτ over all τ, which is 2κ(∞) at ω = 0.
 
-        ω is a difference of wavenumbers at unit area, up to ±10π.
+        ω is a difference of wavenumbers at unit area, up to ±10π, resolved to about 0.1.
         """
         highest = math.pi / correlator.STEP
         frequencies = numbers("omega", omega, -highest, highest)
@@ -130,7 +130,7 @@ def kappa(
         The point (x, y) from which ℓ is measured, in the shape's unit; by default the centroid.
     gauge
         "symmetric", "landau" (ℓ = −2 y v_x), or "tangential", in which the vector potential runs
-        along the wall, the origin plays no part and κ(τ) settles fastest.
+        along the wall, the origin plays no part and κ(τ) rings least.
     smooth
         Take runs of short, gently turning sides for the curved wall that waves see in them.
     """

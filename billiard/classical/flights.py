@@ -8,7 +8,7 @@ import numpy as np
 
 from billiard.classical.collision import advance_singly
 from billiard.classical.lockstep import advance_together, new_record
-from billiard.classical.table import FIELDS, HIT, LANES, SWEPT, TIME, VX, VY, Table, X, Y
+from billiard.classical.table import FIELDS, HIT, LANES, SWEPT, TIME, VX, VY, WallTable, X, Y
 from rmt.common.checks import InputError
 from rmt.common.jit import kernel
 from rmt.common.result import Floats
@@ -20,14 +20,14 @@ LONG_RECORD, SHORT_RECORD = 256, 16
 MOST_BOUNCE_RATE = 10_000
 
 
-def advance(table: Table, record: Floats) -> None:
+def advance(table: WallTable, record: Floats) -> None:
     if table.lockstep:
         advance_together(table.walls, record)
     else:
         advance_singly(table, record, 0.0)
 
 
-def uniform_starts(table: Table, rng: np.random.Generator) -> Floats:
+def uniform_starts(table: WallTable, rng: np.random.Generator) -> Floats:
     """A row [field, lane] of states spread evenly over the area and over all directions.
 
     A point is inside if the flight that leads to its next collision began behind it.
@@ -47,7 +47,7 @@ def uniform_starts(table: Table, rng: np.random.Generator) -> Floats:
     return found[:, :LANES]
 
 
-def records(table: Table, starts: Floats, duration: float) -> Iterator[Floats]:
+def records(table: WallTable, starts: Floats, duration: float) -> Iterator[Floats]:
     """One record, refilled from its last row until every orbit has passed `duration`."""
     record = new_record(LONG_RECORD)
     record[-1] = starts
@@ -68,7 +68,7 @@ def _too_narrow() -> InputError:
     )
 
 
-def swept_areas(table: Table, starts: Floats, step: float, steps: int) -> Floats:
+def swept_areas(table: WallTable, starts: Floats, step: float, steps: int) -> Floats:
     """∫ (x v_y − y v_x) dτ up to the times 0, step, ..., steps × step, as [time, lane]."""
     swept = np.empty((steps + 2, LANES))  # the spare row takes what falls beyond the end
     if table.lockstep:
@@ -134,7 +134,7 @@ def _momentum(rows: Floats, i: int) -> float:
     return rows[X * LANES + i] * rows[VY * LANES + i] - rows[Y * LANES + i] * rows[VX * LANES + i]
 
 
-def flights_at(table: Table, starts: Floats, step: float, steps: int) -> Floats:
+def flights_at(table: WallTable, starts: Floats, step: float, steps: int) -> Floats:
     """As [field, lane, n], the row that begins the flight under way at the time n × step."""
     flights = np.empty((SWEPT + 1, LANES, steps + 1))
     for record in records(table, starts, step * (steps + 1)):

@@ -18,8 +18,8 @@ from rmt.common.result import Complexes
 
 GAUGES = ("symmetric", "landau", "tangential")
 # Powers of z, and of 1/(z − c) in each of the largest holes. Any χ is a valid gauge; these bring
-# ⟨ℓ²⟩ within a percent of its least value on the convex named shapes.
-POWERS, HOLE_POWERS, MOST_HOLES = 12, 3, 4
+# ⟨ℓ²⟩ within 0.5% of its least value, or 10% where there is a re-entrant corner.
+POWERS, HOLE_POWERS, MOST_HOLES = 12, 8, 4
 FITTED_POINTS = 4000
 
 

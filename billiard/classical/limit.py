@@ -121,4 +121,4 @@ def plot_approach(
         label = f"{symbol}(∞) = {with_error(value, error)}"
         ax.plot(tau[[1, -1]], [value, value], linestyle="--", label=label)
     ax.set_xscale("log")
-    ax.legend()
+    ax.legend(loc="lower right" if curve[-1] > curve.max() / 2 else "upper right")

@@ -37,7 +37,7 @@ LEAST_CHAOTIC_RATE = 0.02
 # Regular levels in this share raise Δ3(10) by a tenth, half of the whole change from GOE to GUE.
 MOST_REGULAR_SHARE = 0.05
 # Waves resolve orbits only up to the Heisenberg time, so one that has not grown by exp(10) in the
-# warm-up is as good as regular; linear growth reaches about exp(7). A stadium has up to 2% of these,
+# warm-up is as good as regular; linear growth reaches about exp(7). A stadium has 1% of these,
 # near its bouncing-ball orbits, and a box with a tiny obstacle many more.
 LEAST_EARLY_GROWTH, MOST_SLOW_SHARE = 10.0, 0.12
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from billiard.classical.collision import distance_along, next_bounce
 from billiard.classical.plane import cross
-from billiard.classical.table import Table, table_of
+from billiard.classical.table import WallTable, table_of
 from billiard.shapes.shape import Shape
 from rmt.common.jit import kernel
 from rmt.common.result import Complexes, Floats
@@ -45,7 +45,7 @@ def passages(
 
 @kernel()
 def _follow(
-    table: Table,
+    table: WallTable,
     centres: Floats,
     widths: Floats,
     points: Complexes,

@@ -20,12 +20,12 @@ from billiard.shapes.pieces import Arc, Curve, Piece, Segment, as_point
 from billiard.shapes.shape import Corner, Shape
 from rmt.common.result import Complexes, Floats
 
-# Columns of `Table.walls`. A wall lies within REACH of its middle. ALONG is the distance of its
-# middle along all the walls, and PATCH its row in `Table.patches`, or −1.
+# Columns of `WallTable.walls`. A wall lies within REACH of its middle. ALONG is the distance of its
+# middle along all the walls, and PATCH its row in `WallTable.patches`, or −1.
 MIDDLE_X, MIDDLE_Y, NORMAL_X, NORMAL_Y, BEND, REACH, ALONG, PATCH = range(8)
-# Columns of `Table.tree`: a bounding circle, the node after its subtree, and its wall or −1.
+# Columns of `WallTable.tree`: a bounding circle, the node after its subtree, and its wall or −1.
 CENTRE_X, CENTRE_Y, RADIUS, SKIP, WALL = range(5)
-# `Table.patches` holds the powers of u, and then z and z′ at u = −1 and at u = 1.
+# `WallTable.patches` holds the powers of u, and then z and z′ at u = −1 and at u = 1.
 FIRST_END, LAST_END = DEGREE + 1, DEGREE + 3
 # Fields of a record [bounce, field, lane], which holds the state just after each collision.
 # SWEPT is ∫ (x v_y − y v_x) dτ so far, and HIT the wall's row, or −1.
@@ -47,7 +47,7 @@ MOST_LOCKSTEP_WALLS = 512
 BRANCHES = 4
 
 
-class Table(NamedTuple):
+class WallTable(NamedTuple):
     walls: Floats
     patches: Complexes
     tree: Floats
@@ -60,7 +60,7 @@ class Table(NamedTuple):
 
 
 @lru_cache(maxsize=8)
-def table_of(shape: Shape) -> Table:
+def table_of(shape: Shape) -> WallTable:
     """The table of a shape that has about unit area and lies about (0, 0)."""
     rows: list[list[float]] = []
     patches: list[Complexes] = []
@@ -79,11 +79,11 @@ def table_of(shape: Shape) -> Table:
     rim = shape.polylines(1e-4)[0]
     box = np.array([[rim.real.min(), rim.imag.min()], [rim.real.max(), rim.imag.max()]])
     coefficients = np.array(patches, dtype=complex).reshape(-1, LAST_END + 2)
-    return Table(walls, coefficients, _tree(walls), box + np.array([[-1e-3], [1e-3]]), ends[0])
+    return WallTable(walls, coefficients, _tree(walls), box + np.array([[-1e-3], [1e-3]]), ends[0])
 
 
 def _row(part: Segment | Arc | Complexes, along: float, patch: int) -> tuple[list[float], float]:
-    """The row of `Table.walls`, and the wall's length."""
+    """The row of `WallTable.walls`, and the wall's length."""
     if isinstance(part, np.ndarray):
         middle, tangent, bend, reach, before, after = _patch_geometry(part)
     else:
