@@ -7,16 +7,14 @@ at t = α² f² √N, averaged over the levels N of the window, and k = α N^¼.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import lru_cache, reduce
-from operator import add
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rmt.common.checks import InputError, integer, numbers
-from rmt.common.result import Caveat, Floats, Result, with_error
+from rmt.common.result import Caveat, Floats, Ints, Result, with_error
 from rmt.fits.observable import LENGTHS, pinned_delta3
 from rmt.fits.profile import GridModel, Profile, damped_inverse
 from rmt.fits.single import require_unit_spacing
@@ -25,15 +23,18 @@ from rmt.fits.table import covariance_of_changes, mean_change
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+# Longer windows add little on k, and more of the bouncing-ball term and of saturation.
 COLUMNS = np.searchsorted(LENGTHS, [0.5, 1, 1.5, 2, 3, 5])
-DAMPING = 0.05
 # Trial values of √t at the largest flux, 3% apart: t from 0.002 to 1000.
-TRIALS = np.exp(np.arange(-3.1, 3.5, 0.03))
+STEP = 0.03
+TRIALS = np.exp(np.arange(-3.1, 3.5, STEP))
 # √N is smooth, so this many equal parts of a window stand for all its levels.
 PARTS = 6
+# Eight of the longest windows; k then has an error of 20%.
 FEWEST_LEVELS = 40
 # The covariance has a row for each flux and L; fluxes closer than a factor √2 add little.
 MAX_FLUXES = 24
+# χ² over its mean; fewer than 1% of the ensemble's sweeps exceed it.
 MISFIT_LIMIT = 4.0
 
 
@@ -43,7 +44,7 @@ class SweepFit(Result):
     Attributes
     ----------
     k, k_error : float or None
-        At `mean_level`, with half the width of `k_interval`. None if that is unbounded.
+        At `mean_level`, with about half the width of `k_interval`. None if that is unbounded.
     k_interval : tuple of float
         The 68% interval; a limit is 0 or ``inf`` if the fluxes do not span the crossover.
     misfit : float
@@ -104,7 +105,7 @@ def fit_flux_sweep(unfolded: ArrayLike, flux: ArrayLike, *, first_level: int) ->
     measured = pinned_delta3(spectra, LENGTHS[COLUMNS])
     change = measured - measured[0]
     trials = TRIALS / fluxes[-1]
-    model = _model(tuple(fluxes), levels, trials[0])
+    model = _model(tuple(fluxes), levels)
     profile = model.profile(change[1:].ravel())
     k, k_error, interval, position = _estimate(profile, trials)
     fitted, variance = model.means[round(position)], np.diagonal(model.covariances[round(position)])
@@ -124,25 +125,9 @@ def fit_flux_sweep(unfolded: ArrayLike, flux: ArrayLike, *, first_level: int) ->
     )
 
 
-def pool_sweeps(fits: Sequence[SweepFit], level: float) -> tuple[float | None, float | None, float]:
-    """k at `level`, its error and the misfit, from one fit to several independent sweeps.
-
-    A weighted mean of their own k would favour those that happen to have the smaller errors.
-    """
-    growth = [(fit.mean_level / level) ** 0.25 for fit in fits]
-    trials = TRIALS / (fits[0].flux[-1] * growth[0])
-    profiles = (
-        _model(tuple(fit.flux), fit.levels, trials[0] * factor).profile(fit.change[1:].ravel())
-        for fit, factor in zip(fits, growth, strict=True)
-    )
-    profile = reduce(add, profiles)
-    k, k_error, _, position = _estimate(profile, trials)
-    return k, k_error, profile.misfit(position)
-
-
-def window_change(k: ArrayLike, flux: ArrayLike, levels: tuple[int, int]) -> Floats:
+def window_change(k: ArrayLike, flux: ArrayLike, levels: tuple[int, int], columns: Ints) -> Floats:
     """The model's change of Δ3 as [k, flux, L], for k at the middle of the window."""
-    return mean_change(_window_t(k, flux, levels), COLUMNS).mean(axis=1)
+    return mean_change(_window_t(k, flux, levels), columns).mean(axis=1)
 
 
 def _window_t(k: ArrayLike, flux: ArrayLike, levels: tuple[int, int]) -> Floats:
@@ -153,28 +138,34 @@ def _window_t(k: ArrayLike, flux: ArrayLike, levels: tuple[int, int]) -> Floats:
     return np.outer(np.asarray(k), np.asarray(flux))[:, None] ** 2 * growth[:, None]
 
 
-@lru_cache(maxsize=16)
-def _model(flux: tuple[float, ...], levels: tuple[int, int], lowest_k: float) -> GridModel:
-    trials = lowest_k * TRIALS / TRIALS[0]
+@lru_cache(maxsize=4)
+def _model(flux: tuple[float, ...], levels: tuple[int, int]) -> GridModel:
+    trials = TRIALS / flux[-1]
     size = levels[1] - levels[0] + 1
     covariances = covariance_of_changes(_window_t(trials, flux[1:], levels), COLUMNS) / size
-    means = window_change(trials, flux[1:], levels).reshape(trials.size, -1)
-    return GridModel(means, covariances, damped_inverse(covariances, DAMPING))
+    means = window_change(trials, flux[1:], levels, COLUMNS).reshape(trials.size, -1)
+    return GridModel(means, covariances, damped_inverse(covariances))
 
 
 def _estimate(
     profile: Profile, trials: Floats
 ) -> tuple[float | None, float | None, tuple[float, float], float]:
     """k, its error, its 68% interval and its grid position."""
-    positions = profile.interval(1.0)
-    low, k, high = map(float, np.exp(np.interp(positions, np.arange(trials.size), np.log(trials))))
-    interval = (
-        low if positions[0] > 0 else 0.0,
-        high if positions[2] < trials.size - 1 else np.inf,
-    )
+    first, best, last = profile.interval(1.0)
+    low, k, high = (float(trials[0] * np.exp(STEP * position)) for position in (first, best, last))
+    interval = (low if first > 0 else 0.0, high if last < trials.size - 1 else np.inf)
     if interval != (low, high):
-        return None, None, interval, positions[1]
-    return k, (high - low) / 2, interval, positions[1]
+        return None, None, interval, best
+    error, local, misfit = (
+        (high - low) / 2,
+        k * STEP * profile.local_error(best),
+        profile.misfit(best),
+    )
+    if misfit <= MISFIT_LIMIT and error > local / 2:
+        return k, error, interval, best
+    # Far from the model the profile can jump between minima, and its width means nothing.
+    error = max(error, local) * max(misfit, 1) ** 0.5
+    return k, error, (max(k - error, low / 2), k + error), best
 
 
 def _checked_sweep(unfolded: ArrayLike, flux: ArrayLike) -> tuple[Floats, Floats]:

@@ -18,20 +18,18 @@ import numpy as np
 
 from rmt.common.result import Floats
 
+# Ten times less would shrink the error of k in the ensemble only from 7.9% to 7.4%.
+DAMPING = 0.05
+
 
 @dataclass(frozen=True)
 class Profile:
-    """χ², gᵀWg and gᵀWCWg as [i, j], and the mean of χ²ᵢ(i). Those of independent data add."""
+    """χ², gᵀWg and gᵀWCWg as [i, j], and the mean of χ²ᵢ(i)."""
 
     chi_square: Floats
     curvature: Floats
     score_variance: Floats
     expected: Floats
-
-    def __add__(self, other: Profile) -> Profile:
-        return Profile(
-            *(a + b for a, b in zip(vars(self).values(), vars(other).values(), strict=True))
-        )
 
     def interval(self, sigmas: float) -> tuple[float, float, float]:
         """The lower limit, the estimate and the upper limit, as fractional grid positions."""
@@ -48,6 +46,11 @@ class Profile:
     def misfit(self, position: float) -> float:
         """χ² at a grid position over its expected value: near 1 if the model holds."""
         return float(np.interp(position, np.arange(self.expected.size), self._misfits()))
+
+    def local_error(self, position: float) -> float:
+        """The standard error in grid steps, were the model linear about this position."""
+        i = round(position)
+        return float(np.sqrt(self.score_variance[i, i]) / self.curvature[i, i])
 
     def _misfits(self) -> Floats:
         return np.diagonal(self.chi_square) / self.expected
@@ -85,13 +88,13 @@ class GridModel:
         return Profile(np.einsum("ija,ja->ij", residuals @ self.weights, residuals), *self._moments)
 
 
-def damped_inverse(covariances: Floats, damping: float) -> Floats:
-    """Weights C⁻¹ after each variance is raised by the fraction `damping`.
+def damped_inverse(covariances: Floats) -> Floats:
+    """Weights C⁻¹ after each variance is raised by the fraction `DAMPING`.
 
     Δ3 at neighbouring L and flux is so strongly correlated that the plain inverse would rest on
     fine differences, which a real spectrum need not share with the ensemble.
     """
-    return np.asarray(np.linalg.inv(covariances * (1 + damping * np.eye(covariances.shape[-1]))))
+    return np.asarray(np.linalg.inv(covariances * (1 + DAMPING * np.eye(covariances.shape[-1]))))
 
 
 def _crossing(z: Floats, before: int, level: float) -> float:

@@ -22,11 +22,11 @@ from rmt.theory.long_range import crossover_delta3
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+# The trial values of t, as the progress of the crossover.
 PROGRESS = np.linspace(0, 1, 201)
 # The covariance falls as 1/N only in a spectrum several windows long.
 WINDOWS_NEEDED = 4
 FEWEST_LEVELS = 20
-DAMPING = 0.05
 # Δ3 must miss the fit by this many standard errors, plus this share of itself, to reject the
 # crossover. The share is for bouncing balls and saturation, which move Δ3(10) by a few percent in
 # spectra so long that their statistical error is far smaller.
@@ -136,7 +136,7 @@ def _model(lengths: int, size: int, weighted: bool) -> GridModel:
     columns: Ints = np.arange(lengths)
     means, covariances = moments_at_one_flux(t_at(PROGRESS), columns, size)
     if weighted:
-        return GridModel(means, covariances, damped_inverse(covariances, DAMPING))
+        return GridModel(means, covariances, damped_inverse(covariances))
     return GridModel(means, covariances, np.broadcast_to(np.eye(lengths), covariances.shape))
 
 

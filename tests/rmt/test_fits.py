@@ -3,7 +3,6 @@ import pytest
 
 import rmt
 from rmt.fits import table
-from rmt.fits.joint import pool_sweeps
 from rmt.fits.observable import LENGTHS, pinned_delta3
 from rmt.fits.tabulate import tabulate
 from rmt.spectra.ensembles import gaussian_levels
@@ -51,13 +50,6 @@ def test_a_short_sweep_at_uneven_fluxes_gives_k_with_honest_errors(short_fits):
     k, error = np.array([(fit.k, fit.k_error) for fit in short_fits]).T
     assert k.mean() == pytest.approx(K, rel=0.03)
     assert 0.60 <= np.mean(np.abs(k - K) < error) <= 0.76
-
-
-def test_pooled_sweeps_gain_the_root_of_their_number_and_scale_with_the_level(short_fits):
-    k, error, misfit = pool_sweeps(short_fits[:25], 16 * short_fits[0].mean_level)
-    assert k == pytest.approx(2 * K, abs=3 * error)
-    assert error == pytest.approx(2 * np.mean([fit.k_error for fit in short_fits]) / 5, rel=0.1)
-    assert misfit == pytest.approx(1, abs=0.3)
 
 
 def test_levels_that_ignore_the_flux_give_only_an_upper_bound():

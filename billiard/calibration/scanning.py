@@ -1,0 +1,149 @@
+"""k over a range of one parameter of a named shape."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from billiard.calibration.calibrator import DEFAULT_LEVELS, calibrate, checked_options
+from billiard.calibration.result import Calibration
+from billiard.calibration.verdict import LABELS
+from billiard.calibration.windows import Levels
+from billiard.shapes.named import named_shape
+from billiard.shapes.shape import Shape
+from rmt.common.checks import DEFAULT_SEED, InputError, integer, numbers
+from rmt.common.result import Caveat, Floats, Result, with_error
+from rmt.common.tasks import run_tasks
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# About two hours of one core with the default options.
+MAX_VALUES = 1000
+
+
+class Scan(Result):
+    """Calibrations of one kind of shape over the `values` of one `parameter`.
+
+    Attributes
+    ----------
+    k, k_error : ndarray
+        The chosen k of each calibration at `mean_level`; NaN where a shape has none.
+    calibrations : tuple of Calibration
+        One for each value, with all three estimates.
+    warnings : tuple of Caveat
+        One for each kind of caveat, naming the values at which it arose.
+    """
+
+    kind: str
+    parameter: str
+    values: Floats
+    k: Floats
+    k_error: Floats
+    mean_level: float
+    calibrations: tuple[Calibration, ...]
+    warnings: tuple[Caveat, ...]
+
+    def summary(self) -> list[tuple[str, str]]:
+        rows = [("shape", self.kind), ("N", f"{self.mean_level:g}")]
+        for value, one in zip(self.values, self.calibrations, strict=True):
+            route = f" ({LABELS[one.method]})" if one.method else ""
+            rows.append(
+                (f"k at {self.parameter} = {value:g}", with_error(one.k, one.k_error) + route)
+            )
+        return rows
+
+    def plot(self, ax: Axes) -> Axes:
+        """Draw each estimate of k against the parameter, and cross the k that has a warning."""
+        order = np.argsort(self.values)
+        for (name, label), style in zip(LABELS.items(), ("o", ".-", "s"), strict=True):
+            found = [self.calibrations[i].estimates[name] for i in order]
+            if any(found):
+                k, error = np.transpose(
+                    [(x.k, x.k_error) if x else (np.nan, np.nan) for x in found]
+                )
+                ax.errorbar(self.values[order], k, error, fmt=style, ms=5, capsize=2, label=label)
+        doubted = np.array([bool(one.warnings) for one in self.calibrations])
+        if doubted.any():
+            ax.plot(self.values[doubted], self.k[doubted], "x", ms=10, label="has a warning")
+        ax.set(xlabel=self.parameter, ylabel=f"k at N = {self.mean_level:g}", ylim=(0, None))
+        ax.legend(title=self.kind)
+        return ax
+
+
+def scan(
+    kind: str,
+    parameter: str,
+    values: ArrayLike,
+    *,
+    fixed: Mapping[str, float] | None = None,
+    levels: tuple[int, int] = DEFAULT_LEVELS,
+    precision: float | None = None,
+    method: str = "auto",
+    seed: int = DEFAULT_SEED,
+    executor: Executor | None = None,
+) -> Scan:
+    """Calibrate a named shape at each value of one of its parameters, each as a task of its own.
+
+    Parameters
+    ----------
+    kind, parameter : str
+        The shape's name and the parameter to vary, such as "asymmetric-stadium" and "straight".
+    values : array_like
+        The parameter's values, in the shape's unit. All are checked before any is computed.
+    fixed : mapping, optional
+        The shape's other parameters, where they differ from the defaults.
+    levels, precision, method, seed, executor
+        As for `calibrate`, whose result each point equals.
+    """
+    if not (isinstance(kind, str) and isinstance(parameter, str)):
+        raise InputError('kind and parameter must be names, such as "sinai" and "radius"')
+    points, others = numbers("values", values).ravel(), dict(fixed or {})
+    if points.size > MAX_VALUES:
+        raise InputError(f"{points.size} values exceed the limit of {MAX_VALUES}; scan in parts")
+    if parameter.lower() in map(str.lower, others):
+        raise InputError(f"{parameter} is both scanned and fixed; drop one of the two")
+    options = (*checked_options(levels, precision, method), method, integer("seed", seed))
+    shapes = [_shape_at(kind, parameter, float(value), others) for value in points]
+    found = run_tasks(_point, [(s, *options) for s in shapes], label="Shapes", executor=executor)
+    return Scan(
+        kind=kind,
+        parameter=parameter,
+        values=points,
+        k=np.array([one.k for one in found], dtype=float),
+        k_error=np.array([one.k_error for one in found], dtype=float),
+        mean_level=found[0].mean_level,
+        calibrations=tuple(found),
+        warnings=_gathered(parameter, points, found),
+    )
+
+
+def _shape_at(kind: str, parameter: str, value: float, fixed: dict[str, float]) -> Shape:
+    try:
+        return named_shape(kind, **fixed, **{parameter: value})
+    except InputError as error:
+        raise InputError(f"at {parameter} = {value:g}: {error}") from None
+
+
+def _point(
+    shape: Shape, levels: Levels, precision: float | None, method: str, seed: int
+) -> Calibration:
+    return calibrate(shape, levels=levels, precision=precision, method=method, seed=seed)
+
+
+def _gathered(parameter: str, values: Floats, found: list[Calibration]) -> tuple[Caveat, ...]:
+    """For each code, the values that raised it and the first of their messages."""
+    raised: dict[str, list[tuple[float, str]]] = {}
+    for value, one in zip(values, found, strict=True):
+        for caveat in one.warnings:
+            raised.setdefault(caveat.code, []).append((value, caveat.message))
+    caveats = []
+    for code, cases in raised.items():
+        where = ", ".join(f"{value:g}" for value, _ in cases)
+        first = " At the first:" if len(cases) > 1 else ""
+        caveats.append(Caveat(code, f"At {parameter} = {where}.{first} {cases[0][1]}"))
+    return tuple(caveats)
