@@ -11,10 +11,12 @@ from rmt.theory.long_range import crossover_delta3
 
 # Even uncorrelated levels keep within this many √N of their mean count.
 GROSS_SIGMAS = 4.0
-# One missing level lowers the smoothed staircase by 1; complete spectra drift by up to about 0.5.
-DRIFT_LIMIT = 0.7
-# A Hann window this many periods long passes under 3% of an orbit's oscillation.
-ORBIT_PERIODS, LEAKAGE = 2.5, 0.1
+# One missing level lowers the smoothed staircase by 1; complete spectra drift by under 0.3, or
+# by up to 0.8 where a narrow gap holds a very short orbit.
+DRIFT_LIMIT = 0.8
+# A Hann window this many periods long passes under 3% of an orbit's oscillation. A list too short
+# for it keeps more, up to this many times the staircase's roughness.
+ORBIT_PERIODS, MOST_LEAKAGE = 2.5, 5.0
 GRID = 2048
 # Levels closer than this many spacings count as one; of Poisson levels, this share would be.
 COINCIDENT = 1e-6
@@ -60,15 +62,16 @@ def staircase_drift(levels: Floats, area: float, perimeter: float) -> tuple[Cave
     """
     wavenumbers = np.sqrt(4 * np.pi * np.maximum(levels, 0) / area)
     grid = np.linspace(wavenumbers[0], wavenumbers[-1], GRID + 1)
-    excess = np.arange(levels.size) - levels
-    cumulative = np.interp(grid, wavenumbers, np.cumsum(excess * np.gradient(wavenumbers)))
+    between = np.arange(levels.size - 1) - (levels[1:] + levels[:-1]) / 2 + levels[0]
+    cumulative = np.interp(
+        grid, wavenumbers, np.append(0, np.cumsum(between * np.diff(wavenumbers)))
+    )
     excess = np.diff(cumulative) / np.diff(grid)
     needed = ORBIT_PERIODS * np.pi * abs(perimeter) / (2 * area) / (grid[-1] - grid[0])
     window = np.hanning(int(GRID * np.clip(needed, 0.25, 0.5)))
     smooth = np.convolve(excess, window / window.sum(), "valid")
     roughness = np.std(excess - np.polyval(np.polyfit(grid[1:], excess, 1), grid[1:]))
-    # A list too short for the full window keeps some of the oscillation.
-    if np.ptp(smooth) <= DRIFT_LIMIT + roughness * (LEAKAGE if needed <= 0.5 else min(needed, 2)):
+    if np.ptp(smooth) <= DRIFT_LIMIT + roughness * np.clip(2 * needed - 1, 0, MOST_LEAKAGE):
         return ()
     middle = np.argmin(np.abs(smooth - (smooth.max() + smooth.min()) / 2)) + window.size // 2
     direction = "falls behind" if smooth.argmax() < smooth.argmin() else "runs ahead of"
