@@ -93,3 +93,12 @@ def test_an_unusable_folder_is_found_before_computing(command, monkeypatch, fold
         monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
     assert "--out" in command("dg", "--out", folder).error
     assert os.listdir() == ["file"]
+
+
+def test_overwriting_leaves_no_earlier_figure_and_takes_no_other(command):
+    words = ("spectrum", "disk", "--levels", "1:2", "--out", ".", "--overwrite")
+    assert command(*words, "--wavefunctions").status == 0
+    Path("spectrum-mine.png").touch()
+    assert command(*words).status == 0
+    figures = sorted(path.name for path in Path().glob("*.png"))
+    assert figures == ["spectrum-levels.png", "spectrum-mine.png"]

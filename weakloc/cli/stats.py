@@ -1,5 +1,6 @@
 """`weakloc stats`."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -99,7 +100,7 @@ def stats(
     summary = result.summary()
     return Outcome(
         title="Level statistics",
-        subject=file,
+        subject=Path(file).name,
         result=result,
         data={**data, **table, "column": found.column, "skipped_lines": found.skipped_lines},
         rows=rows + summary,

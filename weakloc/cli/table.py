@@ -1,5 +1,6 @@
 """`weakloc table`."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument
@@ -41,7 +42,7 @@ def table(
     mark = "comma" if found.decimal == "," else "point"
     return Outcome(
         title="Table",
-        subject=file,
+        subject=Path(file).name,
         result={str(c): row[taken] for c, row in zip(found.columns, values, strict=True)},
         data={"rows": taken.sum(), "skipped_lines": skipped, "decimal": mark, "columns": described},
         rows=[("rows", account(int(taken.sum()), skipped)), ("decimal mark", mark)],

@@ -67,16 +67,31 @@ def write_folder(
         inputs["seed"] = arguments["seed"]
     contents = {
         f"{command}.html": page(outcome, images, inputs).encode(errors="replace"),
-        f"{command}.h5": to_bytes(outcome.result, inputs),
         **({f"{command}.csv": csv_bytes(outcome.columns)} if outcome.columns else {}),
         **{f"{command}-{name}.png": image for name, image in images.items()},
     }
+    contents[f"{command}.h5"] = to_bytes(outcome.result, inputs | {"files": tuple(contents)})
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot create {folder}: {reason(error)}; choose another --out") from None
+    earlier = _earlier_files(folder, command)
     write_together({folder / name: data for name, data in contents.items()}, overwrite=overwrite)
+    for path in earlier:
+        if path.name not in contents:  # it would pass for a part of the new results
+            path.unlink(missing_ok=True)
     return [folder / name for name in contents]
+
+
+def _earlier_files(folder: Path, command: str) -> list[Path]:
+    """What this command wrote into the folder before, by its own record."""
+    from weakloc.files.hdf5 import load_inputs
+
+    try:
+        names = load_inputs(folder / f"{command}.h5").get("files", ())
+    except InputError:
+        return []
+    return [path for path in folder.glob(f"{command}[-.]*") if path.name in names]
 
 
 def csv_bytes(columns: dict[str, Any]) -> bytes:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import io
 import logging
 import math
@@ -17,6 +18,7 @@ from billiard.shapes.pieces import Curve, Piece, as_point
 from rmt import InputError
 from weakloc.files.disk import FilePath, read_bytes
 from weakloc.files.extras import optional_module
+from weakloc.files.text import decode
 from weakloc.outlines.chains import circle, closed_loops, nested, on_layer, segments
 
 # Of a spline's size: far below what lithography holds, and some 500 sides for a round wall.
@@ -44,11 +46,14 @@ def _document(path: FilePath) -> Any:
     ezdxf, content = optional_module("ezdxf"), read_bytes(path)
     from ezdxf import recover
 
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        content = decode(content, str(path)).encode()
     logging.getLogger("ezdxf").addHandler(logging.NullHandler())
     try:
         if content.startswith(b"AutoCAD Binary DXF"):
             return ezdxf.readfile(path)
-        return recover.read(io.BytesIO(content.removeprefix(b"\xef\xbb\xbf")))[0]
+        lines = content.removeprefix(codecs.BOM_UTF8).splitlines()
+        return recover.read(io.BytesIO(b"".join(line.rstrip() + b"\n" for line in lines)))[0]
     except Exception:  # ezdxf has no one error for a damaged file
         raise InputError("it is damaged or not a DXF file; export it again") from None
 

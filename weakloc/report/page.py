@@ -36,8 +36,9 @@ def page(outcome: Outcome, images: dict[str, bytes], inputs: dict[str, Any]) -> 
 
 
 def _prose(text: str) -> str:
-    """Plain text as HTML, with `commands` set as code and the power N^¼ raised."""
-    return re.sub("`([^`]+)`", r"<code>\1</code>", escape(text)).replace("^¼", "<sup>1/4</sup>")
+    """Plain text as HTML, with `commands` set as code and N^¼ and τ_φ typeset."""
+    html = re.sub("`([^`]+)`", r"<code>\1</code>", escape(text))
+    return html.replace("^¼", "<sup>1/4</sup>").replace("_φ", "<sub>φ</sub>")
 
 
 def _pairs(rows: Rows, style: str) -> str:
