@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -17,9 +20,21 @@ def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     options = {"nogil": True, "error_model": "numpy", **options}
 
     def compile_lazily(function: Callable[..., Any]) -> Any:
+        # Numba misses a change in a kernel that this one calls, and fails on a cache that names a
+        # class which is gone. Its files are named after the function, so the name gets a version.
+        name = function.__qualname__
+        function.__qualname__ += "_" + _version(Path(function.__code__.co_filename).parent)
         try:
             return numba.njit(cache=True, **options)(function)
         except RuntimeError:
             return numba.njit(**options)(function)
+        finally:
+            function.__qualname__ = name
 
     return compile_lazily
+
+
+@cache
+def _version(folder: Path) -> str:
+    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    return f"{zlib.crc32(sources):08x}"
