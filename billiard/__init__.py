@@ -1,5 +1,19 @@
 """Billiards: shapes, their spectra and orbits, and the calibration of k."""
 
+from billiard.classical import (
+    Chaos,
+    Kappa,
+    LeadOrbits,
+    OrbitAverage,
+    PoincareSection,
+    Trajectory,
+    chaos,
+    kappa,
+    lead_orbits,
+    orbit_average,
+    poincare_section,
+    trajectory,
+)
 from billiard.quantum.spectrum import Spectrum, spectrum
 from billiard.shapes.named import (
     africa,
@@ -19,20 +33,32 @@ from billiard.shapes.shape import Shape
 
 __all__ = [
     "Arc",
+    "Chaos",
+    "Kappa",
+    "LeadOrbits",
+    "OrbitAverage",
+    "PoincareSection",
     "Segment",
     "Shape",
     "Spectrum",
+    "Trajectory",
     "africa",
     "asymmetric_stadium",
+    "chaos",
     "disk",
     "ellipse",
+    "kappa",
+    "lead_orbits",
     "limacon",
     "mushroom",
+    "orbit_average",
     "outline",
+    "poincare_section",
     "polygon",
     "quarter_stadium",
     "rectangle",
     "sinai",
     "spectrum",
     "stadium",
+    "trajectory",
 ]

@@ -121,14 +121,14 @@ def chaos(
         regular_share_error=math.sqrt(tempered * (1 - tempered) / len(rates)),
         sticky_share=sticky,
         chaotic=chaotic,
-        smoothed=_sides(unit) < _sides(shape),
+        smoothed=_curved_pieces(unit) > _curved_pieces(shape),
         rates=rates,
         warnings=() if chaotic else (_not_chaotic(share + sticky),),
     )
 
 
-def _sides(shape: Shape) -> int:
-    return sum(isinstance(piece, Segment) for loop in shape.loops for piece in loop)
+def _curved_pieces(shape: Shape) -> int:
+    return sum(not isinstance(piece, Segment) for loop in shape.loops for piece in loop)
 
 
 def _not_chaotic(share: float) -> Caveat:
