@@ -3,6 +3,9 @@
 Quantities are in SI units, except that a conductance g is in e²/h with spin included.
 """
 
+from transport.cavity.result import Simulation
+from transport.cavity.simulate import simulate
+from transport.cavity.smatrix import SMatrix, smatrix
 from transport.device import Device
 from transport.exact.dip import (
     conductance_limits,
@@ -21,6 +24,8 @@ __all__ = [
     "ConductanceStatistics",
     "Device",
     "Magnetoconductance",
+    "SMatrix",
+    "Simulation",
     "TraceFit",
     "conductance_limits",
     "conductance_statistics",
@@ -30,5 +35,7 @@ __all__ = [
     "fwhm",
     "lorentzian",
     "magnetoconductance",
+    "simulate",
+    "smatrix",
     "transmission_terms",
 ]

@@ -19,7 +19,7 @@ from scipy.ndimage import maximum_filter1d
 
 from billiard.quantum.factor import count_below
 from billiard.quantum.grid import MEAN_SPACING, Grid, Modes, weyl_eigenvalue
-from billiard.quantum.hamiltonian import Field
+from billiard.quantum.hamiltonian import Field, Hamiltonian
 from billiard.quantum.resolution import check_size, coarsest_spacing
 from billiard.shapes.shape import Shape
 from rmt.common.result import Floats
@@ -60,15 +60,12 @@ class FluxBasis:
         self._constant, self.window = modes.corrected, pairs.window(*levels)
         self.wall = modes.doubt[self.window]
 
-        hopping, phases = hamiltonian.hopping, hamiltonian.smallest_phases
-        if anchor.strength:
-            hopping = hopping * np.exp(-1j * hamiltonian.phases(anchor))
-        linear, norms = project(hamiltonian.links(hopping * phases, sign=-1), pairs.vectors)
-        self._linear = 1j * linear
-        self._quadratic, _ = project(hamiltonian.links(hopping * phases**2 / 2), pairs.vectors)
+        self._linear, self._quadratic, outside = flux_terms(
+            hamiltonian, hamiltonian.phases(anchor), pairs.vectors
+        )
         low = pairs.low if pairs.first > 1 else -math.inf
         gap = np.minimum(pairs.high - pairs.values, pairs.values - low)
-        leak = (np.abs(norms - (np.abs(linear) ** 2).sum(axis=0)) / gap)[self.window]
+        leak = (outside / gap)[self.window]
         self._slope = grid.stencil.slope(grid.stencil.to_continuum(pairs.values[self.window]))
         # The field mixes neighbouring levels, so each takes the worst of those near it.
         self.leak = maximum_filter1d(leak / self._slope, 2 * LEAST_MARGIN + 1)
@@ -103,6 +100,18 @@ class FluxBasis:
                 raise ArithmeticError(
                     f"levels were lost on the way to flux {field / 2 / math.pi:g}"
                 )
+
+
+def flux_terms(
+    hamiltonian: Hamiltonian, anchor: Floats, basis: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, Floats]:
+    """V₁ and V₂ for a unit field added to the links' phases `anchor`, and each row's |R ψ|²."""
+    hopping, phases = hamiltonian.hopping, hamiltonian.smallest_phases
+    if anchor.any():
+        hopping = hopping * np.exp(-1j * anchor)
+    linear, norms = project(hamiltonian.links(hopping * phases, sign=-1), basis)
+    quadratic, _ = project(hamiltonian.links(hopping * phases**2 / 2), basis)
+    return 1j * linear, quadratic, np.abs(norms - (np.abs(linear) ** 2).sum(axis=0))
 
 
 def project(operator: sparse.csr_array, vectors: np.ndarray) -> tuple[np.ndarray, Floats]:

@@ -1,0 +1,168 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.stats import unitary_group
+
+import billiard
+import transport
+from billiard.quantum.hamiltonian import Field
+from rmt import InputError
+from transport.cavity import reduced
+from transport.cavity.ensemble import depth_and_width, jackknife
+from transport.cavity.interior import Interior
+from transport.cavity.result import _universal_variance
+
+STADIUM = billiard.asymmetric_stadium()
+# The middles of the left and of the top wall, as fractions of the whole.
+LEFT, TOP = (np.array([3.5, 2]) + math.pi) / STADIUM.perimeter
+SMALL = transport.Device(area=0.1e-12, electrons=160, channels=(1, 2))
+
+
+def interior():
+    widths = np.array([0.2, 0.16])
+    return Interior(STADIUM.normalized(), np.array([LEFT, 0.2]), widths, 45, 1 / 60)
+
+
+@settings(max_examples=8)
+@given(
+    first=st.floats(0.02, 0.4),
+    wavenumber=st.floats(7, 20),
+    flux=st.floats(-3, 3),
+    angle=st.floats(0, 7),
+)
+def test_unitarity_and_reciprocity(first, wavenumber, flux, angle):
+    options = {"positions": (first, LEFT), "widths": (0.5, 0.6), "wavenumber": wavenumber}
+    s = transport.smatrix(STADIUM, flux=flux, **options)
+    back = transport.smatrix(STADIUM.rotated(angle), flux=-flux, **options)
+    np.testing.assert_allclose(s.matrix @ s.matrix.conj().T, np.eye(sum(s.channels)), atol=1e-10)
+    # A turned shape may lie on the lattice another way up, which is a slightly different lattice.
+    assert back.g == pytest.approx(s.g, abs=0.1)
+    mirrored = transport.smatrix(STADIUM, flux=-flux, **options)
+    np.testing.assert_allclose(abs(mirrored.matrix), abs(s.matrix.T), atol=1e-10)
+
+
+def test_gauge_invariance():
+    cavity = interior()
+    energies, modes = cavity.modes(np.array([44.0]))
+    fields = (Field(2 * math.pi * 0.6), Field(2 * math.pi * 0.6, "landau", 3 - 2j))
+    expected = abs(cavity.scattering(energies, modes, cavity.phases(0.6)))
+    for field in fields:
+        found = cavity.scattering(energies, modes, cavity.hamiltonian.phases(field))
+        np.testing.assert_allclose(abs(found), expected, atol=1e-10)
+
+
+@pytest.mark.parametrize("modes", [0.5, 0.99, 1.01, 1.99, 2.01, 3.5, 4.98, 5.02])
+def test_a_straight_wire_has_conductance_steps(modes, ax):
+    wire = billiard.rectangle(width=2, height=1).rotated(0.7)
+    s = transport.smatrix(
+        wire, positions=(5 / 12, 11 / 12), widths=(1, 1), wavenumber=modes * np.pi
+    )
+    assert s.g == pytest.approx(2 * math.floor(modes), abs=1e-9)
+    assert s.channels == (math.floor(modes),) * 2
+    assert s.plot(ax).get_xlabel() == "incoming channel"
+
+
+def test_reduced_method_matches_the_direct_one():
+    cavity, wavenumbers = interior(), np.linspace(41, 48, 11)
+    fluxes = np.array([0, -0.3, 1.5, 3.0, 5.0])
+    g, miss = reduced.conductances(cavity, wavenumbers, fluxes)
+    direct = [reduced.direct_conductance(cavity, wavenumbers, flux) for flux in fluxes]
+    assert 0 < miss <= abs(g - direct).max() + 1e-12 < 0.01
+
+
+def test_a_failed_spot_check_falls_back_on_the_direct_method(monkeypatch):
+    monkeypatch.setattr(reduced, "ACCURACY", 0)
+    cavity, wavenumbers = interior(), np.array([30.0, 31.0])
+    g, _ = reduced.conductances(cavity, wavenumbers, np.array([0.4]))
+    np.testing.assert_array_equal(g[0], reduced.direct_conductance(cavity, wavenumbers, 0.4))
+
+
+def test_errors_of_depth_and_width_cover_with_correlated_fields():
+    """Simulated copies: a Lorentzian dip, and noise that is correlated over the dip's width."""
+    fields = np.array([0, 0.25, 0.5, 0.75, 1, 1.4, 2, 3, 4.5, 6.5, 8.5, 10.5])
+    line = 3 - 0.4 / (1 + fields**2)
+    apart, together = fields[:, None] - fields, fields[:, None] + fields
+    covariance = 0.05**2 * ((1 + apart**2 / 4) ** -2 + (1 + together**2 / 4) ** -2)
+    truth, generator = depth_and_width(fields, line), np.random.default_rng(0)
+    assert truth == pytest.approx([0.4, 2], rel=0.025)
+    covered = []
+    for _ in range(200):
+        copies = generator.multivariate_normal(line, covariance, 20)
+        found, errors = jackknife(lambda mean: depth_and_width(fields, mean), copies)
+        covered.append(abs(found - truth) < errors)
+    assert np.mean(covered, axis=0) == pytest.approx(0.68, abs=0.09)
+
+
+@pytest.mark.parametrize("beta", [1, 2])
+def test_universal_variance_against_circular_ensembles(beta):
+    u = unitary_group.rvs(5, size=4000, random_state=0)
+    g = 2 * (abs((u @ u.mT if beta == 1 else u)[:, :2, 2:]) ** 2).sum(axis=(1, 2))
+    assert _universal_variance(2, 3, beta) == pytest.approx(g.var(), rel=0.07)
+
+
+def test_a_small_device_end_to_end(ax):
+    device = transport.Device(area=0.1e-12, electrons=160, channels=(1, 2), gamma=1)
+    result = transport.simulate(device, STADIUM, calibration=3.3, samples=4, field=[-0.02, 0.02])
+    assert result.field.tolist() == [0, -0.02, 0.02]
+    assert result.g[1] == result.g[2]
+    assert 0 <= result.conductances.min() < result.conductances.max() <= 2 + 1e-9
+    half_waves = np.outer(result.wavenumbers, result.widths) / math.pi
+    assert (np.floor(half_waves) == (1, 2)).all()
+    assert result.fwhm is None
+    assert {"ideal-cavity", "few-samples"} <= {warning.code for warning in result.warnings}
+    assert "contact 2" in str(result)
+    for plot in (result.plot, result.plot_line_shape, result.plot_variance, result.plot_outline):
+        assert plot(ax.figure.add_subplot()).lines
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"widths": (10e-9, 80e-9)}, "gives 0 channels and not 1"),
+        ({"positions": (0.2, 0.21)}, "run into each other"),
+        ({"positions": (0.2, 1.5)}, "between 0 and 1"),
+        ({"positions": (0.2,)}, "two numbers"),
+        ({"window": (0.2, 3)}, "keep their channels"),
+        ({"field": [math.nan]}, "finite"),
+        ({"field": np.zeros(900)}, "limits"),
+        ({"samples": 1}, "samples must be"),
+        ({"strain": 0, "shifts": (0, 0)}, "alike"),
+    ],
+)
+def test_bad_requests_are_refused(options, message):
+    with pytest.raises(InputError, match=message):
+        transport.simulate(SMALL, STADIUM, **options)
+
+
+def test_a_dot_too_large_is_refused_at_once():
+    with pytest.raises(InputError, match="GB"):
+        transport.simulate(transport.Device(area=1e-10, electrons=1e6), STADIUM)
+
+
+@pytest.mark.slow
+def test_against_an_independent_kwant_calculation():
+    """Kwant 1.5 on five points: leads 0.3 wide at 20 random places on the left and top walls."""
+    flux = np.array([0, 0.05, 0.1, 0.15, 0.25, 0.4, 0.8, 1.5])
+    g = [1.577, 1.611, 1.681, 1.748, 1.833, 1.874, 1.892, 1.888]
+    error = [0.029, 0.029, 0.029, 0.029, 0.029, 0.026, 0.025, 0.031]
+    unit, fermi = 1e-7, 2.55 * math.pi / 0.3
+    electrons = fermi**2 * STADIUM.area / (2 * math.pi)
+    device = transport.Device(area=STADIUM.area * unit**2, electrons=electrons, channels=(2, 2))
+    result = transport.simulate(
+        device,
+        STADIUM,
+        positions=(LEFT, TOP),
+        widths=(0.3 * unit,) * 2,
+        shifts=(0.3 * unit, 0.8 * unit),
+        window=((2.2 / 2.55) ** 2, (2.9 / 2.55) ** 2),
+        field=flux / device.flux(1.0),
+        samples=48,
+    )
+    assert (abs(result.g - g) < 2 * np.hypot(result.g_error, error)).all()
+    # Kwant's 800 samples, even if independent, leave its depth this uncertain.
+    theirs = math.sqrt((result.variance[0] + result.variance[-1] / 2) / 800)
+    assert result.depth == pytest.approx(0.313, abs=2 * math.hypot(theirs, result.depth_error))
+    assert device.flux(result.fwhm / 2) == pytest.approx(0.14, abs=0.025)

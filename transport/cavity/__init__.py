@@ -1,0 +1,1 @@
+"""The open cavity: wave scattering through the device itself."""

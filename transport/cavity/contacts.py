@@ -1,0 +1,65 @@
+"""Where a device's contacts are, how wide, and at which energies they keep their channels."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rmt.common.checks import InputError, numbers
+from rmt.common.result import Floats
+from transport.device import Device
+
+# k w/π beyond the number of channels for a width that is chosen here: mid-plateau, where the top
+# mode is well open and the next one well closed.
+PLATEAU_MIDDLE = 0.55
+# Energies stay this far, in k w/π, from the opening of a channel, which the lattice shifts.
+THRESHOLD_GAP = 0.1
+# The window spans at most this share of k_F either way, so that k ∝ N^¼ changes by under 4%, and
+# at most this many levels, which bounds the memory.
+WIDEST_WINDOW, MOST_LEVELS = 0.08, 400
+
+
+def pair(name: str, values: ArrayLike, low: float = -math.inf, high: float = math.inf) -> Floats:
+    both = numbers(name, values, low, high)
+    if both.shape != (2,):
+        raise InputError(f"{name} must be two numbers, one for each contact, not {both.size}")
+    return both
+
+
+def contact_widths(device: Device, widths: ArrayLike | None) -> Floats:
+    """In m: those given, if they carry the device's channels, or else suitable ones."""
+    half_wave = math.pi / device.fermi_wavenumber
+    if widths is None:
+        return (np.array(device.channels) + PLATEAU_MIDDLE) * half_wave
+    given = pair("widths", widths, 0, 1)
+    for n, (width, channels) in enumerate(zip(given, device.channels, strict=True)):
+        if math.floor(width / half_wave) != channels:
+            raise InputError(
+                f"contact {n + 1} is {width * 1e9:.4g} nm wide, which gives "
+                f"{math.floor(width / half_wave)} channels and not {channels}; use "
+                f"{channels * half_wave * 1e9:.4g} to {(channels + 1) * half_wave * 1e9:.4g} nm"
+            )
+    return given
+
+
+def wavenumber_window(
+    device: Device, widths: Floats, window: ArrayLike | None
+) -> tuple[float, float]:
+    """The lowest and highest wavenumber in 1/m, between which no channel opens or closes."""
+    fermi, channels = device.fermi_wavenumber, np.array(device.channels)
+    opens, closes = (channels * math.pi / widths).max(), ((channels + 1) * math.pi / widths).min()
+    if window is not None:
+        low, high = fermi * np.sqrt(pair("window", window, 0))
+        if not opens < low < high < closes:
+            raise InputError(
+                f"window must be two rising shares of the Fermi energy between "
+                f"{(opens / fermi) ** 2:.4g} and {(closes / fermi) ** 2:.4g}, where the contacts "
+                "keep their channels"
+            )
+        return float(low), float(high)
+    reach = fermi * min(WIDEST_WINDOW, MOST_LEVELS / (4 * device.levels))
+    gap = min(THRESHOLD_GAP * math.pi / widths.min(), (closes - opens) / 3)
+    middle = np.clip(fermi, opens + gap, closes - gap)
+    return float(max(middle - reach, opens + gap)), float(min(middle + reach, closes - gap))

@@ -1,0 +1,109 @@
+"""The cavity on the closed solver's lattice, and its S-matrix by one sparse solve an energy."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from billiard.quantum.corners import Corners
+from billiard.quantum.hamiltonian import Hamiltonian
+from billiard.quantum.lattice import cut_lattice
+from billiard.quantum.resolution import check_size, coarsest_spacing
+from billiard.quantum.stencil import Stencil
+from billiard.shapes.shape import Shape
+from rmt.common.result import Complexes, Floats, Ints
+from rmt.common.tasks import stop_if_abandoned
+from transport.cavity.geometry import SAGITTA, Stub, with_stubs
+from transport.cavity.leads import Lead, LeadModes
+
+# k h by default: four nodes across a lead for each open mode. It moves levels by some 0.1 spacings,
+# as a slightly different wall would, which does not matter to an average over walls.
+DEFAULT_STEP = 0.8
+STEP_RANGE = (0.01, 1.0)
+# Even a lead that is nearly closed gets this many nodes across.
+FEWEST_ACROSS = 6
+# Rows are exchanged only for a pivot this much below its column, which keeps the factors sparse.
+PIVOT_THRESHOLD = 0.01
+
+
+def spacing_for(shape: Shape, widths: Floats, wavenumber: float, step: float) -> float:
+    """The lattice spacing at unit area; refuses a lattice that would not fit in memory."""
+    spacing = min(step / wavenumber, coarsest_spacing(shape), widths.min() / FEWEST_ACROSS)
+    check_size(spacing, 0)
+    return float(spacing)
+
+
+class Interior:
+    """A shape of unit area with two stubs, ending in the columns that the leads attach to."""
+
+    def __init__(
+        self, shape: Shape, positions: Floats, widths: Floats, wavenumber: float, spacing: float
+    ) -> None:
+        self.outline, stubs = with_stubs(shape, positions, widths, spacing)
+        polylines = self.outline.polylines(SAGITTA)
+        self.lattice = cut_lattice(polylines, spacing)
+        self.stencil = Stencil.isotropic_at(wavenumber, spacing)
+        plain = Hamiltonian.on(self.lattice, self.stencil.weights)
+        diagonal = (
+            plain.diagonal + Corners(plain, polylines, self.outline.corners, spacing).potential
+        )
+        columns = [self._last_columns(stub) for stub in stubs]
+        for last, before in columns:  # a lead, and no wall, lies beyond the last column
+            diagonal[last] = diagonal[before]
+        self.hamiltonian = replace(plain, diagonal=diagonal)
+        matrix = self.hamiltonian.matrix()
+        self.leads = [
+            Lead(last, matrix[:, last][last].toarray(), -matrix[:, before][last].toarray())
+            for last, before in columns
+        ]
+        self.ports = np.concatenate([lead.nodes for lead in self.leads])
+
+    def _last_columns(self, stub: Stub) -> tuple[Ints, Ints]:
+        h = self.lattice.spacing
+        local = (self.lattice.points - stub.end) / stub.axis
+        near = np.flatnonzero(
+            (abs(local.imag) < stub.width / 2) & (abs(local.real + 2 * h) < 2 * h)
+        )
+        near = near[np.argsort(local.imag[near])]
+        column = np.round((local.real[near].max() - local.real[near]) / h)
+        return near[column == 0], near[column == 1]
+
+    def modes(self, wavenumbers: Floats) -> tuple[Floats, LeadModes]:
+        """The lattice's energies for these wavenumbers, and the leads' modes there."""
+        energies = self.stencil.to_lattice(wavenumbers**2)
+        return energies, LeadModes.of(self.leads, energies)
+
+    def phases(self, flux: float) -> Floats:
+        return 2 * math.pi * flux * self.hamiltonian.smallest_phases
+
+    def port_gauge(self, phases: Floats) -> Complexes:
+        """exp(iχ) on the ports, where a = ∇χ continues the interior's gauge into the leads."""
+        links = self.hamiltonian.links(phases, sign=-1)
+        steps = [links[lead.nodes[:-1], lead.nodes[1:]] for lead in self.leads]
+        return np.exp(1j * np.concatenate([np.append(0, np.cumsum(step)) for step in steps]))
+
+    def scattering(self, energies: Floats, modes: LeadModes, phases: Floats) -> Complexes:
+        """S [energy, mode, mode] by the direct method."""
+        matrix, size = self.hamiltonian.matrix(phases), len(self.lattice)
+        rows, columns = (
+            index.ravel() for index in np.meshgrid(self.ports, self.ports, indexing="ij")
+        )
+        couplings, responses = self.port_gauge(phases)[:, None] * modes.coupling, []
+        for energy, coupling, steps in zip(energies, couplings, modes.steps, strict=True):
+            stop_if_abandoned()
+            outflow = ((coupling * steps) @ coupling.conj().T).ravel()
+            leak = sparse.csc_array((outflow, (rows, columns)), shape=matrix.shape)
+            operator = (energy * sparse.eye_array(size) - matrix + leak).tocsc()
+            operator.eliminate_zeros()
+            factors = splu(operator, permc_spec="NATURAL", diag_pivot_thresh=PIVOT_THRESHOLD)
+            is_open = steps.imag > 0
+            sources = np.zeros((size, is_open.sum()), dtype=complex)
+            sources[self.ports] = coupling[:, is_open]
+            response = np.zeros(coupling.shape, dtype=complex)
+            response[:, is_open] = coupling.conj().T @ factors.solve(sources)[self.ports]
+            responses.append(response)
+        return modes.scattering(np.array(responses))

@@ -1,0 +1,86 @@
+"""The S-matrix of one cavity at one energy and flux."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from billiard.shapes.shape import Shape, checked_shape
+from rmt.common.checks import number, positive
+from rmt.common.result import Caveat, Complexes, Result
+from transport.cavity.contacts import pair
+from transport.cavity.geometry import alignment
+from transport.cavity.interior import DEFAULT_STEP, STEP_RANGE, Interior, spacing_for
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class SMatrix(Result):
+    """`matrix` [out, in] over the open `channels` of lead 1 and then of lead 2, lowest first."""
+
+    matrix: Complexes
+    channels: tuple[int, int]
+    wavenumber: float
+    flux: float
+    warnings: tuple[Caveat, ...] = ()
+
+    @property
+    def g(self) -> float:
+        """The conductance in e²/h, spin included."""
+        first = self.channels[0]
+        return float(2 * (np.abs(self.matrix[first:, :first]) ** 2).sum())
+
+    def summary(self) -> list[tuple[str, str]]:
+        return [("channels", "{} + {}".format(*self.channels)), ("g (e²/h)", f"{self.g:.6g}")]
+
+    def plot(self, ax: Axes) -> Axes:
+        """The probabilities |S|²."""
+        edge = max(len(self.matrix), 1) + 0.5
+        image = ax.imshow(np.abs(self.matrix) ** 2, vmin=0, extent=(0.5, edge, edge, 0.5))
+        ax.figure.colorbar(image, ax=ax, label="|S|²")
+        ax.set(xlabel="incoming channel", ylabel="outgoing channel")
+        ax.locator_params(integer=True)
+        return ax
+
+
+def smatrix(
+    shape: Shape,
+    *,
+    positions: ArrayLike,
+    widths: ArrayLike,
+    wavenumber: float,
+    flux: float = 0.0,
+    step: float = DEFAULT_STEP / 2,
+) -> SMatrix:
+    """Scatter a wave through a shape with two ideal leads, by one sparse solve.
+
+    Parameters
+    ----------
+    positions, widths
+        Of the leads: fractions of the outer wall (see `Shape.wall_at`), and the shape's unit.
+    wavenumber
+        In the inverse of the shape's unit.
+    flux
+        φ/φ0 through the shape's area. The leads are free of field.
+    step
+        The lattice spacing times the wavenumber. One S-matrix follows individual resonances, so
+        lower `step` until it stops changing; no error is estimated here.
+    """
+    size, places = math.sqrt(checked_shape(shape).area), pair("positions", positions)
+    sizes = np.array([positive("each width", w) for w in pair("widths", widths).tolist()]) / size
+    k, unit = positive("wavenumber", wavenumber) * size, shape.normalized()
+    spacing = spacing_for(unit, sizes, k, number("step", step, *STEP_RANGE))
+    interior = Interior(unit.rotated(alignment(unit, places)), places, sizes, k, spacing)
+    energies, modes = interior.modes(np.array([k]))
+    full = interior.scattering(energies, modes, interior.phases(number("flux", flux)))[0]
+    is_open = modes.steps[0].imag > 0
+    return SMatrix(
+        matrix=full[np.ix_(is_open, is_open)],
+        channels=(int(is_open[: modes.first].sum()), int(is_open[modes.first :].sum())),
+        wavenumber=float(wavenumber),
+        flux=float(flux),
+    )
