@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+import resource
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -28,6 +30,12 @@ def best_time(function: Callable[[], T], repeats: int = 1) -> tuple[float, T]:
         value = function()
         best = min(best, time.perf_counter() - start)
     return best, value
+
+
+def peak_megabytes() -> float:
+    """The most memory that this process has held so far."""
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
 
 
 def run_peer(name: str, **arrays: Any) -> dict[str, Any]:
