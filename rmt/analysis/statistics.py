@@ -80,7 +80,7 @@ def level_statistics(
     fit = fit_crossover(unfolded, longest=longest, confidence=confidence)
     degeneracies, doubled = defects.degeneracies(unfolded)
     if method == "weyl" and area is not None and perimeter is not None:
-        missing = miscount or defects.staircase_drift(unfolded, area, perimeter)
+        missing = miscount or defects.staircase_drift(unfolded - constant, area, perimeter)
     else:
         missing = miscount or defects.thinning(fit, mean_ratio)
     described = not (miscount or fit.warnings)

@@ -13,6 +13,8 @@ from rmt.spectra.windows import window_means
 MAX_LEVELS = 10_000_000
 # In mean spacings. A shorter window is lost in the rounding of the running sums.
 SHORTEST = 1e-4
+# Above any physical unit, and safe to square.
+LARGEST = 1e100
 
 
 def delta3(unfolded: ArrayLike, lengths: ArrayLike) -> Floats:
@@ -51,7 +53,7 @@ def level_list(name: str, values: ArrayLike, least: int = 2) -> Floats:
     """`values` as a sorted one-dimensional array of at least `least` levels."""
     if (size := getattr(values, "size", 0)) > MAX_LEVELS:
         raise InputError(f"{size} levels exceed the limit of {MAX_LEVELS}; analyse them in parts")
-    levels = numbers(name, values)
+    levels = numbers(name, values, -LARGEST, LARGEST)
     if levels.ndim > 1:
         raise InputError(f"{name} must be one list of levels, not shape {levels.shape}; pick a row")
     if levels.size < least:
