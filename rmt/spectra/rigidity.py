@@ -67,9 +67,9 @@ def level_list(name: str, values: ArrayLike, least: int = 2) -> Floats:
 def window_lengths(lengths: ArrayLike, levels: Floats) -> Floats:
     """`lengths` as an array of windows that fit into sorted, unfolded `levels`."""
     array, span = numbers("lengths", lengths), levels[-1] - levels[0]
-    if array.min() < SHORTEST * span / levels.size:
+    if array.min() < (shortest := SHORTEST * span / levels.size):
         raise InputError(
-            f"lengths must be at least {SHORTEST:g} mean spacings, not {array.min():g}; "
+            f"lengths must be at least {shortest:.3g} for these levels, not {array.min():g}; "
             "give positive lengths, and unfold the levels first"
         )
     if array.max() > span:
