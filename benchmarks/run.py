@@ -21,7 +21,7 @@ from benchmarks import growth, harness  # noqa: E402 (needs the path above)
 
 def measure_here(key: str) -> dict[str, Any]:
     if key in growth.CASES:
-        return growth.measure(key) | {"peak_mb": harness.peak_megabytes()}
+        return growth.CASES[key]() | {"peak_mb": harness.peak_megabytes()}
     row = importlib.import_module(f"benchmarks.rows.{key}")
     try:
         found = row.measure()

@@ -1,5 +1,6 @@
 """Billiards: shapes, their spectra and orbits, and the calibration of k."""
 
+from billiard.calibration import Calibration, Estimate, Scan, calibrate, scan
 from billiard.classical import (
     Chaos,
     Kappa,
@@ -33,17 +34,21 @@ from billiard.shapes.shape import Shape
 
 __all__ = [
     "Arc",
+    "Calibration",
     "Chaos",
+    "Estimate",
     "Kappa",
     "LeadOrbits",
     "OrbitAverage",
     "PoincareSection",
+    "Scan",
     "Segment",
     "Shape",
     "Spectrum",
     "Trajectory",
     "africa",
     "asymmetric_stadium",
+    "calibrate",
     "chaos",
     "disk",
     "ellipse",
@@ -57,6 +62,7 @@ __all__ = [
     "polygon",
     "quarter_stadium",
     "rectangle",
+    "scan",
     "sinai",
     "spectrum",
     "stadium",

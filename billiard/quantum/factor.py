@@ -61,6 +61,7 @@ class ShiftedInverse:
         # Rounding spoils U = D L† much more than it spoils L U, so both factors are used:
         # K − σ = (L U)† = (D⁻¹U)† D† L†, whose rows are the stored columns.
         self._upper, self._lower = lu.U, lu.L
+        self.entries = self._upper.nnz + self._lower.nnz
         inverse_pivots = 1 / self._upper.diagonal()
         self._upper.data *= inverse_pivots[self._upper.indices]
         self._scale = inverse_pivots.conj()

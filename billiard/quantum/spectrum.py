@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from billiard.quantum.grid import MEAN_SPACING
 from billiard.quantum.hamiltonian import GAUGES
 from billiard.quantum.parity import UNSPLIT, Parity, checked_parity
-from billiard.quantum.resolution import check_size
+from billiard.quantum.resolution import bytes_needed, check_size
 from billiard.quantum.window import Request, solve_window
 from billiard.shapes.pieces import Point, as_point, checked_point
 from billiard.shapes.shape import Shape, checked_shape
@@ -30,8 +30,8 @@ MAX_LEVEL = 50_000
 MAX_FLUXES = 2_000
 # Below the lower end the chords that stand for a curved wall, and rounding, would be felt.
 TOLERANCE_RANGE = (1e-5, 1.0)
-# Levels in one task. More would need much memory; fewer would spend the time on margins.
-WINDOW_LEVELS = 500
+# Levels in one task: the most of these that fit into the bytes. Fewer spend the time on margins.
+WINDOW_LEVELS, WINDOW_BYTES = (500, 250, 100), 4e9
 _PLOTTED_LEVELS = 30
 
 
@@ -151,7 +151,7 @@ def spectrum(
         "symmetric" or "landau", about `origin`, by default the centroid. They change only the
         phases of wavefunctions.
     executor
-        Where windows of 500 levels run, by default on local threads.
+        Where windows of up to 500 levels run, by default on local threads.
     """
     shape, fluxes, (first, last) = checked_shape(shape), _fluxes(flux), checked_levels(levels)
     parity = checked_parity(shape, parity)
@@ -222,7 +222,11 @@ def _fluxes(flux: ArrayLike) -> Floats:
 
 def _windows(whole: Request) -> list[Request]:
     first, last = whole.levels
-    count = math.ceil((last - first + 1) / WINDOW_LEVELS)
+    for size in WINDOW_LEVELS:
+        top = replace(whole, levels=(max(first, last - size + 1), last))
+        if bytes_needed(top.first_spacing, top.vectors) <= WINDOW_BYTES:
+            break
+    count = math.ceil((last - first + 1) / size)
     edges = np.linspace(first, last + 1, count + 1).round().astype(int).tolist()
     return [replace(whole, levels=(start, stop - 1)) for start, stop in pairwise(edges)]
 

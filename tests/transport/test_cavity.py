@@ -125,7 +125,7 @@ def test_a_small_device_end_to_end(ax):
         ({"positions": (0.2, 0.21)}, "run into each other"),
         ({"positions": (0.2, 1.5)}, "between 0 and 1"),
         ({"positions": (0.2,)}, "two numbers"),
-        ({"window": (0.2, 3)}, "keep their channels"),
+        ({"energy_range": (0.2, 3)}, "keep their channels"),
         ({"field": [math.nan]}, "finite"),
         ({"field": np.zeros(900)}, "limits"),
         ({"samples": 1}, "samples must be"),
@@ -157,7 +157,7 @@ def test_against_an_independent_kwant_calculation():
         positions=(LEFT, TOP),
         widths=(0.3 * unit,) * 2,
         shifts=(0.3 * unit, 0.8 * unit),
-        window=((2.2 / 2.55) ** 2, (2.9 / 2.55) ** 2),
+        energy_range=((2.2 / 2.55) ** 2, (2.9 / 2.55) ** 2),
         field=flux / device.flux(1.0),
         samples=48,
     )

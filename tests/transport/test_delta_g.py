@@ -117,3 +117,8 @@ def test_arrays_broadcast_and_scalars_stay_scalar():
 def test_bad_input(t, m, words):
     with pytest.raises(InputError, match=words):
         transport.delta_g(t, m)
+
+
+def test_a_pair_of_contacts_is_not_taken_for_two_totals():
+    with pytest.raises(InputError, match="pass their sum"):
+        transport.delta_g(0.1, (3, 3))

@@ -45,16 +45,16 @@ def contact_widths(device: Device, widths: ArrayLike | None) -> Floats:
 
 
 def wavenumber_window(
-    device: Device, widths: Floats, window: ArrayLike | None
+    device: Device, widths: Floats, energy_range: ArrayLike | None
 ) -> tuple[float, float]:
     """The lowest and highest wavenumber in 1/m, between which no channel opens or closes."""
     fermi, channels = device.fermi_wavenumber, np.array(device.channels)
     opens, closes = (channels * math.pi / widths).max(), ((channels + 1) * math.pi / widths).min()
-    if window is not None:
-        low, high = fermi * np.sqrt(pair("window", window, 0))
+    if energy_range is not None:
+        low, high = fermi * np.sqrt(pair("energy_range", energy_range, 0))
         if not opens < low < high < closes:
             raise InputError(
-                f"window must be two rising shares of the Fermi energy between "
+                f"energy_range must be two rising shares of the Fermi energy between "
                 f"{(opens / fermi) ** 2:.4g} and {(closes / fermi) ** 2:.4g}, where the contacts "
                 "keep their channels"
             )

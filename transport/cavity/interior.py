@@ -32,7 +32,8 @@ PIVOT_THRESHOLD = 0.01
 
 def spacing_for(shape: Shape, widths: Floats, wavenumber: float, step: float) -> float:
     """The lattice spacing at unit area; refuses a lattice that would not fit in memory."""
-    spacing = min(step / wavenumber, coarsest_spacing(shape), widths.min() / FEWEST_ACROSS)
+    usual = min(DEFAULT_STEP / wavenumber, coarsest_spacing(shape), widths.min() / FEWEST_ACROSS)
+    spacing = usual * step / DEFAULT_STEP  # so that a smaller step always refines
     check_size(spacing, 0)
     return float(spacing)
 

@@ -61,7 +61,7 @@ def simulate(
     positions: ArrayLike | None = None,
     widths: ArrayLike | None = None,
     field: ArrayLike | None = None,
-    window: ArrayLike | None = None,
+    energy_range: ArrayLike | None = None,
     energies: int = 200,
     samples: int | None = None,
     shifts: ArrayLike | None = None,
@@ -81,7 +81,7 @@ def simulate(
         widths suit the channels, and the positions avoid direct paths.
     field
         In T; zero is added if it is missing. By default 12 values that span the dip.
-    window, energies
+    energy_range, energies
         The lowest and highest energy as shares of the Fermi energy, by default about ±16% as far
         as the contacts keep their channels; and how many energies to take between them.
     samples
@@ -90,12 +90,12 @@ def simulate(
         In each copy the contacts move by up to `shifts` in m, by default 0.3 widths, and the
         shape is stretched by up to `strain` at constant area.
     step
-        The lattice spacing times the highest wavenumber.
+        The most that the lattice spacing times the highest wavenumber may be.
     """
     size = math.sqrt(require_device(device).area)
     unit, seed = checked_shape(shape).normalized(), integer("seed", seed)
     sizes = contact_widths(device, widths) / size
-    low, high = (k * size for k in wavenumber_window(device, sizes * size, window))
+    low, high = (k * size for k in wavenumber_window(device, sizes * size, energy_range))
     count = integer("energies", energies, 1, MAX_ENERGIES)
     levels = (high**2 - low**2) / (4 * math.pi)
     if samples is None:

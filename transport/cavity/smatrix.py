@@ -67,8 +67,8 @@ def smatrix(
     flux
         φ/φ0 through the shape's area. The leads are free of field.
     step
-        The lattice spacing times the wavenumber. One S-matrix follows individual resonances, so
-        lower `step` until it stops changing; no error is estimated here.
+        The most that the spacing times the wavenumber may be. One S-matrix follows individual
+        resonances, so lower `step` until it stops changing; no error is estimated here.
     """
     size, places = math.sqrt(checked_shape(shape).area), pair("positions", positions)
     sizes = np.array([positive("each width", w) for w in pair("widths", widths).tolist()]) / size

@@ -85,6 +85,11 @@ def fwhm(channels: ArrayLike) -> Any:
 
 
 def _channels(channels: ArrayLike) -> Floats:
+    if isinstance(channels, tuple) and len(channels) == 2:  # a device's pair would broadcast
+        raise InputError(
+            f"channels is the total M = N₁ + N₂ here, not the pair {channels}; "
+            "pass their sum, or a list for several M"
+        )
     return numbers("channels", channels, 1, MAX_CHANNELS)
 
 

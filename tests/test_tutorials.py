@@ -1,0 +1,58 @@
+"""Run the manual's code as it stands, and check what its text claims."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+DOCS = Path(__file__).parent.parent / "docs"
+
+
+@pytest.fixture
+def follow(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(page):
+        names = {}
+        for block in re.findall(r"```python\n(.*?)```", (DOCS / page).read_text("utf-8"), re.S):
+            exec(compile(block, page, "exec"), names)
+        return names
+
+    return run
+
+
+def test_calibrating(follow, capsys):
+    names = follow("tutorials/calibrate.md")
+    assert capsys.readouterr().out.startswith("none True")
+    calibration = names["calibration"]
+    assert not calibration.warnings
+    classical = calibration.estimates["semiclassical"].k
+    assert calibration.k == pytest.approx(classical, abs=2 * calibration.k_error)
+    assert names["weakloc"].load("calibration.h5") == calibration
+
+
+def test_the_correlator(follow):
+    names = follow("tutorials/correlator.md")
+    assert names["k"] == pytest.approx(4.04, abs=4 * names["k_error"])
+    assert names["result"].kappa / names["quarter"].kappa == pytest.approx(112, rel=0.15)
+    assert names["circle"].kappa is None
+    assert names["average"].mean == pytest.approx(0.5, abs=4 * names["average"].mean_error)
+
+
+def test_predicting_and_fitting(follow):
+    names = follow("tutorials/device.md")
+    fit = names["fit"]
+    assert not fit.warnings
+    assert fit.k == pytest.approx(names["curve"].k, abs=3 * fit.k_error)
+    assert fit.dephasing_time == pytest.approx(0.2e-9, abs=3 * fit.dephasing_time_error)
+    assert fit.field_offset == pytest.approx(0.3e-3, abs=3 * fit.field_offset_error)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "page",
+    ["python", "spectra", "orbits", "calibration", "level-statistics", "conductance", "fitting"],
+)
+def test_examples_of_the_reference_pages_run(page, follow, capsys):
+    follow(f"{page}.md")
+    assert capsys.readouterr().out
