@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import cmath
 import math
+from functools import partial
 from typing import Any
 
 import numba
@@ -15,7 +16,8 @@ import numpy as np
 
 import billiard
 from benchmarks.harness import best_time
-from billiard.classical.flights import swept_areas, uniform_starts
+from billiard.classical.flights import swept_areas, swept_buffer, uniform_starts
+from billiard.classical.moments import Moments
 from billiard.classical.plateau import STEP, STEPS, Plateau, window_moments
 from billiard.classical.table import VY, table_of
 from rmt.common.result import Floats
@@ -82,23 +84,24 @@ def measure() -> dict[str, Any]:
     shape = billiard.asymmetric_stadium().normalized()
     table, walls, rng = table_of(shape), plain_walls(shape), np.random.default_rng(0)
     blocks = [uniform_starts(table, rng) for _ in range(BLOCKS)]
-    counts = {}
+    counts, our_room, plain_room = {}, swept_buffer(STEPS), swept_buffer(STEPS)[:-1]
 
     def ours(block: int) -> Floats:
-        return swept_areas(table, blocks[block], STEP, STEPS)
+        return swept_areas(table, blocks[block], STEP, our_room)
 
     def plain(block: int) -> Floats:
-        swept = np.empty((STEPS + 1, blocks[block].shape[1]))
-        counts[block] = plain_loop(*walls, blocks[block][: VY + 1].copy(), swept)
-        return swept
+        counts[block] = plain_loop(*walls, blocks[block][: VY + 1].copy(), plain_room)
+        return plain_room
 
     seconds, kappas = {}, {}
     for side in (ours, plain):
         side(0)
-        timed = [best_time(lambda s=side, n=n: s(n), REPEATS) for n in range(BLOCKS)]
-        seconds[side] = sum(time for time, _ in timed)
-        first, *others = (window_moments(swept, STEP) for _, swept in timed)
-        plateau = Plateau.of(sum(others, first), STEP, 0.01)
+        seconds[side], moments = 0.0, Moments()
+        for block in range(BLOCKS):
+            time, swept = best_time(partial(side, block), REPEATS)
+            seconds[side] += time
+            moments += window_moments(swept, STEP)
+        plateau = Plateau.of(moments, STEP, 0.01)
         kappas[side] = [float(plateau.means[3]), float(plateau.errors[3])]
     bounces = sum(counts.values())
     return {

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import statistics
+from functools import partial
 from typing import Any
 
 import billiard
@@ -14,8 +16,8 @@ from billiard.classical.table import LANES
 from rmt.common.tasks import task_setting
 
 TARGET = 1.8
-BLOCKS = 512
-REPEATS = 3
+BLOCKS = 256
+REPEATS = 30
 
 
 def measure() -> dict[str, Any]:
@@ -28,14 +30,16 @@ def measure() -> dict[str, Any]:
         return [float(plateau.means[3]), float(plateau.errors[3])]
 
     kappa_on(1, 2)
-    one, serial = best_time(lambda: kappa_on(1), REPEATS)
-    two, threaded = best_time(lambda: kappa_on(2), REPEATS)
+    # In turns, so that a slow spell of the machine does not fall on one side alone.
+    turns = [[best_time(partial(kappa_on, threads)) for threads in (1, 2)] for _ in range(REPEATS)]
+    (one, serial), (two, threaded) = (min(side) for side in zip(*turns, strict=True))
     bounces = BLOCKS * LANES * STEP * STEPS * unit.perimeter / math.pi
     return {
         "ratio": one / two,
         "seconds": two,
         "baseline_seconds": one,
         "baseline": "the same tasks on one thread, starts and error analysis included",
+        "ratio_quartiles": statistics.quantiles(a[0] / b[0] for a, b in turns),
         "bounces_per_second": bounces / two,
         "kappa_and_error": threaded,
         "baseline_kappa_and_error": serial,

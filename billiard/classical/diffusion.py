@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from billiard.classical import correlator
-from billiard.classical.flights import flights_at, swept_areas, uniform_starts
+from billiard.classical.flights import flights_at, swept_areas, swept_buffer, uniform_starts
 from billiard.classical.gauge import Gauge, gauge_named
 from billiard.classical.limit import Limit, find_limit, plot_approach
 from billiard.classical.lyapunov import chaos
@@ -179,9 +179,9 @@ def kappa_limit(
 
 
 def plateau_task(unit: Shape, seed: int, step: float, blocks: Blocks) -> Moments:
-    table, total = table_of(unit), Moments()
+    table, total, swept = table_of(unit), Moments(), swept_buffer(STEPS)
     for rng in generators(seed, Stream.PLATEAU, blocks):
-        total += window_moments(swept_areas(table, uniform_starts(table, rng), step, STEPS), step)
+        total += window_moments(swept_areas(table, uniform_starts(table, rng), step, swept), step)
     return total
 
 

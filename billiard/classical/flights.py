@@ -68,16 +68,20 @@ def _too_narrow() -> InputError:
     )
 
 
-def swept_areas(table: WallTable, starts: Floats, step: float, steps: int) -> Floats:
-    """∫ (x v_y − y v_x) dτ up to the times 0, step, ..., steps × step, as [time, lane]."""
-    swept = np.empty((steps + 2, LANES))  # the spare row takes what falls beyond the end
+def swept_buffer(steps: int) -> Floats:
+    """Room for `swept_areas`. Reuse it: touching fresh pages costs half as much as the orbits."""
+    return np.empty((steps + 2, LANES))  # the spare row takes what falls beyond the end
+
+
+def swept_areas(table: WallTable, starts: Floats, step: float, swept: Floats) -> Floats:
+    """∫ (x v_y − y v_x) dτ up to the times 0, step, ..., as [time, lane], in a `swept_buffer`."""
     if table.lockstep:
         record = new_record(SHORT_RECORD)
         record[-1] = starts
         if not _sweep_together(table.walls, record, step, swept):
             raise _too_narrow()
     else:
-        for record in records(table, starts, step * steps):
+        for record in records(table, starts, step * (len(swept) - 2)):
             _read_swept(record, step, swept)
     return swept[:-1]
 

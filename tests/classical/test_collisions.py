@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import billiard
 from billiard.classical import trajectory
 from billiard.classical.collision import advance_singly
-from billiard.classical.flights import advance, records, swept_areas, uniform_starts
+from billiard.classical.flights import advance, records, swept_areas, swept_buffer, uniform_starts
 from billiard.classical.lockstep import advance_together, new_record
 from billiard.classical.table import HIT, LANES, SWEPT, TIME, VY, X, Y, table_of
 from billiard.shapes.named import NAMED
@@ -139,7 +139,7 @@ def test_swept_areas_interpolate_the_collisions(name, step):
     record[0] = uniform_starts(table, np.random.default_rng(4))
     advance(table, record)
     steps = int(min(record[-1, TIME].min(), 12) / step)
-    swept = swept_areas(table, record[0], step, steps)
+    swept = swept_areas(table, record[0], step, swept_buffer(steps))
     for lane in range(LANES):
         line = np.interp(step * np.arange(steps + 1), record[:, TIME, lane], record[:, SWEPT, lane])
         np.testing.assert_allclose(swept[:, lane], line, atol=1e-10)
