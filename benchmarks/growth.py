@@ -32,7 +32,7 @@ def _orbits(factor: int) -> Found:
 
     shape = billiard.asymmetric_stadium()
     billiard.kappa(shape, precision=0.05)
-    seconds, result = best_time(lambda: billiard.kappa(shape, precision=0.002 / factor**0.5))
+    seconds, result = best_time(lambda: billiard.kappa(shape, precision=0.001 / factor**0.5))
     return {"seconds": seconds, "trajectories": result.trajectories}
 
 
@@ -44,7 +44,7 @@ def _rows(count: int) -> Found:
         path, read = Path(folder, "simulated.csv"), weakloc.read_trace
         table = np.column_stack([field, 3 - 0.4 / (1 + field**2)])
         np.savetxt(path, table, "%.8g", ",", header="B (mT),G (e^2/h)", comments="")
-        seconds, _ = best_time(lambda: read(path))
+        seconds, _ = best_time(lambda: read(path), 2)
         plain, _ = best_time(lambda: np.loadtxt(path, delimiter=",", skiprows=1))
         return {"seconds": seconds, "loadtxt_seconds": plain, "file_mb": path.stat().st_size / 1e6}
 

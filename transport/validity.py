@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from billiard.calibration import Calibration
 
 SHORT_ORBITS = (
-    "The universal curve ignores short orbits, which can make the real dip a quarter shallower "
+    "The universal curve ignores short orbits, which can make the real dip 30% shallower "
     "and narrower; `weakloc simulate` checks it on the device itself."
 )
 # Lifetimes are exponential. Once their mean falls below the time in which κ(τ) settles, most of

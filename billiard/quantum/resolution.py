@@ -15,7 +15,7 @@ from rmt.common.result import Floats
 
 MAX_BYTES = 16e9
 # Measured on disks, rectangles and stadiums: at k h = 0.5 the estimated error, in mean spacings,
-# stays below this much for each wavelength along the wall, and it falls about as h⁴.
+# stays below this much for each wavelength along the wall, and goes as h⁴ above and h³ below.
 ERROR_PER_WAVELENGTH = 4e-4
 LARGEST_STEP = 0.75
 # Even the lowest level gets 60 × 60 nodes, and the smallest hole 30 spacings around it.
@@ -35,7 +35,8 @@ def first_spacing(shape: Shape, eigenvalue: float, tolerance: float) -> float:
     """The spacing that usually meets `tolerance` up to this eigenvalue, at unit area."""
     wavenumber = math.sqrt(eigenvalue)
     wavelengths = wavenumber * shape.perimeter / (2 * math.pi)
-    step = 0.5 * (tolerance / (ERROR_PER_WAVELENGTH * wavelengths)) ** 0.25
+    share = tolerance / (ERROR_PER_WAVELENGTH * wavelengths)
+    step = 0.5 * share ** (1 / 4 if share > 1 else 1 / 3)
     return min(min(step, LARGEST_STEP) / wavenumber, coarsest_spacing(shape))
 
 
@@ -51,9 +52,9 @@ def grid_error(fine: Floats, coarse: Floats, wall: Floats, ratio: float, order: 
 
 
 def next_spacing(spacing: float, errors: Floats, tolerance: float) -> float:
-    """A spacing that should meet the tolerance, and far enough from the last to compare with it."""
+    """A spacing that should meet the tolerance."""
     ratio = 1.1 * (errors.max() / (tolerance * MEAN_SPACING)) ** (1 / 3)
-    return spacing / float(np.clip(ratio, GRID_RATIO, 2.5))
+    return spacing / float(min(ratio, 2.5))
 
 
 def bytes_needed(spacing: float, vectors: int) -> float:

@@ -63,7 +63,9 @@ def solve_window(request: Request) -> dict[str, np.ndarray]:
         met = errors.max() <= request.tolerance * MEAN_SPACING
         if met or not resolution.fits(finer, request.vectors):
             break
-        coarse, coarse_spacing, spacing = fine, spacing, finer
+        if spacing >= resolution.GRID_RATIO * finer:  # a nearer grid would tell too little
+            coarse, coarse_spacing = fine, spacing
+        spacing = finer
         del grid, waves
     result = {"values": fine.values, "errors": errors, "unknowns": np.array(len(grid.lattice))}
     if request.wavefunctions:
