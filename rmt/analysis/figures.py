@@ -32,8 +32,8 @@ def draw_two_point(
     _draw(ax, data, x, poisson(x), orthogonal, crossover(x, np.inf))
     if t is not None and 0 < t < np.inf:
         ax.plot(x, crossover(x, t), label=f"crossover, t = {t:.2g}")
-    ax.set_ylim(0, 1.3 * max((data.value + data.error).max(), orthogonal.max()))
-    ax.legend()
+    ax.set_ylim(0, 1.1 * max((data.value + data.error).max(), orthogonal.max()))
+    _legend(ax)
     return ax
 
 
@@ -45,7 +45,7 @@ def draw_spacings(ax: Axes, data: BinnedCurve, t: float | None) -> Axes:
     _draw(ax, data, s, np.exp(-s), orthogonal, unitary)
     _draw_simulated(ax, t, lambda spectra: histogram(np.diff(spectra).ravel(), LONGEST_SPACING))
     ax.set(xlabel="spacing s (mean spacings)", ylabel="P(s)", ylim=(0, None))
-    ax.legend()
+    _legend(ax)
     return ax
 
 
@@ -57,8 +57,20 @@ def draw_ratios(ax: Axes, data: BinnedCurve, t: float | None) -> Axes:
     _draw(ax, data, r, 2 / (1 + r) ** 2, orthogonal, unitary)
     _draw_simulated(ax, t, lambda spectra: histogram(spacing_ratios(spectra), 1, 12))
     ax.set(xlabel="ratio r of consecutive spacings", ylabel="P(r)", ylim=(0, None))
-    ax.legend(loc="lower right")
+    _legend(ax)
     return ax
+
+
+def _legend(ax: Axes) -> None:
+    """Above the frame, since a short list's error bars can reach every corner."""
+    entries = len(ax.get_legend_handles_labels()[1])
+    ax.legend(
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        ncols=entries if entries <= 4 else 3,
+        frameon=False,
+        columnspacing=1,
+    )
 
 
 def _draw(ax: Axes, data: BinnedCurve, x: Floats, *curves: Floats) -> None:

@@ -96,7 +96,7 @@ def test_an_interrupted_job_resumes_to_the_same_result(
     wait_for(lambda: all(map(has_ended, workers)))
     kept = [weakloc.load(path) for path in stored("cache/tasks")]
     resumed = command(*JOB)
-    assert f"Resumed: {len(kept)} finished tasks" in resumed.err
+    assert f"Resumed: {len(kept)} finished task" in resumed.err
     assert is_serial_result(resumed.json)
 
 

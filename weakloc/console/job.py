@@ -72,7 +72,8 @@ def running(
             note("Finished tasks are kept; run the same command again to resume.")
         raise
     if tasks and tasks.reused:
-        note(f"Resumed: {tasks.reused} finished tasks came from {tasks.folder}.")
+        plural = "s" * (tasks.reused > 1)
+        note(f"Resumed: {tasks.reused} finished task{plural} came from {tasks.folder}.")
     if failure := (tasks and tasks.failure) or (results and results.failure):
         note(f"Not everything was cached ({failure}); WEAKLOC_CACHE can name another folder.")
     if tasks and checkpoint is None:

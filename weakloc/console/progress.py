@@ -57,7 +57,7 @@ def _log_lines() -> tasks.Progress:
 
     def update(label: str, done: int, total: int) -> None:
         nonlocal last
-        if time.monotonic() - last > _LOG_SECONDS:
+        if total > 1 and time.monotonic() - last > _LOG_SECONDS:  # "0 of 1" tells nothing
             last = time.monotonic()
             note(f"{label}: {done} of {total}")
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from base64 import b64encode
+from collections.abc import Iterable
 from html import escape
 from importlib.resources import files
 from string import Template
@@ -15,6 +16,8 @@ from weakloc.console.printing import shown_rows
 
 # A longer table belongs in the CSV file.
 _MAX_ROWS = 60
+# Characters: two lines of a highlight's card on a phone.
+_SHORT_VALUE = 30
 
 
 def page(outcome: Outcome, images: dict[str, bytes], inputs: dict[str, Any]) -> str:
@@ -42,8 +45,16 @@ def _prose(text: str) -> str:
 
 
 def _pairs(rows: Rows, style: str) -> str:
-    items = "".join(f"<div><dt>{_prose(a)}</dt><dd>{_value(b)}</dd></div>" for a, b in rows)
+    items = "".join(
+        f"<div{_marked('long', len(b) > _SHORT_VALUE)}>"
+        f"<dt>{_prose(a)}</dt><dd>{_value(b)}</dd></div>"
+        for a, b in rows
+    )
     return f'<dl class="{style}">{items}</dl>' if rows else ""
+
+
+def _marked(style: str, applies: bool) -> str:
+    return f' class="{style}"' if applies else ""
 
 
 def _value(text: str) -> str:
@@ -78,14 +89,17 @@ def _figure(panel: Panel, image: bytes) -> str:
 
 
 def _columns(columns: dict[str, Any]) -> str:
-    head = "".join(f"<th>{escape(name)}</th>" for name in columns)
-    body = "".join(
-        "<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>"
-        for row in shown_rows(columns, _MAX_ROWS)
-    )
+    styles = [_marked("words", isinstance(cells[0], str)) for cells in columns.values()]
+
+    def line(tag: str, cells: Iterable[str]) -> str:
+        pairs = zip(styles, cells, strict=True)
+        return "<tr>" + "".join(f"<{tag}{s}>{escape(cell)}</{tag}>" for s, cell in pairs) + "</tr>"
+
+    head = line("th", columns)
+    body = "".join(line("td", row) for row in shown_rows(columns, _MAX_ROWS))
     return (
         '<section><h2>Table</h2><div class="scroll">'
-        f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div></section>"
+        f"<table><thead>{head}</thead><tbody>{body}</tbody></table></div></section>"
     )
 
 

@@ -45,7 +45,9 @@ def calibration_section(calibration: Calibration) -> Section:
         Panel(
             "delta3",
             "Δ3 and its fits",
-            "The rate at which flux stiffens the spectrum gives k.",
+            "The rate at which flux stiffens the spectrum gives k. Here it is that of one window "
+            "of levels, with its statistical error; the table's k averages all windows, and its "
+            "error allows for their finite size.",
             calibration.plot,
         ),
         Panel(
