@@ -89,6 +89,8 @@ def _explain(error: Exception) -> NoReturn:
     if isinstance(error, _UsageError):
         command = getattr(getattr(error, "ctx", None), "command_path", "weakloc")
         cause = error.format_message().rstrip(".")  # type: ignore[attr-defined]
+        if "unexpected extra argument" in cause:
+            cause += '; a value with a space needs quotes, like "10 mT"'
         _fail(f"{cause}; see `{command} --help`", _BAD_INPUT)
     from rmt import InputError
 

@@ -1,5 +1,6 @@
 """`weakloc scan`."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
@@ -28,10 +29,16 @@ def scan(
 ) -> Outcome:
     """Calibrate over a range of a shape's parameter, and plot k against it."""
     from billiard import calibration
+    from rmt import InputError
     from weakloc.console import steps
     from weakloc.console.values import number_list
     from weakloc.outlines.names import parse_name
 
+    if Path(shape).suffix and Path(shape).is_file():
+        raise InputError(
+            f"scan varies a parameter of a named shape, and {shape} is a file; "
+            "write a file for each value, and give each to `weakloc calibrate`"
+        )
     kind, fixed = parse_name(shape)
     result = calibration.scan(
         kind,

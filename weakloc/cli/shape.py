@@ -39,16 +39,19 @@ def shape(
     from billiard import classical
     from weakloc.console.sketch import sketch
     from weakloc.console.steps import attributes
+    from weakloc.files.device import stated_area
     from weakloc.report.panels import orbit_panel
 
     walls = weakloc.read_shape(shape, layer=layer, cell=cell, delimiter=delimiter, decimal=decimal)
     motion = classical.chaos(walls, seed=seed, executor=job.executor)
     loops, symmetry = walls.polylines(1e-5), walls.symmetry
     points, holes = np.concatenate(loops), len(loops) - 1
+    extent = float(np.ptp(points.real)), float(np.ptp(points.imag))
     rows = [
         ("area", f"{walls.area:.7g}"),
         ("perimeter", f"{walls.perimeter:.7g}"),
-        ("extent", f"{np.ptp(points.real):.5g} × {np.ptp(points.imag):.5g}"),
+        ("extent", f"{extent[0]:.5g} × {extent[1]:.5g}"),
+        *_true_size(stated_area(shape, walls), walls.area, extent),
         ("walls", f"{sum(map(len, walls.loops))} pieces, {holes} hole{'s' * (holes != 1)}"),
         ("symmetry", str(symmetry)),
         *motion.summary(),
@@ -79,3 +82,12 @@ def shape(
         inputs={"shape": walls},
         warnings=motion.warnings,
     )
+
+
+def _true_size(
+    area: float | None, drawn_area: float, extent: tuple[float, float]
+) -> list[tuple[str, str]]:
+    if area is None:
+        return []
+    width, height = (1e6 * (area / drawn_area) ** 0.5 * side for side in extent)
+    return [("true size", f"{area * 1e12:.4g} µm², {width:.4g} × {height:.4g} µm")]

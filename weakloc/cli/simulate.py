@@ -20,14 +20,18 @@ def simulate(
     job: "Job",
     device: options.DevicePath,
     samples: Annotated[
-        int | None, Option(metavar="N", help="Slightly changed copies to average over.")
+        int | None, Option(metavar="N", help="Slightly changed copies to average over; at least 4.")
     ] = None,
-    energies: Annotated[int | None, Option(metavar="N", help="Energies in each copy.")] = None,
+    energies: Annotated[
+        int | None, Option(metavar="N", help="Energies in each copy; 200 by default.")
+    ] = None,
     strain: Annotated[
         float | None, Option(metavar="X", help="The largest stretch of a copy; 0.03 by default.")
     ] = None,
     field_max: options.FieldMax = None,
-    points: options.Points = None,
+    points: Annotated[
+        int | None, Option(min=2, metavar="N", help="The number of fields, with --field-max.")
+    ] = None,
     seed: options.Seed = options.DEFAULT_SEED,
 ) -> Outcome:
     """Solve for the waves in the open dot itself, and compare with the universal curve."""
@@ -44,9 +48,9 @@ def simulate(
     if points and not largest:
         raise InputError("--points needs --field-max; without both, the fields suit the dip")
     known = described.k or steps.device_calibration(job, described, seed)
-    given = {"samples": samples, "energies": energies, "strain": strain}
+    given: dict[str, Any] = {"samples": samples, "energies": energies, "strain": strain}
     if largest:  # closer together near zero, where the dip is
-        count = steps.field_range(described, None, points or _DEFAULT_POINTS)[1]
+        count = (points and steps.field_range(described, None, points)[1]) or _DEFAULT_POINTS
         given["field"] = largest * np.linspace(0, 1, count) ** 2
     result = transport.simulate(
         described.device,
@@ -117,7 +121,12 @@ def _sections(result: "Simulation", rows: list[tuple[str, str]]) -> list[Section
             "The variance over energies and copies, at zero temperature.",
             result.plot_variance,
         ),
-        Panel("outline", "The cavity", "With the first stretch of each lead.", result.plot_outline),
+        Panel(
+            "outline",
+            "The cavity",
+            "Turned to put the leads along the lattice's axes, with the first stretch of each.",
+            result.plot_outline,
+        ),
     ]
     orbits = [
         Panel(

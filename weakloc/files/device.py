@@ -16,7 +16,8 @@ from weakloc.files.device_schema import Contacts, DeviceTables, ShapeTables
 from weakloc.files.disk import FilePath
 from weakloc.files.schema import read_toml, validated
 from weakloc.outlines.names import DEFAULT_SHAPE, named
-from weakloc.outlines.reader import naming, read_shape
+from weakloc.outlines.reader import GDS_SUFFIXES, naming, read_shape
+from weakloc.outlines.scale import declared_unit
 from weakloc.outlines.section import ShapeSection
 
 if TYPE_CHECKING:
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
 
 # From a few atoms to a square millimetre; beyond that a prefix is wrong.
 _AREA_RANGE = (1e-18, 1e-6)
+# Layouts and tables, which people give where their device file belongs.
+_NO_DEVICES = (".dxf", *GDS_SUFFIXES, ".csv", ".tsv", ".dat", ".xlsx", ".npy")
 
 
 class DeviceFile(Result):
@@ -91,13 +94,18 @@ def read_device(path: FilePath) -> DeviceFile:
     InputError
         For an unknown key, a quantity without a unit or a value out of range.
     """
+    if Path(path).suffix.lower() in _NO_DEVICES:
+        raise InputError(
+            f"{path} is not a device file; `weakloc init` writes one, "
+            "and it can name an outline as its [shape] file"
+        )
     content, text = read_toml(path)
     tables = validated(DeviceTables, content, path)
     # Only printable characters, so that a name cannot steer the terminal.
     name = "".join(c if c.isprintable() else " " for c in str(tables.name or Path(path).stem))
     with naming(path):
         shape = _shape(tables.shape, Path(path))
-        device = _device(tables, _area(tables.shape, shape))
+        device = _device(tables, _area(tables.shape, shape, Path(path)))
     return DeviceFile(
         name=name.strip(),
         device=device,
@@ -119,9 +127,16 @@ def shape_in_toml(path: FilePath, *, borrowed: bool = False) -> billiard.Shape:
     return _shape(section, Path(path))
 
 
+def stated_area(path: FilePath, shape: billiard.Shape) -> float | None:
+    """The true area in m² of the `shape` from `path`, if that is a TOML file which gives a size."""
+    if Path(path).suffix.lower() != ".toml":
+        return None
+    return validated(ShapeTables, read_toml(path)[0], path).shape.true_area(shape)
+
+
 def _shape(section: ShapeSection, path: Path) -> billiard.Shape:
     if section.file is not None:
-        other = path.parent / Path(section.file.replace("\\", "/")).expanduser()
+        other = _beside(path, section.file)
         if other.suffix.lower() == ".toml":
             shape = shape_in_toml(other, borrowed=True)
         else:
@@ -133,6 +148,10 @@ def _shape(section: ShapeSection, path: Path) -> billiard.Shape:
     return section.with_holes(shape, path.name)
 
 
+def _beside(path: Path, file: str) -> Path:
+    return path.parent / Path(file.replace("\\", "/")).expanduser()
+
+
 def _outline_file(path: Path, section: ShapeSection) -> billiard.Shape:
     try:
         return read_shape(path, **section.file_options())
@@ -140,13 +159,22 @@ def _outline_file(path: Path, section: ShapeSection) -> billiard.Shape:
         raise InputError(re.sub(r" --(\w+)", r" [shape] \1", str(error))) from None
 
 
-def _area(section: ShapeSection, shape: billiard.Shape) -> float:
-    if section.area is None and section.unit is None:
-        raise InputError('[shape] needs its size; add area = "0.5 um^2", or unit = "100 nm"')
-    area = section.area or shape.area * (section.unit or 0) * (section.unit or 0)
+def _area(section: ShapeSection, shape: billiard.Shape, path: Path) -> float:
+    if (area := section.true_area(shape)) is None:
+        raise InputError(f"[shape] needs its size; {_size_advice(section, shape, path)}")
     if not _AREA_RANGE[0] <= area <= _AREA_RANGE[1]:
         raise InputError(f"an area of {area * 1e12:.3g} µm² is no quantum dot; check its unit")
     return area
+
+
+def _size_advice(section: ShapeSection, shape: billiard.Shape, path: Path) -> str:
+    unit = declared_unit(_beside(path, section.file)) if section.file else None
+    if unit and _AREA_RANGE[0] <= (area := shape.area * unit * unit) <= _AREA_RANGE[1]:
+        return (
+            f'add unit = "{unit * 1e9:.10g} nm", which {section.file} declares and which makes '
+            f"{area * 1e12:.4g} µm², or else the true area"
+        )
+    return 'add area = "0.5 um^2", or the true length of 1 in the drawing, like unit = "100 nm"'
 
 
 def _device(tables: DeviceTables, area: float) -> Device:

@@ -20,7 +20,24 @@ Channels = tuple[Annotated[Count, Field(ge=1)], Annotated[Count, Field(ge=1)]]
 Fraction = Annotated[Number, Field(ge=0, le=1)]
 
 
-class Electrons(Section):
+class DeviceSection(Section):
+    """Knows the other tables, since it is easy to uncomment a key and forget its heading."""
+
+    @classmethod
+    def home_of(cls, key: str) -> str | None:
+        tables: dict[str, type[Section]] = {
+            "shape": ShapeSection,
+            "electrons": Electrons,
+            "contacts": Contacts,
+            "dephasing": Dephasing,
+            "gate_sweep": GateSweep,
+            "calibration": CalibrationSection,
+            "field": FieldSection,
+        }
+        return next((name for name, table in tables.items() if key in table.model_fields), None)
+
+
+class Electrons(DeviceSection):
     density: Density | None = None
     count: Number | None = Field(default=None, ge=1)
     effective_mass: Number | None = Field(default=None, gt=0)
@@ -31,7 +48,7 @@ class Electrons(Section):
         return self
 
 
-class Contacts(Section):
+class Contacts(DeviceSection):
     channels: Channels | None = None
     widths: tuple[Length, Length] | None = None
     positions: tuple[Fraction, Fraction] | None = None
@@ -44,7 +61,7 @@ class Contacts(Section):
         return self
 
 
-class Dephasing(Section):
+class Dephasing(DeviceSection):
     time: Time | None = None
     gamma: Number | None = Field(default=None, ge=0)
 
@@ -54,12 +71,12 @@ class Dephasing(Section):
         return self
 
 
-class GateSweep(Section):
+class GateSweep(DeviceSection):
     channels: tuple[Channels, ...] | None = Field(default=None, min_length=1)
     areas: tuple[Area, ...] | None = Field(default=None, min_length=1)
 
 
-class CalibrationSection(Section):
+class CalibrationSection(DeviceSection):
     k: Number | None = Field(default=None, gt=0)
     k_error: Number | None = Field(default=None, ge=0)
     levels: Annotated[tuple[Count, Count], BeforeValidator(_range_as_pair)] | None = None
@@ -74,12 +91,12 @@ class CalibrationSection(Section):
         return self
 
 
-class FieldSection(Section):
+class FieldSection(DeviceSection):
     max: Tesla | None = None
     points: Count | None = Field(default=None, ge=2)
 
 
-class ShapeTables(Section):
+class ShapeTables(DeviceSection):
     """A shape file; or a device file, of which only the shape is wanted."""
 
     name: str | int | float | None = None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import os
 import signal
 import threading
 from collections.abc import Iterator, Mapping
@@ -37,6 +38,10 @@ def save(
     overwrite
         Replace the file if it exists; otherwise that is an error.
     """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(
+            f"path must be a file's name, not a {type(path).__name__}; call save(result, path)"
+        )
     write_bytes(path, to_bytes(result, inputs), overwrite=overwrite)
 
 

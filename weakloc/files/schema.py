@@ -49,6 +49,11 @@ class Section(BaseModel):
         """Keys that are allowed besides the model's own fields."""
         return []
 
+    @classmethod
+    def home_of(cls, key: str) -> str | None:
+        """The other table in which a key that is unknown here belongs."""
+        return None
+
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, table: Any) -> Any:
@@ -60,6 +65,11 @@ class Section(BaseModel):
         known = [*cls.model_fields, *cls.other_keys(given)]
         for key in given:
             if key not in known:
+                if home := cls.home_of(key):
+                    raise InputError(
+                        f"{key!r} belongs under [{home}]; "
+                        "put that heading above it, with no # before it"
+                    )
                 close = difflib.get_close_matches(key, known, n=1)
                 hint = f"did you mean {close[0]!r}?" if close else f"use {', '.join(known)}"
                 raise InputError(f"unknown key {key!r}; {hint}")

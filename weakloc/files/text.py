@@ -20,6 +20,7 @@ _CODE_PAGES = ("cp1252", "cp437", "mac_roman", "cp1253", "cp932", "gb18030", "cp
 _UNIT_SIGN = re.compile(r"(?<![^\W\d])(?:[µμ][mSTsVA]|[kM]?[\u03a9\u2126])(?![A-Za-z])|[em]²")
 # Letter statistics can tell a script from whole words of it, but nothing from a lone µ or é.
 _FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4}|(?:[\x80-\xff][\x40-\xff]){2}")
+_HDF5_SIGNATURE = b"\x89HDF\r\n"
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
@@ -30,6 +31,11 @@ def read_text(path: FilePath, *, encoding: str | None = None) -> str:
 
 def decode(content: bytes, source: str, *, encoding: str | None = None) -> str:
     """`content` as text; `source` names it in messages."""
+    if content.startswith(_HDF5_SIGNATURE):
+        raise InputError(
+            f"{source} is an HDF5 file, not text; "
+            "a command's table is in the CSV file beside it, or export the columns as CSV"
+        )
     try:
         text = content.decode(encoding) if encoding else _detect(content)
     except LookupError:

@@ -26,6 +26,8 @@ _SPLINE_SAGITTA = 1e-5
 # A whole mask has more, but then the dot should be copied to a file of its own.
 _MAX_ENTITIES = 500_000
 _WALLS = {"LINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "LWPOLYLINE", "POLYLINE"}
+# In metres, by the code in the header's $INSUNITS: mm, Å, nm and µm.
+_UNITS = {4: 1e-3, 11: 1e-10, 12: 1e-9, 13: 1e-6}
 
 
 def read_dxf(path: FilePath, layer: str | None, name: str) -> billiard.Shape:
@@ -40,6 +42,11 @@ def read_dxf(path: FilePath, layer: str | None, name: str) -> billiard.Shape:
     if not chains:
         raise InputError("its lines have no length; draw the dot's wall as a closed curve")
     return nested(closed_loops(chains), name)
+
+
+def dxf_unit(path: FilePath) -> float | None:
+    """The drawing's unit in metres, if it declares one in which a dot might be drawn."""
+    return _UNITS.get(_document(path).units)
 
 
 def _document(path: FilePath) -> Any:

@@ -46,6 +46,11 @@ def read_gds(path: FilePath, layer: str | None, cell: str | None, name: str) -> 
     return nested([segments(_thinned(ring, grid), closed=True) for ring in rings], name)
 
 
+def gds_unit(path: FilePath) -> float:
+    """The file's user unit in metres."""
+    return float(_library(path).unit)
+
+
 def _library(path: FilePath) -> Any:
     gdstk, content = optional_module("gdstk"), read_bytes(path)
     damaged = InputError("it is cut short, damaged or not a GDSII file; export it again")

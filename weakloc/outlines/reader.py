@@ -14,7 +14,7 @@ from rmt import InputError
 from weakloc.files.disk import FilePath
 from weakloc.outlines.names import named
 
-_GDS = (".gds", ".gds2", ".gdsii")
+GDS_SUFFIXES = (".gds", ".gds2", ".gdsii")
 # What a shape's name can look like; anything else is meant as a file.
 _NAME = re.compile(r"[\w -]{2,}(?::[^/\\]*)?")
 
@@ -43,9 +43,9 @@ def read_shape(
     is_name = isinstance(shape, str) and (
         text in NAMED or (bool(_NAME.fullmatch(text)) and not os.path.isfile(text))
     )
-    if layer is not None and (is_name or suffix not in (".dxf", *_GDS)):
+    if layer is not None and (is_name or suffix not in (".dxf", *GDS_SUFFIXES)):
         raise InputError(f"{text} has no layers; --layer is for DXF and GDSII files")
-    if cell is not None and (is_name or suffix not in _GDS):
+    if cell is not None and (is_name or suffix not in GDS_SUFFIXES):
         raise InputError(f"{text} has no cells; --cell is for GDSII files")
     if is_name:
         return named(text)
@@ -78,7 +78,7 @@ def _drawn_shape(
         from weakloc.outlines.dxf import read_dxf
 
         return read_dxf(path, layer, name)
-    if suffix in _GDS:
+    if suffix in GDS_SUFFIXES:
         from weakloc.outlines.gds import read_gds
 
         return read_gds(path, layer, cell, name)

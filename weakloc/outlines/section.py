@@ -6,13 +6,14 @@ import inspect
 import math
 from typing import Any, Self
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import ConfigDict, Field, field_validator, model_validator
 
 import billiard
 from billiard.shapes.named import NAMED
 from billiard.shapes.pieces import Piece
 from rmt import InputError
 from weakloc.files.schema import Area, Length, Number, Section
+from weakloc.files.units import unit_size
 from weakloc.outlines.chains import circle, segments
 from weakloc.outlines.names import DEFAULT_SHAPE, named
 
@@ -86,6 +87,19 @@ class ShapeSection(Loop):
             return []
         return list(inspect.signature(NAMED[named(kind).name.partition(":")[0]]).parameters)
 
+    @field_validator("holes", mode="before")
+    @classmethod
+    def _may_be_single(cls, holes: Any) -> Any:
+        """Allow [shape.holes] for [[shape.holes]]."""
+        return [holes] if isinstance(holes, dict) else holes
+
+    @field_validator("unit", mode="before")
+    @classmethod
+    def _may_be_bare(cls, unit: Any) -> Any:
+        """Allow "nm" for "1 nm"."""
+        is_bare = isinstance(unit, str) and unit.strip().isalpha() and unit_size(unit, "length")
+        return f"1 {unit}" if is_bare else unit
+
     @model_validator(mode="after")
     def _is_one_shape(self) -> Self:
         self.one_of("kind", "file", "vertices", "outline", required=False)
@@ -97,6 +111,10 @@ class ShapeSection(Loop):
     def file_options(self) -> dict[str, Any]:
         """The keys that are for `read_shape`."""
         return self.model_dump(include={"layer", "cell", "delimiter", "decimal"}, exclude_none=True)
+
+    def true_area(self, shape: billiard.Shape) -> float | None:
+        """In m², if the table gives a size."""
+        return self.area if self.unit is None else shape.area * self.unit * self.unit
 
     def with_holes(self, shape: billiard.Shape, name: str) -> billiard.Shape:
         """`shape` less this table's holes."""

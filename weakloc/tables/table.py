@@ -62,6 +62,11 @@ class Table:
         """The error for one of `other_columns`."""
         line, cells, _ = self.rows[0]
         cell = str(cells[column.number - 1]).strip() if column.number <= len(cells) else ""
+        if not cell:
+            return InputError(
+                f"{self.source}: column {column} is empty on line {line} and has no numbers; "
+                "choose another, or if it holds formulas, open the workbook and save it again"
+            )
         return InputError(
             f"{self.source}: column {column} holds no plain numbers, but {cell!r:.40} on line "
             f"{line}; keep units in the heading, or choose another column"
