@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from billiard.calibration import Calibration
 from rmt.common.checks import DEFAULT_SEED, InputError, integer, numbers
 from rmt.common.result import Caveat, Floats, Result, with_error
 from transport.device import CONDUCTANCE_QUANTUM, Device, require_device
@@ -18,8 +19,6 @@ from transport.validity import SHORT_ORBITS, coefficient, short_dwell, strong_fi
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from billiard.calibration import Calibration
 
 # The default fields reach this many full widths on each side, where 3% of the dip is left.
 _DEFAULT_REACH = 3.0

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from billiard.calibration import Calibration
 from rmt.common.checks import InputError, number, positive
 from rmt.common.result import Caveat
 from transport.device import Device
-
-if TYPE_CHECKING:
-    from billiard.calibration import Calibration
 
 SHORT_ORBITS = (
     "The universal curve ignores short orbits, which can make the real dip 30% shallower "
@@ -41,7 +39,7 @@ def coefficient(
     device: Device, calibration: Calibration | float, k_error: float | None = None
 ) -> Coefficient:
     """Scale a calibration to the device, or take a plain number as k at its Fermi energy."""
-    if isinstance(calibration, float) or not hasattr(calibration, "at"):
+    if not isinstance(calibration, Calibration):
         k = number("k", positive("k", calibration), *_K_RANGE)
         return Coefficient(k, number("k_error", 0.0 if k_error is None else k_error, 0))
     if k_error is not None:

@@ -14,9 +14,10 @@ from billiard.classical.passages import entering
 from billiard.classical.smoothing import unit_shape, wall_fractions
 from billiard.classical.streams import Stream, generators
 from billiard.classical.table import FIELDS, TIME, VX, VY, X, Y, table_of
+from billiard.shapes.pieces import as_points
 from billiard.shapes.shape import Shape, checked_shape
 from rmt.common.checks import DEFAULT_SEED, InputError, integer
-from rmt.common.result import Complexes, Floats
+from rmt.common.result import Floats
 
 # Places looked at, places tried with orbits, and the orbits and flights from each.
 PLACES, TRIED, ORBITS, FLIGHTS = 384, 48, 512, 6
@@ -77,19 +78,15 @@ def _candidates(unit: Shape, places: Floats, span: float) -> tuple[NDArray, NDAr
     # A corner puts its whole turn into one step.
     rough = (turns.sum(axis=1) > 2 * MOST_TILT) | (turns.max(axis=1) > MOST_TILT / 2)
     far = 2 * np.abs(table_of(unit).box).max() * axis[:, None]
-    wall = shapely.LineString(_xy(unit.polylines(1e-5)[0]))
+    wall = shapely.LineString(as_points(unit.polylines(1e-5)[0]))
     shapely.prepare(wall)
-    rays = shapely.linestrings(_xy(np.stack([z + 1e-3 * normals, z + far], axis=-1)))
+    rays = shapely.linestrings(as_points(np.stack([z + 1e-3 * normals, z + far], axis=-1)))
     flaws = tilted + 2 * rough + 4 * shapely.intersects(wall, rays).any(axis=1)
     # The least flawed places, and enough others that a second contact finds room.
     good = np.flatnonzero(flaws == flaws.min())
     chosen = np.union1d(good[:: -(-len(good) // TRIED)], np.arange(0, PLACES, PLACES // 12))
     corners = np.concatenate([z, z + far], axis=1)[chosen]
-    return chosen, flaws[chosen], shapely.convex_hull(shapely.multipoints(_xy(corners)))
-
-
-def _xy(z: Complexes) -> Floats:
-    return np.stack([z.real, z.imag], axis=-1)
+    return chosen, flaws[chosen], shapely.convex_hull(shapely.multipoints(as_points(corners)))
 
 
 def _symmetric(shape: Shape, first: Floats, second: Floats, width: float) -> NDArray[np.bool_]:

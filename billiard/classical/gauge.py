@@ -12,6 +12,7 @@ import numpy as np
 import shapely
 from numpy.polynomial import polynomial
 
+from billiard.shapes.pieces import as_points
 from billiard.shapes.shape import Shape
 from rmt.common.checks import InputError
 from rmt.common.result import Complexes
@@ -55,7 +56,7 @@ def gauge_named(name: str, unit: Shape, origin: complex) -> Gauge:
 
 def _least_squares_gauge(unit: Shape) -> Gauge:
     """The χ of least ∫ |a|², at which the vector potential a runs along the wall."""
-    rings = [np.column_stack([z.real, z.imag]) for z in unit.polylines(1e-4)]
+    rings = [as_points(z) for z in unit.polylines(1e-4)]
     region = shapely.Polygon(rings[0], rings[1:])
     left, bottom, right, top = region.bounds
     side = int(np.sqrt(FITTED_POINTS * (right - left) * (top - bottom)))

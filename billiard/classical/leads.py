@@ -19,7 +19,7 @@ from billiard.classical.smoothing import unit_shape, wall_fractions
 from billiard.classical.streams import Blocks, Stream, block_ranges, generators
 from billiard.classical.table import table_of
 from billiard.shapes.shape import Shape, checked_shape
-from rmt.common.checks import DEFAULT_SEED, InputError, integer, numbers
+from rmt.common.checks import DEFAULT_SEED, InputError, integer, numbers, pair
 from rmt.common.result import Caveat, Floats
 from rmt.common.tasks import run_tasks
 
@@ -61,7 +61,7 @@ def lead_orbits(
     """
     unit, seed = unit_shape(checked_shape(shape), bool(smooth)), integer("seed", seed)
     blocks = math.ceil(integer("trajectories", trajectories, 1, MOST_TRAJECTORIES) / BLOCK)
-    places, sizes = _pair("positions", numbers("positions", positions)), checked_widths(widths)
+    places, sizes = pair("positions", positions), checked_widths(widths)
     centres, spans = wall_fractions(shape, unit, places), wall_spans(shape, unit, sizes)
     _check_apart(centres, spans)
     dwell = math.pi * math.sqrt(shape.area) / sizes.sum()
@@ -89,15 +89,10 @@ def lead_orbits(
     )
 
 
-def _pair(name: str, values: Floats) -> Floats:
-    if values.shape != (2,):
-        raise InputError(f"{name} must be two numbers, one for each contact, not {values.size}")
-    return values
-
-
 def checked_widths(widths: ArrayLike) -> Floats:
+    """The widths of both contacts; one number serves for both."""
     sizes = numbers("widths", widths, 0)
-    return _pair("widths", np.repeat(sizes, 2) if sizes.size == 1 else sizes)
+    return pair("widths", np.repeat(sizes, 2) if sizes.size == 1 else sizes)
 
 
 def wall_spans(shape: Shape, unit: Shape, widths: Floats) -> Floats:

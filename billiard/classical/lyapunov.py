@@ -18,6 +18,7 @@ from billiard.classical.smoothing import unit_shape
 from billiard.classical.streams import Blocks, Stream, block_ranges, generators
 from billiard.classical.table import CURVATURE, LANES, TIME, VX, VY, table_of
 from billiard.shapes.pieces import Segment
+from billiard.shapes.rounding import SIDES_ON_GRID
 from billiard.shapes.shape import Shape, checked_shape
 from rmt.common.checks import DEFAULT_SEED, integer
 from rmt.common.jit import kernel
@@ -123,7 +124,7 @@ def chaos(
         chaotic=chaotic,
         smoothed=_curved_pieces(unit) > _curved_pieces(shape),
         rates=rates,
-        warnings=() if chaotic else (_not_chaotic(share + sticky),),
+        warnings=() if chaotic else (_not_chaotic(share + sticky, unit),),
     )
 
 
@@ -131,12 +132,17 @@ def _curved_pieces(shape: Shape) -> int:
     return sum(not isinstance(piece, Segment) for loop in shape.loops for piece in loop)
 
 
-def _not_chaotic(share: float) -> Caveat:
+def _not_chaotic(share: float, unit: Shape) -> Caveat:
+    sides = max(sum(isinstance(piece, Segment) for piece in loop) for loop in unit.loops)
+    staircase = (
+        f". Orbits meet {sides} straight sides of one wall; if these stand for a curve, draw it "
+        "with arcs or on a finer grid"
+    )
     return Caveat(
         "not-chaotic",
         f"{share:.0%} of this shape's orbits are regular or long seem so, and the universal theory "
         "does not apply; add a curved wall or an obstacle that breaks them up, or simulate the "
-        "open device",
+        f"open device{staircase if sides >= SIDES_ON_GRID else ''}",
     )
 
 

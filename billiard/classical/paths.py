@@ -21,7 +21,7 @@ from billiard.classical.table import (
     Y,
     table_of,
 )
-from billiard.shapes.pieces import Piece, Point, checked_point
+from billiard.shapes.pieces import Piece, Point, as_points, checked_point
 from billiard.shapes.shape import Shape, checked_shape
 from rmt.common.checks import InputError, integer, number
 from rmt.common.result import Caveat, Complexes, Floats, Result
@@ -124,7 +124,7 @@ def trajectory(
     warning = Caveat("no-collision", "this circle meets no wall; move its start or enlarge it")
     return Trajectory(
         shape=shape,
-        points=np.column_stack([z.real, z.imag]),
+        points=as_points(z),
         velocities=rows[:, [VX, VY]],
         times=times,
         swept=np.append(0, np.cumsum(areas)),

@@ -15,7 +15,8 @@ import shapely
 from numpy.typing import ArrayLike
 
 from billiard.shapes.outline import outline
-from billiard.shapes.pieces import Arc, Curve, Loop, Piece, Segment, as_point
+from billiard.shapes.pieces import Arc, Curve, Loop, Piece, Segment, as_point, as_points
+from billiard.shapes.rounding import grid_pitch
 from billiard.shapes.shape import Shape
 from rmt.common.checks import InputError
 from rmt.common.result import Complexes, Floats, Ints
@@ -23,6 +24,8 @@ from rmt.common.result import Complexes, Floats, Ints
 # Detail below this, in units of √area, is noise: a nanometre on a dot of a square micron, and a
 # fiftieth of the wavelength at level 1000.
 RESOLUTION = 1e-3
+# On a layout's grid the noise is this share of the pitch: a vertex moves by up to 0.71 pitches.
+GRID_NOISE = 0.8
 # A sharper turn is a corner that was meant; a circle takes 15 sides to stay below it.
 GENTLE_TURN = math.radians(25)
 # A side is a straight wall that was meant if a curve would bulge from it by more than this,
@@ -62,7 +65,7 @@ def wall_fractions(shape: Shape, unit: Shape, positions: ArrayLike) -> Floats:
 
 
 def _line(z: Complexes) -> shapely.LineString:
-    return shapely.LineString(np.column_stack([z.real, z.imag]))
+    return shapely.LineString(as_points(z))
 
 
 def _smooth_loop(loop: Loop) -> Loop:
@@ -78,17 +81,18 @@ def _smooth_loop(loop: Loop) -> Loop:
 
 def _smooth_chain(z: Complexes, *, closed: bool) -> list[Piece]:
     """Pieces for the vertices z, or none if they hold no curve and no noise."""
-    kept = _simplified(z)
+    noise = max(RESOLUTION, GRID_NOISE * grid_pitch(z))
+    kept = _simplified(z, noise)
     breaks = kept[_breaks(z[kept], closed)]
     if closed and len(breaks) and breaks[0] != 0:  # do not cut a curve where the list begins
         z = np.concatenate([z[breaks[0] : -1], z[: breaks[0] + 1]])
-        kept = _simplified(z)
+        kept = _simplified(z, noise)
         breaks = kept[_breaks(z[kept], closed)]
     pieces: list[Piece] = []
     for first, last in pairwise(np.union1d(breaks, [0, len(z) - 1])):
         turning = kept[(kept >= first) & (kept <= last)]
         if len(turning) > FEWEST_SIDES:
-            pieces += _fit(z[first : last + 1], periodic=closed and len(breaks) == 0)
+            pieces += _fit(z[first : last + 1], noise, periodic=closed and len(breaks) == 0)
         else:
             pieces += _sides(z[turning])
     unchanged = len(pieces) == len(z) - 1 and all(isinstance(p, Segment) for p in pieces)
@@ -99,10 +103,10 @@ def _sides(z: Complexes) -> list[Piece]:
     return [Segment(as_point(a), as_point(b)) for a, b in pairwise(z)]
 
 
-def _simplified(z: Complexes) -> Ints:
+def _simplified(z: Complexes, noise: float) -> Ints:
     """The vertices that Douglas and Peucker's method keeps; it carries their numbers as heights."""
     line = shapely.LineString(np.column_stack([z.real, z.imag, np.arange(len(z))]))
-    simple = shapely.simplify(line, 1.5 * RESOLUTION, preserve_topology=False)
+    simple = shapely.simplify(line, 1.5 * noise, preserve_topology=False)
     kept = shapely.get_coordinates(simple, include_z=True)[:, 2].astype(np.int64)
     whole = len(kept) > 3 or z[0] != z[-1]  # a hole below the resolution collapses
     return kept if whole and kept[0] == 0 and kept[-1] == len(z) - 1 else np.arange(len(z))
@@ -124,25 +128,25 @@ def _breaks(z: Complexes, closed: bool) -> Ints:
     return np.flatnonzero(corner | straight | np.roll(straight, 1))
 
 
-def _fit(z: Complexes, *, periodic: bool) -> list[Piece]:
-    if arcs := _fit_arcs(z):
+def _fit(z: Complexes, noise: float, *, periodic: bool) -> list[Piece]:
+    if arcs := _fit_arcs(z, noise):
         return arcs
-    if curve := _fit_series(z, periodic):
+    if curve := _fit_series(z, noise, periodic):
         return [curve]
     if len(z) <= 2 * FEWEST_SIDES:
         return _sides(z)
     middle = len(z) // 2
-    return _fit(z[: middle + 1], periodic=False) + _fit(z[middle:], periodic=False)
+    return _fit(z[: middle + 1], noise, periodic=False) + _fit(z[middle:], noise, periodic=False)
 
 
-def _fit_arcs(z: Complexes) -> list[Piece]:
+def _fit_arcs(z: Complexes, noise: float) -> list[Piece]:
     """The least-squares circle, bent to pass through both ends, if the vertices lie on it."""
     r = z - z.mean()
     design = np.column_stack([2 * r.real, 2 * r.imag, np.ones(len(z))])
     spokes = r - complex(*np.linalg.lstsq(design, np.abs(r) ** 2)[0][:2])
     angles = np.angle(spokes[1:] * spokes[:-1].conj())
     bulge = np.abs(np.diff(z) * angles).max() / 8
-    if np.ptp(np.abs(spokes)) > 2 * RESOLUTION or bulge > MOST_BULGE:
+    if np.ptp(np.abs(spokes)) > 2 * noise or bulge > MOST_BULGE:
         return []
     angle, start, end = float(angles.sum()), as_point(z[0]), as_point(z[-1])
     if abs(angle) < 1.5 * math.pi:
@@ -151,7 +155,7 @@ def _fit_arcs(z: Complexes) -> list[Piece]:
     return [Arc(start, middle, angle / 2), Arc(middle, end, angle / 2)]
 
 
-def _fit_series(z: Complexes, periodic: bool) -> Curve | None:
+def _fit_series(z: Complexes, noise: float, periodic: bool) -> Curve | None:
     """The shortest Fourier series that fits; an open run is half of its period."""
     span = 2 * math.pi if periodic else math.pi
     z = z[np.unique(np.linspace(0, len(z) - 1, MOST_FITTED_POINTS).round().astype(int))]
@@ -165,7 +169,7 @@ def _fit_series(z: Complexes, periodic: bool) -> Curve | None:
             terms[harmonics : harmonics + 2] += (start + end) / 2, (start - end) / 2
         rows = tuple((int(n), *as_point(c)) for n, c in zip(orders, terms, strict=True))
         curve = Curve(rows, 0.0, span)
-        if _follows(curve, z):
+        if _follows(curve, z, noise):
             return curve
     return None
 
@@ -181,7 +185,7 @@ def _projected_fit(z: Complexes, s: Floats, orders: Ints) -> Complexes:
     return np.asarray(terms, dtype=complex)
 
 
-def _follows(curve: Curve, z: Complexes) -> bool:
+def _follows(curve: Curve, z: Complexes, noise: float) -> bool:
     """Whether the curve passes every vertex, without a loop or a bulge between them."""
     path = curve.path(np.linspace(0, 1, 513))
     chords = np.diff(path)
@@ -190,6 +194,6 @@ def _follows(curve: Curve, z: Complexes) -> bool:
     fitted, drawn = _line(path), _line(z)
     shapely.prepare([fitted, drawn])
     return bool(
-        shapely.dwithin(fitted, shapely.points(z.real, z.imag), RESOLUTION).all()
+        shapely.dwithin(fitted, shapely.points(z.real, z.imag), noise).all()
         and shapely.dwithin(drawn, shapely.points(path.real, path.imag), MOST_BULGE).all()
     )

@@ -14,6 +14,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from billiard.quantum.hamiltonian import Field, Hamiltonian
+from billiard.shapes.pieces import as_points
 from billiard.shapes.shape import Corner
 from rmt.common.result import Complexes, Floats, Ints
 
@@ -45,10 +46,10 @@ class Corners:
         self.any = any(corner.angle > math.pi for corner in sharp)
         if not self.any:
             return
-        places = np.array([(corner.position.real, corner.position.imag) for corner in sharp])
+        places = as_points(np.array([corner.position for corner in sharp]))
         excess = np.array([corner.angle / math.pi - 1 for corner in sharp])
         others, matrix = KDTree(places), plain.matrix()
-        nodes = KDTree(np.column_stack([plain.points.real, plain.points.imag]))
+        nodes = KDTree(as_points(plain.points))
         apart = others.query(places, k=2)[0][:, 1] / h
         for n in np.flatnonzero(excess > 0):
             # Corners within a spacing act as one: a staircase as none, a slit's end as a crack.

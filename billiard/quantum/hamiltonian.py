@@ -32,10 +32,11 @@ class Field:
 
     def phases(self, tails: Complexes, heads: Complexes) -> Floats:
         """∫ a·dl along straight lines."""
-        tails, heads = tails - self.origin, heads - self.origin
+        tails, steps = tails - self.origin, heads - tails
         if self.gauge == "landau":
-            return -self.strength * (heads - tails).real * (heads + tails).imag / 2
-        return self.strength * (tails.conj() * heads).imag / 2
+            return -self.strength * steps.real * (tails + steps / 2).imag
+        # With `heads` in place of the step, the product would cancel far from the origin.
+        return self.strength * (tails.conj() * steps).imag / 2
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from itertools import product
 
 import numpy as np
 import shapely
 from scipy import sparse
 
 from billiard.quantum.lattice import Lattice
+from billiard.shapes.pieces import as_points
 from billiard.shapes.shape import Shape
 from rmt.common.checks import InputError
 from rmt.common.result import Complexes
@@ -26,7 +28,9 @@ ALIGNMENT = 2e-3
 def checked_parity(shape: Shape, parity: Parity | None) -> Parity:
     if parity is None:
         return UNSPLIT
-    if isinstance(parity, str) or len(parity) != 2 or not set(parity) <= {None, *SIGNS}:
+    if not isinstance(parity, tuple | list) or tuple(parity) not in product(
+        [None, *SIGNS], repeat=2
+    ):
         raise InputError(f"parity must be a pair of 'even', 'odd' or None, not {parity!r}")
     for axis, line, wanted in zip("xy", (math.pi / 2, 0), parity, strict=True):
         if wanted and not any(abs(math.sin(m - line)) < ALIGNMENT for m in shape.symmetry.mirrors):
@@ -43,7 +47,7 @@ def class_count(parity: Parity) -> int:
 
 def symmetrised(polylines: list[Complexes], parity: Parity) -> list[Complexes]:
     """The wall rebuilt from one side of each mirror, so that rounding cannot break a symmetry."""
-    outer, *holes = (np.column_stack([z.real, z.imag]) for z in polylines)
+    outer, *holes = (as_points(z) for z in polylines)
     region, far = shapely.Polygon(outer, holes), 2 * np.abs(outer).max()
     for axis in (0, 1):
         if parity[axis]:

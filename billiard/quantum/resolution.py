@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 
 import numpy as np
+import shapely
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from billiard.quantum.grid import MEAN_SPACING
-from billiard.shapes.pieces import flatten
+from billiard.shapes.pieces import as_points, flatten
 from billiard.shapes.shape import Shape
 from rmt.common.checks import InputError
 from rmt.common.result import Floats
@@ -23,12 +24,37 @@ COARSEST_SPACING, STEPS_AROUND_HOLE = 1 / 60, 30
 # The spacing of the grid that the error is estimated from, relative to the one that is reported.
 GRID_RATIO = 1.4
 NEIGHBOURS = 9
+# States of one Landau level that never feel the wall are degenerate to rounding. Lanczos finds a
+# block of them in each pass, so that this many take seconds, and half as many again minutes.
+MOST_DEGENERATE = 100
+# Such a state reaches this many magnetic lengths beyond its cyclotron orbit.
+LANDAU_TAIL = 1.5
 
 
 def coarsest_spacing(shape: Shape) -> float:
     """The largest spacing that resolves the features of a shape of unit area."""
     holes = [np.abs(np.diff(flatten(loop, 1e-6))).sum() for loop in shape.loops[1:]]
     return float(min([COARSEST_SPACING] + [length / STEPS_AROUND_HOLE for length in holes]))
+
+
+def landau_degeneracy(shape: Shape, field: float, eigenvalue: float) -> float:
+    """How many states of a Landau level near this eigenvalue keep off the wall, at unit area."""
+    if field <= 2 * math.pi:
+        return 0.0
+    radius = math.sqrt(eigenvalue) / field + LANDAU_TAIL / math.sqrt(field)
+    outer, *holes = map(as_points, shape.polylines(1e-4))
+    return field / (2 * math.pi) * shapely.Polygon(outer, holes).simplify(1e-3).buffer(-radius).area
+
+
+def check_degeneracy(shape: Shape, flux: float, eigenvalue: float) -> None:
+    """Refuse a flux whose Landau levels the solver would take too long to count out."""
+    field = 2 * math.pi * abs(flux)
+    states = landau_degeneracy(shape, field, max(eigenvalue, field))
+    if states > MOST_DEGENERATE:
+        raise InputError(
+            f"at the flux {flux:g} h/e each Landau level holds about {states:.0f} degenerate "
+            f"states, and the limit is {MOST_DEGENERATE}; use a weaker field or higher levels"
+        )
 
 
 def first_spacing(shape: Shape, eigenvalue: float, tolerance: float) -> float:

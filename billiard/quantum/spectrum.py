@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from billiard.quantum.grid import MEAN_SPACING
+from billiard.quantum.grid import MEAN_SPACING, weyl_eigenvalue
 from billiard.quantum.hamiltonian import GAUGES
 from billiard.quantum.parity import UNSPLIT, Parity, checked_parity
-from billiard.quantum.resolution import bytes_needed, check_size
+from billiard.quantum.resolution import bytes_needed, check_degeneracy, check_size
 from billiard.quantum.window import Request, solve_window
 from billiard.shapes.pieces import Point, as_point, checked_point
 from billiard.shapes.shape import Shape, checked_shape
@@ -32,6 +32,8 @@ MAX_FLUXES = 2_000
 TOLERANCE_RANGE = (1e-5, 1.0)
 # Levels in one task: the most of these that fit into the bytes. Fewer spend the time on margins.
 WINDOW_LEVELS, WINDOW_BYTES = (500, 250, 100), 4e9
+# In √area. The phases' rounding grows with this distance, and here reaches 1e-9 of an eigenvalue.
+FARTHEST_ORIGIN = 1e6
 _PLOTTED_LEVELS = 30
 
 
@@ -161,6 +163,11 @@ def spectrum(
         raise InputError(f"gauge must be one of {', '.join(GAUGES)}, not {gauge!r}")
     origin = shape.centroid if origin is None else checked_point("origin", origin)
     size, centre = math.sqrt(shape.area), complex(*shape.centroid)
+    if math.dist(origin, shape.centroid) > FARTHEST_ORIGIN * size:
+        raise InputError(
+            f"origin must lie within {FARTHEST_ORIGIN * size:.3g} of the shape; leave it out, "
+            "since it changes only the phases of wavefunctions"
+        )
     whole = Request(
         shape=shape.normalized(),
         flux=fluxes,
@@ -174,6 +181,7 @@ def spectrum(
     requests = [whole] if wavefunctions else _windows(whole)
     for request in requests:
         check_size(request.first_spacing, request.vectors)
+    check_degeneracy(whole.shape, np.abs(fluxes).max(), weyl_eigenvalue(whole.shape, first))
     tasks = [(request,) for request in requests]
     parts = run_tasks(solve_window, tasks, label="Levels", executor=executor)
 

@@ -22,6 +22,7 @@ from scipy.spatial import KDTree
 from billiard.quantum.corners import PATCH, SHARP_TURN
 from billiard.quantum.hamiltonian import Field
 from billiard.quantum.lattice import STEPS, Lattice
+from billiard.shapes.pieces import as_points
 from rmt.common.result import Complexes, Floats, Ints
 
 _STEPS = STEPS @ np.array([1, 1j])
@@ -114,5 +115,4 @@ def _samples(loops: list[Complexes]) -> tuple[Complexes, Complexes]:
 
 
 def _nearest(targets: Complexes, points: Complexes) -> Ints:
-    tree = KDTree(np.column_stack([targets.real, targets.imag]))
-    return tree.query(np.column_stack([points.real, points.imag]))[1]
+    return KDTree(as_points(targets)).query(as_points(points))[1]

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from billiard.shapes.pieces import Curve, Loop, Piece, Point, Segment, flatten
+from billiard.shapes.pieces import Curve, Loop, Piece, Point, Segment, as_points, flatten
 from billiard.shapes.shape import Shape
 from rmt.common.checks import InputError, numbers
 
@@ -101,8 +101,7 @@ def _closed(chain: Loop, title: str, size: float) -> Loop:
 
 
 def _ring(loop: Loop, size: float) -> np.ndarray:
-    z = flatten(loop, JOIN_TOLERANCE * size)
-    return np.column_stack([z.real, z.imag])
+    return as_points(flatten(loop, JOIN_TOLERANCE * size))
 
 
 def _check_simple(loops: list[Loop], size: float) -> None:

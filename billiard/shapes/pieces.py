@@ -14,13 +14,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rmt.common.checks import InputError, number
-from rmt.common.result import Complexes
+from rmt.common.result import Complexes, Floats
 
 Point = tuple[float, float]
 
 
 def as_point(z: complex) -> Point:
     return (float(z.real), float(z.imag))
+
+
+def as_points(z: np.ndarray) -> Floats:
+    """The numbers x + i y as (x, y) along a new last axis."""
+    return np.stack([z.real, z.imag], axis=-1)
 
 
 def checked_point(name: str, point: Point) -> Point:

@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from billiard.shapes.pieces import Loop, Point, as_point, flatten
+from billiard.shapes.pieces import Loop, Point, as_point, as_points, flatten
 from billiard.shapes.symmetry import Symmetry, find_symmetry
 from rmt.common.checks import InputError, number, positive
 from rmt.common.result import Complexes
@@ -115,7 +115,7 @@ class Shape:
 
     @cached_property
     def _region(self) -> Any:
-        outer, *holes = (np.column_stack([z.real, z.imag]) for z in self.polylines())
+        outer, *holes = (as_points(z) for z in self.polylines())
         return shapely.Polygon(outer, holes)
 
     def contains(self, x: ArrayLike, y: ArrayLike) -> NDArray[np.bool_]:

@@ -14,11 +14,15 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from billiard.shapes.pieces import as_points
+from billiard.shapes.rounding import grid_pitch
 from rmt.common.result import Complexes
 
 # In units of √area. A wall that misses a symmetry by less mixes its classes too weakly to change
-# the statistics of some hundred levels, and a layout's rounded vertices stay within it.
+# the statistics of some hundred levels.
 SYMMETRY_TOLERANCE = 2e-3
+# In pitches of a layout's grid: rounding moves a vertex and its image by up to 0.71 each.
+GRID_TOLERANCE = 1.5
 # A regular polygon with more sides is a circle within that tolerance.
 HIGHEST_ORDER = 64
 SAMPLES = 4096
@@ -53,13 +57,14 @@ class Symmetry:
 
 def find_symmetry(polylines: list[Complexes]) -> Symmetry:
     """The symmetry of closed polylines that have unit area and their centroid at 0."""
-    wall = shapely.MultiLineString([np.column_stack([z.real, z.imag]) for z in polylines])
+    wall = shapely.MultiLineString([as_points(z) for z in polylines])
     shapely.prepare(wall)
     points, weights = _even_samples(polylines)
+    tolerance = max(SYMMETRY_TOLERANCE, GRID_TOLERANCE * max(map(grid_pitch, polylines)))
 
     def on_wall(z: Complexes) -> bool:
         return all(
-            shapely.dwithin(wall, shapely.points(part.real, part.imag), SYMMETRY_TOLERANCE).all()
+            shapely.dwithin(wall, shapely.points(part.real, part.imag), tolerance).all()
             for part in (z[::64], z)  # most candidates fail on the first few points
         )
 

@@ -103,6 +103,11 @@ def test_a_layout_has_the_kappa_of_its_shape(vertices, grid):
     assert limit.value == pytest.approx(0.0704, abs=3 * limit.error)
 
 
+def test_a_staircase_too_coarse_to_smooth_is_named_as_the_cause():
+    (warning,) = chaos(drawn("asymmetric-stadium", 2000, grid=0.02)).warnings
+    assert "finer grid" in warning.message
+
+
 def test_without_smoothing_no_polygon_is_chaotic():
     assert chaos(drawn("stadium", 60), smooth=False).lyapunov == 0
 
@@ -173,3 +178,11 @@ def test_the_disk_keeps_its_angle_in_a_field_and_small_circles_miss_the_wall():
 def test_too_large_a_section_is_refused():
     with pytest.raises(InputError, match="limit"):
         poincare_section(billiard.disk(), orbits=10**5, bounces=10**5)
+
+
+@pytest.mark.parametrize(("name", "chaotic"), [("asymmetric-stadium", True), ("disk", False)])
+def test_a_coarse_layout_grid_is_taken_for_noise(name, chaotic):
+    """One nanometre on a dot of 0.06 µm²."""
+    layout, exact = chaos(drawn(name, 2000, grid=4e-3)), chaos(named_shape(name))
+    assert layout.chaotic == chaotic
+    assert layout.lyapunov == pytest.approx(exact.lyapunov, rel=0.04)

@@ -154,3 +154,10 @@ def test_shapes_travel_to_workers_and_draw(ax):
     shape = billiard.sinai()
     assert pickle.loads(pickle.dumps(shape)) == shape
     assert len(shape.plot(ax).lines) == 2
+
+
+@pytest.mark.parametrize(("name", "mirrors"), [("limacon", 1), ("stadium", 2), ("africa", 0)])
+def test_rounding_to_a_layout_grid_hides_no_mirror_line(name, mirrors):
+    z, _ = named_shape(name).normalized().rotated(0.37).wall_at(np.arange(400) / 400)
+    layout = billiard.polygon(np.round(np.column_stack([z.real, z.imag]) / 4e-3))
+    assert len(layout.symmetry.mirrors) == mirrors

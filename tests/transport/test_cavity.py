@@ -12,6 +12,7 @@ from billiard.quantum.hamiltonian import Field
 from rmt import InputError
 from transport.cavity import reduced
 from transport.cavity.ensemble import depth_and_width, jackknife
+from transport.cavity.geometry import alignment
 from transport.cavity.interior import Interior
 from transport.cavity.result import _universal_variance
 
@@ -128,6 +129,7 @@ def test_a_small_device_end_to_end(ax):
         ({"energy_range": (0.2, 3)}, "keep their channels"),
         ({"field": [math.nan]}, "finite"),
         ({"field": np.zeros(900)}, "limits"),
+        ({"field": [100]}, "degenerate states"),
         ({"samples": 1}, "samples must be"),
         ({"strain": 0, "shifts": (0, 0)}, "alike"),
     ],
@@ -135,6 +137,37 @@ def test_a_small_device_end_to_end(ax):
 def test_bad_requests_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         transport.simulate(SMALL, STADIUM, **options)
+
+
+def test_a_lead_follows_the_wall_and_not_its_rounded_vertices():
+    disk, pitch = billiard.disk(), 0.004
+    points = disk.wall_at(np.arange(2000) / 2000)[0]
+    layout = billiard.polygon(np.round(np.column_stack([points.real, points.imag]) / pitch) * pitch)
+    for first in np.linspace(0.02, 0.2, 10):
+        positions = (first, first + 0.5)
+        spoke = layout.wall_at(first)[0] * np.exp(1j * alignment(layout, positions))
+        assert abs(np.angle(spoke**4) / 4) < 0.01
+
+
+def test_one_width_serves_both_leads():
+    options = {"positions": (0.1, LEFT), "wavenumber": 8}
+    one, both = (transport.smatrix(STADIUM, widths=w, **options) for w in (0.5, (0.5, 0.5)))
+    assert one == both
+
+
+def test_a_flux_that_the_lattice_would_alias_is_refused():
+    with pytest.raises(InputError, match="GB"):
+        transport.smatrix(STADIUM, positions=(0.1, LEFT), widths=0.5, wavenumber=8, flux=1e6)
+
+
+def test_a_simulation_warns_of_bent_orbits_and_passes_on_its_calibration_s_warnings():
+    shape = billiard.stadium()
+    calibration = billiard.calibrate(shape, method="semiclassical")
+    result = transport.simulate(
+        SMALL, shape, calibration=calibration, field=[0.08], samples=4, energies=1
+    )
+    codes = [warning.code for warning in result.warnings]
+    assert codes.count("symmetric-shape") == codes.count("strong-field") == 1
 
 
 def test_a_dot_too_large_is_refused_at_once():

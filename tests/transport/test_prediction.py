@@ -3,6 +3,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+import billiard
 import transport
 from rmt import Caveat, InputError
 from transport import magnetoconductance
@@ -16,11 +17,20 @@ def device(**changes):
 
 
 def calibration(settling_time=4.0, warnings=(), k=4.0):
-    def at(electrons):
-        return SimpleNamespace(k=k * (electrons / 350) ** 0.25, k_error=0.5)
-
-    kappa = SimpleNamespace(settling_time=settling_time)
-    return SimpleNamespace(k=k, at=at, kappa=kappa, warnings=warnings)
+    return billiard.Calibration(
+        shape=billiard.sinai(),
+        k=k,
+        k_error=0.5,
+        method="semiclassical",
+        reason="",
+        levels=(50, 300),
+        mean_level=175,
+        estimates={},
+        windows=(),
+        kappa=SimpleNamespace(settling_time=settling_time),
+        seed=0,
+        warnings=warnings,
+    )
 
 
 def codes(result):
@@ -138,6 +148,7 @@ def test_plots(ax):
         (5, {"field": np.zeros((2, 2))}, "flat list"),
         (calibration(), {"k_error": 1}, "its own error"),
         (calibration(k=None), {}, "has no k"),
+        (calibration().at(2000), {}, r"k must be a finite number, not Estimate [^\n]*\Z"),
     ],
 )
 def test_bad_input(k, options, words):

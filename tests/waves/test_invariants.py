@@ -24,7 +24,9 @@ SHAPE = billiard.asymmetric_stadium()
 
 
 @pytest.mark.parametrize(
-    "change", [{"flux": -0.7}, {"gauge": "landau"}, {"origin": (40.0, -7.0)}], ids=str
+    "change",
+    [{"flux": -0.7}, {"gauge": "landau"}, {"origin": (40.0, -7.0)}, {"origin": (1e6, 1e6)}],
+    ids=str,
 )
 def test_sign_of_the_field_gauge_and_origin_change_nothing(change):
     options = {"flux": 0.7, "levels": (1, 30)}
@@ -131,6 +133,10 @@ def test_a_missed_tolerance_is_reported(monkeypatch):
         ({"gauge": "coulomb"}, "symmetric, landau"),
         ({"parity": ("odd", None)}, "not symmetric under x"),
         ({"parity": "odd"}, "pair of"),
+        ({"parity": 5}, "pair of"),
+        ({"parity": ([], [])}, "pair of"),
+        ({"flux": 0.3, "origin": (1e9, 1e9)}, "origin must lie within"),
+        ({"flux": [0, -400], "levels": (1, 20)}, "degenerate states"),
     ],
 )
 def test_bad_requests_are_refused(options, message):

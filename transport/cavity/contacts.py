@@ -7,7 +7,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rmt.common.checks import InputError, numbers
+from billiard.classical.leads import checked_widths
+from rmt.common.checks import InputError, pair
 from rmt.common.result import Floats
 from transport.device import Device
 
@@ -21,19 +22,12 @@ THRESHOLD_GAP = 0.1
 WIDEST_WINDOW, MOST_LEVELS = 0.08, 400
 
 
-def pair(name: str, values: ArrayLike, low: float = -math.inf, high: float = math.inf) -> Floats:
-    both = numbers(name, values, low, high)
-    if both.shape != (2,):
-        raise InputError(f"{name} must be two numbers, one for each contact, not {both.size}")
-    return both
-
-
 def contact_widths(device: Device, widths: ArrayLike | None) -> Floats:
     """In m: those given, if they carry the device's channels, or else suitable ones."""
     half_wave = math.pi / device.fermi_wavenumber
     if widths is None:
         return (np.array(device.channels) + PLATEAU_MIDDLE) * half_wave
-    given = pair("widths", widths, 0, 1)
+    given = pair("widths", checked_widths(widths), 0, 1)
     for n, (width, channels) in enumerate(zip(given, device.channels, strict=True)):
         if math.floor(width / half_wave) != channels:
             raise InputError(

@@ -10,8 +10,9 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from billiard.classical.smoothing import unit_shape, wall_fractions
 from billiard.shapes.outline import polygon
-from billiard.shapes.pieces import as_point
+from billiard.shapes.pieces import as_points
 from billiard.shapes.shape import Shape
 from rmt.common.checks import InputError
 from rmt.common.result import Complexes, Floats
@@ -40,7 +41,7 @@ def alignment(shape: Shape, positions: ArrayLike) -> float:
 
     Each then misses its axis by the same angle, which is at most 22.5°.
     """
-    _, normals = shape.wall_at(positions)
+    normals = _normals(shape, positions)
     first = cmath.phase(normals[0] ** 4) / 4
     return -first - cmath.phase((normals[1] / normals[0]) ** 4) / 8
 
@@ -50,9 +51,9 @@ def with_stubs(
 ) -> tuple[Shape, list[Stub]]:
     """The shape with its stubs. `widths` are measured across the leads."""
     outer, *holes = shape.polylines(SAGITTA)
-    ring = shapely.segmentize(shapely.LinearRing(_pairs(outer)), widths.min() / CHORDS_PER_WIDTH)
+    ring = shapely.segmentize(shapely.LinearRing(as_points(outer)), widths.min() / CHORDS_PER_WIDTH)
     outer = shapely.get_coordinates(ring) @ np.array([1, 1j])
-    centres, normals = shape.wall_at(positions)
+    centres, normals = shape.wall_at(positions)[0], _normals(shape, positions)
     stubs, inserts = [], []
     for n, (centre, normal, width) in enumerate(zip(centres, normals, widths, strict=True)):
         axis = 1j ** round(cmath.phase(normal) / (math.pi / 2))
@@ -70,7 +71,7 @@ def with_stubs(
         inserts.append((start, stop, centre + axis * corners))
     try:
         wall = _spliced(outer[:-1], inserts)
-        return polygon(_pairs(wall), holes=map(_pairs, holes), name=shape.name), stubs
+        return polygon(as_points(wall), holes=map(as_points, holes), name=shape.name), stubs
     except InputError:
         raise InputError(
             f"the leads at the positions {positions[0]:.4g} and {positions[1]:.4g} run into each "
@@ -78,8 +79,10 @@ def with_stubs(
         ) from None
 
 
-def _pairs(z: Complexes) -> list[tuple[float, float]]:
-    return [as_point(point) for point in z]
+def _normals(shape: Shape, positions: ArrayLike) -> Complexes:
+    """Of the wall that waves see; a side between two rounded vertices may face anywhere."""
+    smooth = unit_shape(shape, True)
+    return smooth.wall_at(wall_fractions(shape, smooth, positions))[1]
 
 
 def _mouth(

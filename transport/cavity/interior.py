@@ -30,8 +30,13 @@ FEWEST_ACROSS = 6
 PIVOT_THRESHOLD = 0.01
 
 
-def spacing_for(shape: Shape, widths: Floats, wavenumber: float, step: float) -> float:
+def spacing_for(
+    shape: Shape, widths: Floats, wavenumber: float, step: float, flux: float = 0.0
+) -> float:
     """The lattice spacing at unit area; refuses a lattice that would not fit in memory."""
+    # A lattice cannot tell fluxes apart that differ by a quantum in each cell, so it must resolve
+    # the lowest Landau level too.
+    wavenumber = max(wavenumber, math.sqrt(2 * math.pi * abs(flux)))
     usual = min(DEFAULT_STEP / wavenumber, coarsest_spacing(shape), widths.min() / FEWEST_ACROSS)
     spacing = usual * step / DEFAULT_STEP  # so that a smaller step always refines
     check_size(spacing, 0)

@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import math
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from billiard.calibration import Calibration
 from billiard.classical.contacts import choose_contacts
 from billiard.classical.leads import lead_orbits
-from billiard.quantum.resolution import check_size
+from billiard.quantum.resolution import check_degeneracy, check_size
 from billiard.quantum.sweep import margin_for
 from billiard.shapes.shape import Shape, checked_shape
-from rmt.common.checks import DEFAULT_SEED, InputError, integer, number, numbers
+from rmt.common.checks import DEFAULT_SEED, InputError, integer, number, numbers, pair
 from rmt.common.result import Caveat, Floats
 from rmt.common.tasks import run_tasks
-from transport.cavity.contacts import contact_widths, pair, wavenumber_window
+from transport.cavity.contacts import contact_widths, wavenumber_window
 from transport.cavity.ensemble import (
     PLATEAU_SHARE,
     Ensemble,
@@ -30,9 +31,7 @@ from transport.cavity.interior import DEFAULT_STEP, STEP_RANGE, spacing_for
 from transport.cavity.result import Simulation
 from transport.device import Device, require_device
 from transport.prediction import Magnetoconductance, magnetoconductance
-
-if TYPE_CHECKING:
-    from billiard.calibration import Calibration
+from transport.validity import strong_field
 
 # In expected half widths. On the last three a Lorentzian has 1.5% of its depth left.
 FIELD_GRID = np.array([0, 0.25, 0.5, 0.75, 1, 1.4, 2, 3, 4.5, 6.5, 8.5, 10.5])
@@ -105,7 +104,9 @@ def simulate(
     moves = DEFAULT_SHIFT * sizes if shifts is None else pair("shifts", shifts, 0, 10 * size) / size
     if not (number("strain", strain, 0, 0.3) or moves.any()):
         raise InputError("with no shifts and no strain all copies are alike; allow one of them")
-    spacing = spacing_for(unit, sizes, high, number("step", step, *STEP_RANGE))
+    strongest = 0.0 if given is None else float(device.flux(np.abs(given).max()))
+    check_degeneracy(unit, strongest, low**2)
+    spacing = spacing_for(unit, sizes, high, number("step", step, *STEP_RANGE), strongest)
     check_size(spacing, math.ceil(levels) + 4 * margin_for((1, math.ceil(device.levels))))
 
     chosen = choose_contacts(unit, sizes, seed=seed) if positions is None else positions
@@ -148,7 +149,13 @@ def simulate(
         method_error=max(float(member["miss"]) for member in members),
         prediction=prediction,
         orbits=orbits,
-        warnings=(*orbits.warnings, *_ignored(device != ideal), *_unresolved(fields, found)),
+        warnings=(
+            *orbits.warnings,
+            *_of_universal_curve(prediction),
+            *_bent_orbits(ideal, fields),
+            *_ignored(device != ideal),
+            *_unresolved(fields, found),
+        ),
         **found,
     )
 
@@ -169,7 +176,7 @@ def _fields_and_prediction(
     fields: Floats | None,
     half_flux: float | None,
 ) -> tuple[Floats, Magnetoconductance | None]:
-    if calibration is None or getattr(calibration, "k", calibration) is None:
+    if calibration is None or (isinstance(calibration, Calibration) and calibration.k is None):
         half_field = (half_flux or FALLBACK_HALF_FLUX) / device.flux(1.0)
         return (FIELD_GRID * half_field if fields is None else fields), None
     if fields is None:
@@ -188,11 +195,38 @@ def _statistics(fields: Floats, values: Floats) -> dict[str, Any]:
     distinct, columns = np.unique(np.abs(fields), return_index=True)
     found, errors = jackknife(lambda mean: depth_and_width(distinct, mean), means[:, columns])
     known = np.isfinite(found + errors) & [True, found[0] > LEAST_DEPTH_IN_ERRORS * errors[0]]
-    result = {"g": g, "g_error": g_error, "variance": variance, "variance_error": variance_error}
+    result: dict[str, Any] = {
+        "g": g,
+        "g_error": g_error,
+        "variance": variance,
+        "variance_error": variance_error,
+    }
     for name, value, error, valid in zip(("depth", "fwhm"), found, errors, known, strict=True):
         result |= {name: float(value) if valid else None}
         result |= {f"{name}_error": float(error) if valid else None}
     return result
+
+
+def _of_universal_curve(prediction: Magnetoconductance | None) -> tuple[Caveat, ...]:
+    """Its warnings, but for those that the simulation and its orbits decide for themselves."""
+    return tuple(
+        Caveat(warning.code, f"Of the universal curve only: {warning.message}")
+        for warning in (prediction.warnings if prediction else ())
+        if warning.code not in ("short-dwell", "not-chaotic", "strong-field")
+    )
+
+
+def _bent_orbits(device: Device, fields: Floats) -> tuple[Caveat, ...]:
+    strongest = np.abs(fields).max()
+    if not strong_field(device, strongest):
+        return ()
+    message = (
+        f"At {strongest * 1e3:.3g} mT the cyclotron radius is only "
+        f"{device.cyclotron_radius(strongest) / math.sqrt(device.area):.2g} times the dot's size. "
+        "The simulated g holds, but its depth and width then include the classical effect of bent "
+        "orbits, which the universal curve and the orbits' line shape ignore. Give smaller fields."
+    )
+    return (Caveat("strong-field", message),)
 
 
 def _ignored(anything: bool) -> tuple[Caveat, ...]:

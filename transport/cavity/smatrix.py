@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from billiard.classical.leads import checked_widths
 from billiard.shapes.shape import Shape, checked_shape
-from rmt.common.checks import number, positive
+from rmt.common.checks import number, pair, positive
 from rmt.common.result import Caveat, Complexes, Result
-from transport.cavity.contacts import pair
 from transport.cavity.geometry import alignment
 from transport.cavity.interior import DEFAULT_STEP, STEP_RANGE, Interior, spacing_for
 
@@ -62,6 +62,7 @@ def smatrix(
     ----------
     positions, widths
         Of the leads: fractions of the outer wall (see `Shape.wall_at`), and the shape's unit.
+        One width serves for both.
     wavenumber
         In the inverse of the shape's unit.
     flux
@@ -71,12 +72,12 @@ def smatrix(
         resonances, so lower `step` until it stops changing; no error is estimated here.
     """
     size, places = math.sqrt(checked_shape(shape).area), pair("positions", positions)
-    sizes = np.array([positive("each width", w) for w in pair("widths", widths).tolist()]) / size
+    sizes = np.array([positive("each width", w) for w in checked_widths(widths).tolist()]) / size
     k, unit = positive("wavenumber", wavenumber) * size, shape.normalized()
-    spacing = spacing_for(unit, sizes, k, number("step", step, *STEP_RANGE))
+    spacing = spacing_for(unit, sizes, k, number("step", step, *STEP_RANGE), number("flux", flux))
     interior = Interior(unit.rotated(alignment(unit, places)), places, sizes, k, spacing)
     energies, modes = interior.modes(np.array([k]))
-    full = interior.scattering(energies, modes, interior.phases(number("flux", flux)))[0]
+    full = interior.scattering(energies, modes, interior.phases(flux))[0]
     is_open = modes.steps[0].imag > 0
     return SMatrix(
         matrix=full[np.ix_(is_open, is_open)],

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from billiard.calibration import Calibration
 from rmt.common.checks import InputError, number, positive
 from rmt.common.result import Caveat
 from transport.device import Device, require_device
@@ -17,9 +18,6 @@ from transport.fitting.result import TraceFit
 from transport.fitting.solver import Dip, Held, Solution
 from transport.fitting.traces import prepare
 from transport.validity import Coefficient, coefficient, short_dwell, strong_field
-
-if TYPE_CHECKING:
-    from billiard.calibration import Calibration
 
 BACKGROUNDS = ("constant", "linear", "quadratic")
 FIXABLE = ("k", "gamma", "dephasing_time", "field_offset")
