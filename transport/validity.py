@@ -77,13 +77,21 @@ def _coherent_crossings(device: Device) -> float:
     return lifetime * device.fermi_velocity / math.sqrt(device.area)
 
 
+def weak_field_limit(device: Device) -> float:
+    """The field in T up to which orbits in the dot are nearly straight."""
+    return float(device.cyclotron_radius(1.0)) / (_LEAST_RADIUS_IN_SIZES * _size(device))
+
+
+def _size(device: Device) -> float:
+    return math.sqrt(max(setting.area for setting in device.gate_settings()))
+
+
 def strong_field(device: Device, field: float) -> tuple[Caveat, ...]:
     """A warning if a `field` in T bends the orbits within the dot."""
-    size = math.sqrt(max(setting.area for setting in device.gate_settings()))
-    radius = float(device.cyclotron_radius(field))
-    if radius >= _LEAST_RADIUS_IN_SIZES * size:
+    safe = weak_field_limit(device)
+    if abs(field) <= safe:
         return ()
-    safe = abs(field) * radius / (_LEAST_RADIUS_IN_SIZES * size)
+    radius, size = float(device.cyclotron_radius(field)), _size(device)
     message = (
         f"At {abs(field) * 1e3:.3g} mT the cyclotron radius is {radius * 1e6:.3g} µm, not well "
         f"above the dot's size of {size * 1e6:.3g} µm, and the theory assumes straight orbits. "

@@ -110,7 +110,7 @@ def orbit_average(
 
     def total(task: Callable[..., Moments], blocks: Blocks, *arguments: float) -> Moments:
         with task_setting(store=None):  # a store cannot tell one function from another
-            return summed_blocks(task, (probe, *arguments), blocks, "orbit average", executor)
+            return summed_blocks(task, (probe, *arguments), blocks, "Orbit average", executor)
 
     # The error of the mean adds 3τ/(total time) to the integral, relatively; this many blocks
     # keep that below a sixth of the precision.

@@ -68,7 +68,7 @@ def lead_orbits(
     wanted = {} if flux is None else {"flux": _checked_flux(flux)}
     grids = _grids(unit, centres, spans, dwell, seed) | wanted
     tasks = [(unit, centres, spans, grids, seed, part) for part in block_ranges(0, blocks)]
-    parts = run_tasks(_tally, tasks, label="lead orbits", executor=executor)
+    parts = run_tasks(_tally, tasks, label="Orbits between contacts", executor=executor)
     tally = {name: sum((part[name] for part in parts), Moments()) for name in parts[0]}
     line, error = _line_shape(tally["line"], len(grids["flux"]))
     fields = _shares(tally, sizes) | _densities(tally, grids)

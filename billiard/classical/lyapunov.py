@@ -108,7 +108,7 @@ def chaos(
     """
     unit, seed = unit_shape(checked_shape(shape), bool(smooth)), integer("seed", seed)
     tasks = [(unit, seed, blocks) for blocks in block_ranges(0, BLOCKS)]
-    rates, early = np.hstack(run_tasks(_growth_rates, tasks, label="chaos", executor=executor))
+    rates, early = np.hstack(run_tasks(_growth_rates, tasks, label="Chaos", executor=executor))
     fast = rates[rates > LEAST_CHAOTIC_RATE]
     share = 1 - len(fast) / len(rates)
     # Laplace's estimate keeps the error from vanishing when every orbit is of one kind.

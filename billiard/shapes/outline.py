@@ -109,11 +109,14 @@ def _check_simple(loops: list[Loop], size: float) -> None:
     region = shapely.Polygon(outer, holes)
     found = re.fullmatch(r"(.*)\[(\S+) (\S+)\]", shapely.is_valid_reason(region))
     if found:
+        crossing = "the outline crosses or touches itself"
+        if shapely.LinearRing(outer).is_simple:
+            crossing = "a hole crosses or touches itself, another hole or the outline"
         problem = {
             "Hole lies outside shell": "a hole lies outside the outline",
             "Holes are nested": "a hole lies inside another",
             "Interior is disconnected": "the holes cut the region in two",
-        }.get(found[1], "the outline crosses or touches itself")
+        }.get(found[1], crossing)
         raise InputError(f"{problem} at {_where((float(found[2]), float(found[3])))}; redraw it")
     if region.area < JOIN_TOLERANCE * size**2:
         raise InputError("the outline encloses no area; check its vertices")

@@ -16,6 +16,10 @@ DEFAULT_SEED = 0
 class InputError(ValueError):
     """Bad input. The message is one line that names the cause and the remedy."""
 
+    def __init__(self, message: str) -> None:
+        # A quoted argument may print as a table.
+        super().__init__(" ".join(line.strip() for line in message.splitlines()))
+
 
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
     """`value` as a finite float in [low, high]."""

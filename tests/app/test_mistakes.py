@@ -105,8 +105,19 @@ def test_a_forgotten_series_resistance_is_estimated(command, write):
     np.savetxt("trace.csv", table, delimiter=",", header="B (mT),R (ohm)")
     words = ("fit", "trace.csv", "--device", device, "--no-compare", "--series-resistance")
     for given in ("0", "400 ohm"):
-        ohms = re.search(r'--series-resistance "(\d+) ohm"', command(*words, given).out)[1]
-        assert int(ohms) == pytest.approx(850, abs=15)
-    mended = command(*words, "850 ohm").out
-    assert "the contacts alone give 2.667" in mended
-    assert "low background" not in mended
+        (warning,) = command(*words, given, "--json").json["warnings"]
+        assert warning["code"] == "low-background"
+        assert int(re.search(r"(\d+) Ω", warning["message"])[1]) == pytest.approx(850, abs=15)
+    assert command(*words, "850 ohm", "--json").json["warnings"] == []
+
+
+def test_a_solver_that_cannot_vouch_for_its_levels_says_so_in_a_line(command, monkeypatch):
+    monkeypatch.setattr("billiard.quantum.factor.WORST_RESIDUAL", 0)
+    done = command("spectrum", "disk", "--levels", "1:5", "--no-cache")
+    assert (done.status, done.out, done.err.count("\n")) == (1, "", 1)
+    assert "no stable factorisation" in done.err
+
+
+def test_a_result_given_for_a_shape_is_refused_in_one_line():
+    with pytest.raises(InputError, match=r"^shape must be a Shape[^\n]*$"):
+        billiard.calibrate(billiard.Estimate(k=4.0, k_error=0.1))

@@ -128,6 +128,7 @@ def test_a_cusp_is_a_sharp_corner():
             r"open: piece 2 ends at \(0, 0.1\)",
         ),
         (lambda: billiard.polygon(SQUARE, holes=[np.add(SQUARE, 5)]), "hole lies outside"),
+        (lambda: billiard.polygon(SQUARE, holes=[np.add(SQUARE, 0.5)]), "a hole crosses"),
         (lambda: billiard.polygon([(0, 0), (1, 1), (1, 1)]), "no area"),
         (lambda: billiard.polygon([(0, 0), (1, 1), (math.nan, 1)]), "finite"),
         (lambda: billiard.polygon(np.ones((60_000, 2))), "limit is 50000"),

@@ -10,11 +10,12 @@ import billiard
 import transport
 from billiard.quantum.hamiltonian import Field
 from rmt import InputError
-from transport.cavity import reduced
+from transport.cavity import reduced, validity
 from transport.cavity.ensemble import depth_and_width, jackknife
 from transport.cavity.geometry import alignment
 from transport.cavity.interior import Interior
 from transport.cavity.result import _universal_variance
+from transport.cavity.simulate import FIELD_GRID, _fields_and_prediction
 
 STADIUM = billiard.asymmetric_stadium()
 # The middles of the left and of the top wall, as fractions of the whole.
@@ -199,3 +200,14 @@ def test_against_an_independent_kwant_calculation():
     theirs = math.sqrt((result.variance[0] + result.variance[-1] / 2) / 800)
     assert result.depth == pytest.approx(0.313, abs=2 * math.hypot(theirs, result.depth_error))
     assert device.flux(result.fwhm / 2) == pytest.approx(0.14, abs=0.025)
+
+
+def test_default_fields_stop_before_orbits_bend():
+    fields, _ = _fields_and_prediction(SMALL, None, None, 5.0)
+    assert SMALL.cyclotron_radius(fields[-1]) == pytest.approx(3 * math.sqrt(SMALL.area))
+    assert validity.bent_orbits(SMALL, fields) == ()
+
+
+def test_errors_from_few_copies_are_flagged():
+    codes = [[w.code for w in validity.unresolved(FIELD_GRID, 2.0, n)] for n in (4, 16)]
+    assert codes == [["few-samples"], []]

@@ -181,3 +181,10 @@ def test_a_dip_of_another_shape_is_a_poor_fit():
 def test_bad_input(changes, words):
     with pytest.raises(InputError, match=words):
         fit_trace(**{"device": DEVICE, "field": FIELD, "g": np.full(81, 3.0), **changes})
+
+
+def test_a_field_in_the_wrong_unit_is_named():
+    device = replace(DEVICE, electrons=1e7)  # so dense that no orbit bends
+    fit = fit_trace(device, 10 * FIELD, noisy(curve()), calibration=5.8)
+    assert codes(fit) == ["estimates-disagree"]
+    assert "units of the field" in fit.warnings[0].message

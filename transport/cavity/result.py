@@ -78,7 +78,8 @@ class Simulation(Result):
         rows = [
             (
                 f"contact {n + 1}",
-                f"{count} channels, {width * 1e9:.4g} nm wide, at {at:.4f} of the wall",
+                f"{count} channel{'s' * (count > 1)}, {width * 1e9:.4g} nm wide, "
+                f"at {at:.4f} of the wall",
             )
             for n, (count, width, at) in enumerate(
                 zip(self.device.channels, self.widths, self.positions, strict=True)
@@ -117,7 +118,7 @@ class Simulation(Result):
         both = (np.append(-field[::-1], field), np.append(line[::-1], line))
         ax.plot(*both, "--", color="C2", label="orbits")
         ax.set(xlabel="B (mT)", ylabel="δg / δg(0)")
-        ax.legend(fontsize="small")
+        ax.legend(fontsize="small", loc="upper right")
         return ax
 
     def plot_variance(self, ax: Axes) -> Axes:
@@ -128,7 +129,9 @@ class Simulation(Result):
             limit = _universal_variance(*self.device.channels, beta)
             ax.axhline(limit, linestyle=style, color="C1", label=name)
         ax.set(xlabel="B (mT)", ylabel="var g ((e²/h)²)", ylim=(0, None))
-        ax.legend(fontsize="small")
+        ax.legend(
+            fontsize="small", loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False
+        )
         return ax
 
     def plot_outline(self, ax: Axes) -> Axes:

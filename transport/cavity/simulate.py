@@ -16,11 +16,11 @@ from billiard.quantum.resolution import check_degeneracy, check_size
 from billiard.quantum.sweep import margin_for
 from billiard.shapes.shape import Shape, checked_shape
 from rmt.common.checks import DEFAULT_SEED, InputError, integer, number, numbers, pair
-from rmt.common.result import Caveat, Floats
+from rmt.common.result import Floats
 from rmt.common.tasks import run_tasks
+from transport.cavity import validity
 from transport.cavity.contacts import contact_widths, wavenumber_window
 from transport.cavity.ensemble import (
-    PLATEAU_SHARE,
     Ensemble,
     depth_and_width,
     jackknife,
@@ -31,7 +31,7 @@ from transport.cavity.interior import DEFAULT_STEP, STEP_RANGE, spacing_for
 from transport.cavity.result import Simulation
 from transport.device import Device, require_device
 from transport.prediction import Magnetoconductance, magnetoconductance
-from transport.validity import strong_field
+from transport.validity import weak_field_limit
 
 # In expected half widths. On the last three a Lorentzian has 1.5% of its depth left.
 FIELD_GRID = np.array([0, 0.25, 0.5, 0.75, 1, 1.4, 2, 3, 4.5, 6.5, 8.5, 10.5])
@@ -46,8 +46,6 @@ MAX_SAMPLES, MAX_ENERGIES, MAX_FIELDS, MAX_VALUES = 10_000, 2000, 500, 10**8
 DEFAULT_SHIFT = 0.3
 # Enough to change a spectrum of some hundred levels, and to change k by only a few per cent.
 DEFAULT_STRAIN = 0.03
-# The plateau should begin this many half widths out, where a Lorentzian has 6% left.
-PLATEAU_CLEARANCE = 4.0
 # A dip shallower than this many errors has no measurable width.
 LEAST_DEPTH_IN_ERRORS = 3.0
 
@@ -151,10 +149,10 @@ def simulate(
         orbits=orbits,
         warnings=(
             *orbits.warnings,
-            *_of_universal_curve(prediction),
-            *_bent_orbits(ideal, fields),
-            *_ignored(device != ideal),
-            *_unresolved(fields, found),
+            *validity.of_universal_curve(prediction),
+            *validity.bent_orbits(ideal, fields),
+            *validity.ignored(device != ideal),
+            *validity.unresolved(fields, found["fwhm"], samples),
         ),
         **found,
     )
@@ -176,13 +174,17 @@ def _fields_and_prediction(
     fields: Floats | None,
     half_flux: float | None,
 ) -> tuple[Floats, Magnetoconductance | None]:
-    if calibration is None or (isinstance(calibration, Calibration) and calibration.k is None):
-        half_field = (half_flux or FALLBACK_HALF_FLUX) / device.flux(1.0)
-        return (FIELD_GRID * half_field if fields is None else fields), None
+    if isinstance(calibration, Calibration) and calibration.k is None:
+        calibration = None
     if fields is None:
+        half_field = (half_flux or FALLBACK_HALF_FLUX) / device.flux(1.0)
         # κ(∞) misjudges a dot that is left before κ settles, so the orbits go first.
-        universal = magnetoconductance(device, calibration, field=[0]).fwhm / 2
-        fields = FIELD_GRID * (half_flux / device.flux(1.0) if half_flux else universal)
+        if half_flux is None and calibration is not None:
+            half_field = magnetoconductance(device, calibration, field=[0]).fwhm / 2
+        top = min(half_field * FIELD_GRID[-1], weak_field_limit(device))
+        fields = FIELD_GRID / FIELD_GRID[-1] * top
+    if calibration is None:
+        return fields, None
     span = np.abs(fields).max() * np.linspace(-1, 1, 301)
     return fields, magnetoconductance(device, calibration, field=span)
 
@@ -205,57 +207,3 @@ def _statistics(fields: Floats, values: Floats) -> dict[str, Any]:
         result |= {name: float(value) if valid else None}
         result |= {f"{name}_error": float(error) if valid else None}
     return result
-
-
-def _of_universal_curve(prediction: Magnetoconductance | None) -> tuple[Caveat, ...]:
-    """Its warnings, but for those that the simulation and its orbits decide for themselves."""
-    return tuple(
-        Caveat(warning.code, f"Of the universal curve only: {warning.message}")
-        for warning in (prediction.warnings if prediction else ())
-        if warning.code not in ("short-dwell", "not-chaotic", "strong-field")
-    )
-
-
-def _bent_orbits(device: Device, fields: Floats) -> tuple[Caveat, ...]:
-    strongest = np.abs(fields).max()
-    if not strong_field(device, strongest):
-        return ()
-    message = (
-        f"At {strongest * 1e3:.3g} mT the cyclotron radius is only "
-        f"{device.cyclotron_radius(strongest) / math.sqrt(device.area):.2g} times the dot's size. "
-        "The simulated g holds, but its depth and width then include the classical effect of bent "
-        "orbits, which the universal curve and the orbits' line shape ignore. Give smaller fields."
-    )
-    return (Caveat("strong-field", message),)
-
-
-def _ignored(anything: bool) -> tuple[Caveat, ...]:
-    message = (
-        "The wave simulation is coherent, with ideal leads and one gate setting, so it and the "
-        "universal curve beside it ignore this device's dephasing, tunnel contacts or gate sweep. "
-        "`weakloc predict` includes them."
-    )
-    return (Caveat("ideal-cavity", message),) if anything else ()
-
-
-def _unresolved(fields: Floats, found: dict[str, Any]) -> tuple[Caveat, ...]:
-    if found["fwhm"] is None:
-        message = (
-            "The simulation does not resolve a dip, so it has no width. Raise the number of "
-            "samples, and give several fields that span the dip."
-        )
-        return (Caveat("few-samples", message),)
-    needed = PLATEAU_CLEARANCE * found["fwhm"] / 2
-    magnitudes = np.unique(np.abs(fields))
-    if magnitudes[magnitudes >= PLATEAU_SHARE * magnitudes[-1]][0] < needed:
-        message = (
-            "The fields end before the conductance levels off, so the depth and width are too "
-            f"small. Give fields up to at least {needed / PLATEAU_SHARE * 1e3:.3g} mT."
-        )
-    elif magnitudes[1] > found["fwhm"] / 2:
-        message = (
-            "No field lies inside the dip, so its width is only an upper bound. Add smaller ones."
-        )
-    else:
-        return ()
-    return (Caveat("field-range", message),)

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rmt.common.result import Caveat, with_error
+from transport.device import CONDUCTANCE_QUANTUM
 from transport.fitting.model import LEAST_COHERENCE
 from transport.fitting.solver import Held, Solution
 
@@ -28,6 +29,11 @@ _MISFIT_FACTOR = 6.0
 _MISFIT_SHARE = 0.02
 # Fitted and calibrated k disagree if three errors and this share apart; short orbits give 25%.
 _K_SLACK = 0.3
+# No depletion changes the area by this factor, but a wrong unit of field does.
+_UNIT_FACTOR = 8.0
+# A background this far below the contacts' own conductance, if due to wiring, has made the dip
+# twice that share too shallow, and γ too large by 0.04 (M + 1).
+_NOTABLE_SHORTFALL = 0.02
 
 
 def has_dip(free: Solution) -> bool:
@@ -67,8 +73,26 @@ def _depth(free: Solution) -> Iterator[str]:
         )
 
 
+def _background(fit: Solution) -> float:
+    return float(np.interp(fit.dip.offset, fit.trace.field, fit.background))
+
+
+def low_background(fit: Solution, series_resistance: float) -> tuple[Caveat, ...]:
+    """The only sign of a forgotten series resistance, which inflates γ and spoils nothing else."""
+    level, ideal = _background(fit), fit.model.limit
+    if ideal - level <= max(_NOTABLE_SHORTFALL * ideal, _SIGNIFICANT * fit.residuals.std()):
+        return ()
+    total = series_resistance + (1 / level - 1 / ideal) / CONDUCTANCE_QUANTUM
+    message = (
+        f"The background is {level:.4g} e²/h where the contacts alone give {ideal:.4g}. If wiring "
+        f"is the cause, γ is too large: a series resistance of {total:.0f} Ω would explain it. "
+        "Short orbits or a partly open channel also lower it, so prefer a measured resistance."
+    )
+    return (Caveat("low-background", message),)
+
+
 def _level(free: Solution) -> Iterator[str]:
-    level = float(np.interp(free.dip.offset, free.trace.field, free.background))
+    level = _background(free)
     if not 1 / _LEVEL_FACTOR < level / free.model.limit < _LEVEL_FACTOR:
         yield (
             f"The background is {level:.3g} e²/h where these contacts give "
@@ -116,9 +140,14 @@ def disagreement(
     """A warning if the fitted k is far from that of the geometry."""
     if abs(k - expected) <= max(3 * math.hypot(error, expected_error), _K_SLACK * expected):
         return ()
+    advice = (
+        "Check the area, which depletion makes smaller than the lithography, and the channels; "
+        "`weakloc simulate` shows what short orbits do."
+    )
+    if not 1 / _UNIT_FACTOR < k / expected < _UNIT_FACTOR:
+        advice = "Check the units of the field and of the area."
     message = (
         f"The trace gives k = {with_error(k, error)} and the geometry "
-        f"{with_error(expected, expected_error)}. Check the area, which depletion makes smaller "
-        "than the lithography, and the channels; `weakloc simulate` shows what short orbits do."
+        f"{with_error(expected, expected_error)}. {advice}"
     )
     return (Caveat("estimates-disagree", message),)

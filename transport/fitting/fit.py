@@ -12,7 +12,7 @@ from billiard.calibration import Calibration
 from rmt.common.checks import InputError, number, positive
 from rmt.common.result import Caveat
 from transport.device import Device, require_device
-from transport.fitting.diagnosis import disagreement, has_dip, poor_fit
+from transport.fitting.diagnosis import disagreement, has_dip, low_background, poor_fit
 from transport.fitting.model import LEAST_COHERENCE, DipModel
 from transport.fitting.result import TraceFit
 from transport.fitting.solver import Dip, Held, Solution
@@ -78,6 +78,7 @@ def fit_trace(
     warnings = poor_fit(free, held)
     if not warnings and "k" in values:
         warnings = _doubts(device, values, trace.field, geometry)
+        warnings += low_background(best, series_resistance)
     return TraceFit(
         device=device,
         field=trace.field,

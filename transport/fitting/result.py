@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from rmt.common.result import Caveat, Floats, Result, with_error
 from transport.device import Device
 
@@ -15,7 +17,8 @@ class TraceFit(Result):
     """The exact line shape fitted to a measured magnetoconductance.
 
     Errors are one standard deviation and allow for correlated residuals. That of a fixed
-    parameter is 0. What the trace cannot give is None: k and γ without a dip, or τ_φ at γ = 0.
+    parameter is 0. What the trace cannot give is None: k and γ for a peak or a flat trace,
+    or τ_φ at γ = 0.
 
     Attributes
     ----------
@@ -69,6 +72,7 @@ class TraceFit(Result):
         return self.g - self.fitted
 
     def summary(self) -> list[tuple[str, str]]:
+        level = np.interp(self.field_offset or 0, self.field, self.background)
         rows = [
             ("k", self._text("k")),
             ("γ", self._text("gamma")),
@@ -76,6 +80,7 @@ class TraceFit(Result):
             ("depth", self._text("depth", 1, " e²/h")),
             ("FWHM", self._text("fwhm", 1e3, " mT")),
             ("field offset", self._text("field_offset", 1e3, " mT")),
+            ("background", f"{level:.4g} e²/h"),
             ("rms residual", f"{self.residuals.std():.2g} e²/h at {self.field.size} fields"),
         ]
         if self.k_geometry is not None:

@@ -31,7 +31,9 @@ class Trace(NamedTuple):
 def prepare(field: Any, g: Any, resistance: Any, series_resistance: float, window: Any) -> Trace:
     """The average of the given traces within the window, less the series resistance."""
     if (g is None) == (resistance is None):
-        raise InputError("give either g in e²/h or resistance in Ω, and not both")
+        raise InputError(
+            "give either g in e²/h or resistance in Ω, and not both; of a Trace, pass .field and .g"
+        )
     name = "g" if resistance is None else "resistance"
     signals, fields = _rows(name, g if resistance is None else resistance), _rows("field", field)
     if len(fields) == 1:

@@ -42,6 +42,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         status = _INTERRUPTED
     except MemoryError:
         _fail("out of memory; ask for fewer levels, or use fewer --workers", 1)
+    except ArithmeticError as error:
+        _fail(f"the computation failed ({error}); change the shape or the levels slightly", 1)
     except OSError as error:
         # What is still buffered would fail once more at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -12,11 +12,7 @@ if TYPE_CHECKING:
     import transport
     from weakloc.console.job import Job
 
-# A background this far below the contacts' own conductance, if due to wiring, has made the dip
-# twice that share too shallow, and γ too large by 0.04 (M + 1).
-_NOTABLE_SHORTFALL = 0.02
-
-_HIGHLIGHTS = ("k", "k of the geometry", "γ", "τ_φ", "FWHM", "low background")
+_HIGHLIGHTS = ("k", "k of the geometry", "γ", "τ_φ", "FWHM")
 _COLUMNS = "Columns and units"
 _Column = Annotated[
     str | None,
@@ -116,7 +112,7 @@ def fit(
             result = replace(result, warnings=result.warnings + calibration.warnings)
         else:
             result = fitted(calibration=calibration)
-    summary = result.summary() + _background_rows(result)
+    summary = result.summary()
     if rate := described.device.dephasing_rate:
         summary.append(("γ in the device file", f"{rate:.3g} (to hold it: --fix gamma={rate:.6g})"))
     return Outcome(
@@ -137,23 +133,6 @@ def fit(
         inputs={"device": described, "shape": described.shape, "traces": measured},
         warnings=result.warnings,
     )
-
-
-def _background_rows(result: "transport.TraceFit") -> list[tuple[str, str]]:
-    """The level beside the dip. Only it shows a forgotten series resistance, which inflates γ."""
-    import numpy as np
-
-    from weakloc.files.units import CONDUCTANCE_UNIT
-
-    contacts = [setting.channels for setting in result.device.gate_settings()]
-    ideal = float(np.mean([2 * first * second / (first + second) for first, second in contacts]))
-    level = float(np.interp(result.field_offset or 0, result.field, result.background))
-    rows = [("background", f"{level:.4g} e²/h; the contacts alone give {ideal:.4g}")]
-    if result.gamma is not None and 0 < level < (1 - _NOTABLE_SHORTFALL) * ideal:
-        total = result.series_resistance + (1 / level - 1 / ideal) / CONDUCTANCE_UNIT
-        advice = f'if due to wiring, γ is too large: --series-resistance "{total:.0f} ohm"'
-        rows.append(("low background", advice))
-    return rows
 
 
 def _data(result: "transport.TraceFit") -> dict[str, Any]:
