@@ -32,8 +32,9 @@ ISOTROPIC_SHARE = 0.89
 # Orders of convergence that an error estimate may rely on. Smooth walls measure 3.7 to 5, and
 # re-entrant corners 2 to 3.
 SMOOTH_ORDER, CORNER_ORDER = 3.0, 2.0
-# The share of the wall's correction that is counted as error, in case two grids agree by luck.
-WALL_SHARE = 0.15
+# Where the wall happens to fall between the nodes moves a level by up to this many mean spacings
+# times (k h)², on both grids alike at times; measured on irregular polygons.
+RAGGEDNESS = 0.01
 
 
 def weyl_eigenvalue(shape: Shape, level: float, field: float = 0.0) -> float:
@@ -94,6 +95,7 @@ class Grid:
         pairs = solve_levels(self.matrix(field), window, guess)
         if self._sector is not None:
             pairs = replace(pairs, vectors=pairs.vectors @ self._sector.T)
-        correction = self._wall.among(pairs.values, pairs.vectors, field)
-        doubt = WALL_SHARE * abs(correction.diagonal()) + self._corners.doubt(pairs.vectors, field)
+        correction, doubt = self._wall.among(pairs.values, pairs.vectors, field)
+        doubt += self._corners.doubt(pairs.vectors, field)
+        doubt += RAGGEDNESS * MEAN_SPACING * self.lattice.spacing**2 * pairs.values
         return Modes(field, pairs, correction, doubt)

@@ -30,6 +30,10 @@ _STEPS = STEPS @ np.array([1, 1j])
 SAMPLES_PER_SPACING = 4
 # Keeps the fit finite in a sliver with too few nodes, and is negligible elsewhere.
 RIDGE = 1e-3
+# The share of the correction that is counted as error, in case two grids agree by luck. The
+# curvature's part is good only to the wall's turn in one spacing; it counts that much more for
+# each radian, as measured on small holes, blunt corners and the tight bend of the Africa shape.
+SHARE, BEND_SHARE = 0.15, 4.0
 
 
 @dataclass(frozen=True)
@@ -43,9 +47,13 @@ class WallCorrection:
     of_slope: Floats
     of_twist: Floats
     of_energy: Floats
+    bend_doubt: Floats
 
-    def among(self, values: Floats, vectors: np.ndarray, field: Field) -> np.ndarray:
-        """The matrix to add to diag(`values`), whose eigenvectors are the rows of `vectors`."""
+    def among(self, values: Floats, vectors: np.ndarray, field: Field) -> tuple[np.ndarray, Floats]:
+        """The matrix to add to diag(`values`), whose eigenvectors are the rows of `vectors`.
+
+        Also the error that may be left in each eigenvalue.
+        """
         # Carrying each neighbour's phase to the centre makes the fit gauge invariant.
         carry = np.exp(-1j * field.phases(self.points[:, :1], self.points)) if field.strength else 1
         starts = np.arange(0, self.nodes.size + 1, self.nodes.shape[1])
@@ -57,7 +65,10 @@ class WallCorrection:
         )
         scaled = g * np.sqrt(values)
         terms = ((self.of_slope, g), (self.of_twist, twist), (self.of_energy, scaled))
-        return -np.sum([(rows.conj().T * weight) @ rows for weight, rows in terms], axis=0)
+        bend, *cuts = ((rows.conj().T * weight) @ rows for weight, rows in terms)
+        links = cuts[0] + cuts[1]
+        doubt = SHARE * np.abs(links.diagonal()) + self.bend_doubt @ np.abs(g) ** 2
+        return -bend - links, doubt
 
 
 def wall_correction(
@@ -97,6 +108,7 @@ def wall_correction(
         slope=fit[:, 0],
         twist=fit[:, 1],
         of_slope=smooth * turning / (18 * h**2),
+        bend_doubt=smooth * np.abs(turning) / (18 * h**2) * (SHARE + BEND_SHARE * np.abs(turning)),
         of_twist=smooth * twist,
         of_energy=smooth * normal * h**2,
     )

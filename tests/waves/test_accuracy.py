@@ -109,6 +109,7 @@ CURVED_JAW = billiard.outline(
     ]
 )
 HARD = [billiard.africa(), billiard.sinai(radius=0.05), notch(0.01), star(12), star(30), CURVED_JAW]
+HARD += [billiard.africa().rotated(4), billiard.sinai(radius=0.03), star(7).rotated(0.5)]
 
 
 @pytest.mark.parametrize(
