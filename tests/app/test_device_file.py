@@ -91,3 +91,9 @@ def test_an_ambiguous_outline_names_the_key_that_settles_it(write, device_text):
 def test_errors_name_the_file_and_the_cause(write, device_text, old, new, cause):
     with pytest.raises(InputError, match=rf"^bad\.toml.*{cause}"):
         read_device(write(device_text.replace(old, new), "bad.toml"))
+
+
+def test_a_device_file_of_a_newer_format_is_refused_for_that(write):
+    path = write('format_version = 2\n[shape]\narea = "1 um^2"\n[spin]\ng = 2', "new.toml")
+    with pytest.raises(InputError, match="reads up to version 1; upgrade"):
+        read_device(path)

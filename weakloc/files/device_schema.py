@@ -4,11 +4,22 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from rmt import InputError
 from weakloc.files.schema import Area, Count, Density, Length, Number, Section, Tesla, Time
 from weakloc.outlines.section import ShapeSection
+
+# A file that states no version has version 1.
+FORMAT_VERSION = 1
+
+
+def _known_version(version: int) -> int:
+    if not 1 <= version <= FORMAT_VERSION:
+        raise InputError(
+            f"is {version}, and this release reads up to version {FORMAT_VERSION}; upgrade weakloc"
+        )
+    return version
 
 
 def _range_as_pair(value: Any) -> Any:
@@ -99,6 +110,8 @@ class FieldSection(DeviceSection):
 class ShapeTables(DeviceSection):
     """A shape file; or a device file, of which only the shape is wanted."""
 
+    # First, so that a newer file is refused for its version and not for a key that is new.
+    format_version: Annotated[Count, AfterValidator(_known_version)] = 1
     name: str | int | float | None = None
     shape: ShapeSection
     electrons: Electrons | None = None
