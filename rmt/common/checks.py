@@ -24,7 +24,7 @@ class InputError(ValueError):
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
     """`value` as a finite float in [low, high]."""
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-        raise InputError(f"{name} must be a finite number, not {_one_line(value)}")
+        raise InputError(f"{name} must be a finite number, not {value!r:.60}")
     if not low <= float(value) <= high:
         raise InputError(f"{name} must be {_range(low, high)}, not {float(value):g}")
     return float(value)
@@ -53,7 +53,7 @@ def numbers(
             raise TypeError
         array = np.array(values, dtype=float)
     except (TypeError, ValueError):
-        raise InputError(f"{name} must be real numbers, not {_one_line(values)}") from None
+        raise InputError(f"{name} must be real numbers, not {values!r:.60}") from None
     if array.size == 0:
         raise InputError(f"{name} is empty; give at least one value")
     bad = ~np.isfinite(array) if finite else np.isnan(array)
@@ -72,10 +72,6 @@ def pair(name: str, values: Any, low: float = -math.inf, high: float = math.inf)
     if both.shape != (2,):
         raise InputError(f"{name} must be a list of two numbers, not {both.tolist()!s:.60}")
     return both
-
-
-def _one_line(value: Any) -> str:
-    return " ".join(repr(value).split())[:60]
 
 
 def _range(low: float, high: float) -> str:

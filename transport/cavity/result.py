@@ -99,8 +99,7 @@ class Simulation(Result):
         if self.prediction is not None:
             ax.plot(self.prediction.field * 1e3, self.prediction.g, label="universal curve")
         ax.set(xlabel="B (mT)", ylabel="mean conductance (e²/h)")
-        ax.legend(fontsize="small")
-        return ax
+        return _with_legend(ax)
 
     def plot_line_shape(self, ax: Axes) -> Axes:
         """The dip scaled to its depth, from waves, from orbits and from the universal theory."""
@@ -117,9 +116,9 @@ class Simulation(Result):
         line = (self.orbits.line_shape - background) / (1 - background)
         both = (np.append(-field[::-1], field), np.append(line[::-1], line))
         ax.plot(*both, "--", color="C2", label="orbits")
-        ax.set(xlabel="B (mT)", ylabel="δg / δg(0)")
-        ax.legend(fontsize="small", loc="upper right")
-        return ax
+        reach = 1.05e3 * np.abs(self.field).max() or field.max()
+        ax.set(xlabel="B (mT)", ylabel="δg / δg(0)", xlim=(-reach, reach))
+        return _with_legend(ax)
 
     def plot_variance(self, ax: Axes) -> Axes:
         """The variance of g against the field, and its limits in random-matrix theory."""
@@ -129,10 +128,7 @@ class Simulation(Result):
             limit = _universal_variance(*self.device.channels, beta)
             ax.axhline(limit, linestyle=style, color="C1", label=name)
         ax.set(xlabel="B (mT)", ylabel="var g ((e²/h)²)", ylim=(0, None))
-        ax.legend(
-            fontsize="small", loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False
-        )
-        return ax
+        return _with_legend(ax)
 
     def plot_outline(self, ax: Axes) -> Axes:
         """The dot with the beginnings of its leads."""
@@ -143,6 +139,12 @@ class Simulation(Result):
         """Fields in mT of either sign, since g is even in the field, and the curves to match."""
         field, chosen = np.unique(np.append(-self.field, self.field), return_index=True)
         return field * 1e3, [np.tile(curve, 2)[chosen] for curve in curves]
+
+
+def _with_legend(ax: Axes) -> Axes:
+    """Above the frame, since the error bars can reach every corner."""
+    ax.legend(fontsize="small", loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
+    return ax
 
 
 def _universal_variance(first: int, second: int, beta: int) -> float:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from rmt import InputError
 from weakloc.files.schema import Area, Count, Density, Length, Number, Section, Tesla, Time
@@ -12,14 +12,6 @@ from weakloc.outlines.section import ShapeSection
 
 # A file that states no version has version 1.
 FORMAT_VERSION = 1
-
-
-def _known_version(version: int) -> int:
-    if not 1 <= version <= FORMAT_VERSION:
-        raise InputError(
-            f"is {version}, and this release reads up to version {FORMAT_VERSION}; upgrade weakloc"
-        )
-    return version
 
 
 def _range_as_pair(value: Any) -> Any:
@@ -110,8 +102,7 @@ class FieldSection(DeviceSection):
 class ShapeTables(DeviceSection):
     """A shape file; or a device file, of which only the shape is wanted."""
 
-    # First, so that a newer file is refused for its version and not for a key that is new.
-    format_version: Annotated[Count, AfterValidator(_known_version)] = 1
+    format_version: Count = Field(default=1, ge=1, le=FORMAT_VERSION)
     name: str | int | float | None = None
     shape: ShapeSection
     electrons: Electrons | None = None
@@ -120,6 +111,18 @@ class ShapeTables(DeviceSection):
     gate_sweep: GateSweep = GateSweep()
     calibration: CalibrationSection = CalibrationSection()
     field: FieldSection = FieldSection()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_not_newer(cls, tables: Any) -> Any:
+        """Before all else, so that a newer file is refused for that and not for its new keys."""
+        version = tables.get("format_version") if isinstance(tables, dict) else None
+        if isinstance(version, int) and version > FORMAT_VERSION:
+            raise InputError(
+                f"has format version {version}, and this release reads up to version "
+                f"{FORMAT_VERSION}; upgrade weakloc"
+            )
+        return tables
 
 
 class DeviceTables(ShapeTables):
