@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Sequence
 from itertools import count
@@ -11,6 +10,7 @@ import numpy as np
 
 from billiard.calibration.pooling import FINITE_SIZE
 from billiard.calibration.windows import Levels
+from billiard.quantum.spectrum import equal_windows
 from rmt.common.checks import InputError
 
 # Long enough for the margins of a sweep to cost little, and for the errors to be Gaussian.
@@ -42,8 +42,7 @@ def split(levels: Levels) -> list[Levels]:
             "levels, since k scales as N^¼, or the semiclassical method"
         )
     count = max(1, round((last - first + 1) / WINDOW))
-    edges = np.linspace(first, last + 1, count + 1).round().astype(int).tolist()
-    return [(start, stop - 1) for start, stop in itertools.pairwise(edges)]
+    return equal_windows(levels, count)
 
 
 def expected(spans: Sequence[Levels]) -> list[tuple[float, float]]:

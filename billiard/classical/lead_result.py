@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from billiard.shapes.pieces import length_of
 from billiard.shapes.shape import Shape
 from rmt.common.result import Caveat, Floats, Result, with_error
 
@@ -123,7 +124,7 @@ class LeadOrbits(Result):
     def plot_contacts(self, ax: Axes) -> Axes:
         """The shape with its two openings."""
         self.shape.plot(ax)
-        length = np.abs(np.diff(self.shape.polylines()[0])).sum()
+        length = length_of(self.shape.polylines()[0])
         for n, (position, width) in enumerate(zip(self.positions, self.widths, strict=True)):
             z = self.shape.wall_at(position + np.linspace(-0.5, 0.5, 33) * width / length)[0]
             ax.plot(z.real, z.imag, linewidth=4, solid_capstyle="butt", label=f"contact {n + 1}")

@@ -15,7 +15,16 @@ import shapely
 from numpy.typing import ArrayLike
 
 from billiard.shapes.outline import outline
-from billiard.shapes.pieces import Arc, Curve, Loop, Piece, Segment, as_point, as_points
+from billiard.shapes.pieces import (
+    Arc,
+    Curve,
+    Loop,
+    Piece,
+    Segment,
+    as_point,
+    as_points,
+    distances_along,
+)
 from billiard.shapes.rounding import grid_pitch
 from billiard.shapes.shape import Shape
 from rmt.common.checks import InputError
@@ -159,7 +168,7 @@ def _fit_series(z: Complexes, noise: float, periodic: bool) -> Curve | None:
     """The shortest Fourier series that fits; an open run is half of its period."""
     span = 2 * math.pi if periodic else math.pi
     z = z[np.unique(np.linspace(0, len(z) - 1, MOST_FITTED_POINTS).round().astype(int))]
-    along = np.append(0, np.cumsum(np.abs(np.diff(z))))
+    along = distances_along(z)
     s = span * along / along[-1]
     for harmonics in range(1, min(MOST_HARMONICS, len(z) // 3) + 1):
         orders = np.arange(-harmonics, harmonics + 1)

@@ -9,7 +9,7 @@ import shapely
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from billiard.quantum.grid import MEAN_SPACING
-from billiard.shapes.pieces import as_points, flatten
+from billiard.shapes.pieces import as_points, flatten, length_of
 from billiard.shapes.shape import Shape
 from rmt.common.checks import InputError
 from rmt.common.result import Floats
@@ -33,7 +33,7 @@ LANDAU_TAIL = 1.5
 
 def coarsest_spacing(shape: Shape) -> float:
     """The largest spacing that resolves the features of a shape of unit area."""
-    holes = [np.abs(np.diff(flatten(loop, 1e-6))).sum() for loop in shape.loops[1:]]
+    holes = [length_of(flatten(loop, 1e-6)) for loop in shape.loops[1:]]
     return float(min([COARSEST_SPACING] + [length / STEPS_AROUND_HOLE for length in holes]))
 
 

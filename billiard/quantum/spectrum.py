@@ -219,6 +219,12 @@ def checked_levels(levels: tuple[int, int]) -> tuple[int, int]:
     return first, last
 
 
+def equal_windows(levels: tuple[int, int], count: int) -> list[tuple[int, int]]:
+    """The range of levels as `count` adjoining ranges of nearly one size."""
+    edges = np.linspace(levels[0], levels[1] + 1, count + 1).round().astype(int).tolist()
+    return [(start, stop - 1) for start, stop in pairwise(edges)]
+
+
 def _fluxes(flux: ArrayLike) -> Floats:
     fluxes = np.atleast_1d(numbers("flux", flux))
     if fluxes.ndim > 1:
@@ -235,8 +241,7 @@ def _windows(whole: Request) -> list[Request]:
         if bytes_needed(top.first_spacing, top.vectors) <= WINDOW_BYTES:
             break
     count = math.ceil((last - first + 1) / size)
-    edges = np.linspace(first, last + 1, count + 1).round().astype(int).tolist()
-    return [replace(whole, levels=(start, stop - 1)) for start, stop in pairwise(edges)]
+    return [replace(whole, levels=part) for part in equal_windows(whole.levels, count)]
 
 
 def _warnings(worst: float, tolerance: float) -> tuple[Caveat, ...]:

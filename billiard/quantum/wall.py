@@ -22,7 +22,7 @@ from scipy.spatial import KDTree
 from billiard.quantum.corners import PATCH, SHARP_TURN
 from billiard.quantum.hamiltonian import Field
 from billiard.quantum.lattice import STEPS, Lattice
-from billiard.shapes.pieces import as_points
+from billiard.shapes.pieces import as_points, distances_along
 from rmt.common.result import Complexes, Floats, Ints
 
 _STEPS = STEPS @ np.array([1, 1j])
@@ -118,7 +118,7 @@ def _samples(loops: list[Complexes]) -> tuple[Complexes, Complexes]:
     """Closely spaced points of the wall, and its unit tangents there."""
     samples, tangents = [], []
     for z in loops:
-        along = np.append(0, np.cumsum(np.abs(np.diff(z))))
+        along = distances_along(z)
         count = int(along[-1] * SAMPLES_PER_SPACING) + 8
         at = (np.arange(count) + 0.5) * along[-1] / count
         samples.append(np.interp(at, along, z))

@@ -173,3 +173,12 @@ def flatten(loop: Loop, sagitta: float) -> Complexes:
         parts.append(piece.path(np.arange(chords) / chords))
     points = np.concatenate(parts)
     return np.append(points, points[0])
+
+
+def distances_along(polyline: Complexes) -> Floats:
+    """The length of a polyline up to each of its vertices."""
+    return np.append(0, np.cumsum(np.abs(np.diff(polyline))))
+
+
+def length_of(polyline: Complexes) -> float:
+    return float(np.abs(np.diff(polyline)).sum())

@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from billiard.shapes.pieces import Loop, Point, as_point, as_points, flatten
+from billiard.shapes.pieces import Loop, Point, as_point, as_points, distances_along, flatten
 from billiard.shapes.symmetry import Symmetry, find_symmetry
 from rmt.common.checks import InputError, number, positive
 from rmt.common.result import Complexes
@@ -131,7 +131,7 @@ class Shape:
         """
         z = flatten(self.loops[0], FINE_SAGITTA * math.sqrt(self.area))
         chords = np.diff(z)
-        along = np.append(0, np.cumsum(np.abs(chords)))
+        along = distances_along(z)
         distance = np.mod(np.asarray(position, dtype=float), 1) * along[-1]
         chord = np.minimum(np.searchsorted(along, distance, "right"), len(chords)) - 1
         tangent = chords[chord] / np.abs(chords[chord])

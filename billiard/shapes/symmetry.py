@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from billiard.shapes.pieces import as_points
+from billiard.shapes.pieces import as_points, distances_along
 from billiard.shapes.rounding import grid_pitch
 from rmt.common.result import Complexes
 
@@ -86,7 +86,7 @@ def _even_samples(polylines: list[Complexes]) -> tuple[Complexes, np.ndarray]:
     """Points evenly spaced along each loop, and the length that each stands for."""
     points, weights = [], []
     for z in polylines:
-        along = np.append(0, np.cumsum(np.abs(np.diff(z))))
+        along = distances_along(z)
         count = SAMPLES if z is polylines[0] else max(64, SAMPLES // len(polylines))
         points.append(np.interp((np.arange(count) + 0.5) / count * along[-1], along, z))
         weights.append(np.full(count, along[-1] / count))

@@ -14,6 +14,7 @@ from billiard.classical.contacts import choose_contacts
 from billiard.classical.leads import lead_orbits
 from billiard.quantum.resolution import check_degeneracy, check_size
 from billiard.quantum.sweep import margin_for
+from billiard.shapes.pieces import length_of
 from billiard.shapes.shape import Shape, checked_shape
 from rmt.common.checks import DEFAULT_SEED, InputError, integer, number, numbers, pair
 from rmt.common.result import Floats
@@ -113,7 +114,7 @@ def simulate(
         shape=unit.rotated(alignment(unit, places)),
         positions=places,
         widths=sizes,
-        shifts=moves / np.abs(np.diff(unit.polylines(1e-5)[0])).sum(),
+        shifts=moves / length_of(unit.polylines(1e-5)[0]),
         strain=float(strain),
         wavenumbers=low + (high - low) * (np.arange(count) + 0.5) / count,
         spacing=spacing,

@@ -32,15 +32,15 @@ def kappa(
     decimal: options.Decimal = None,
 ) -> Outcome:
     """The classical flux correlator, its integral κ(τ), and the semiclassical k/N^¼."""
+    import billiard
     import weakloc
-    from billiard import classical
     from weakloc.console.steps import attributes
     from weakloc.console.values import number_list
     from weakloc.report.panels import kappa_panel
 
     point: Any = None if origin is None else tuple(number_list("--origin", origin).tolist())
     walls = weakloc.read_shape(shape, layer=layer, cell=cell, delimiter=delimiter, decimal=decimal)
-    result = classical.kappa(
+    result = billiard.kappa(
         walls, precision=precision, origin=point, gauge=gauge, seed=seed, executor=job.executor
     )
     limits = ("kappa", "kappa_error", "alpha", "alpha_error", "behaviour", "settling_time")

@@ -36,7 +36,6 @@ def run(
     The files go to a new folder weakloc-results, weakloc-results-2, ... unless --out names one.
     """
     import billiard
-    from billiard.classical import trajectory
     from rmt import InputError
     from weakloc.console import steps
     from weakloc.report.whole_job import outcome
@@ -49,7 +48,7 @@ def run(
     if described.k is None:
         shape, level = described.shape, (_DRAWN_LEVEL, _DRAWN_LEVEL)
         calibration = result["calibration"] = steps.cached_calibration(job, shape, seed, how)
-        result["orbit"] = trajectory(shape, bounces=60)
+        result["orbit"] = billiard.trajectory(shape, bounces=60)
         result["state"] = job.cached(
             None, billiard.spectrum, shape, levels=level, tolerance=0.2, wavefunctions=True
         )

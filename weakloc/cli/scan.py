@@ -28,7 +28,7 @@ def scan(
     seed: options.Seed = options.DEFAULT_SEED,
 ) -> Outcome:
     """Calibrate over a range of a shape's parameter, and plot k against it."""
-    from billiard import calibration
+    import billiard
     from rmt import InputError
     from weakloc.console import steps
     from weakloc.console.values import number_list
@@ -40,7 +40,7 @@ def scan(
             "write a file for each value, and give each to `weakloc calibrate`"
         )
     kind, fixed = parse_name(shape)
-    result = calibration.scan(
+    result = billiard.scan(
         kind,
         parameter,
         number_list("--values", values),

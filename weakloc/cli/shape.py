@@ -35,15 +35,15 @@ def shape(
     """
     import numpy as np
 
+    import billiard
     import weakloc
-    from billiard import classical
     from weakloc.console.sketch import sketch
     from weakloc.console.steps import attributes
     from weakloc.files.device import stated_area
     from weakloc.report.panels import orbit_panel
 
     walls = weakloc.read_shape(shape, layer=layer, cell=cell, delimiter=delimiter, decimal=decimal)
-    motion = classical.chaos(walls, seed=seed, executor=job.executor)
+    motion = billiard.chaos(walls, seed=seed, executor=job.executor)
     loops, symmetry = walls.polylines(1e-5), walls.symmetry
     points, holes = np.concatenate(loops), len(loops) - 1
     extent = float(np.ptp(points.real)), float(np.ptp(points.imag))
@@ -76,7 +76,7 @@ def shape(
         highlights=[row for row in rows if row[0] in ("area", "perimeter", "symmetry", "chaotic")],
         panels=[
             Panel("walls", "The walls", "In the shape's own unit of length.", walls.plot),
-            orbit_panel(classical.trajectory(walls, bounces=60)),
+            orbit_panel(billiard.trajectory(walls, bounces=60)),
             Panel("rates", "Lyapunov exponents", caption, motion.plot),
         ],
         inputs={"shape": walls},

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from billiard.shapes.pieces import distances_along
 from rmt.common.result import Complexes
 
 # In characters, which are about twice as high as wide; so their dots lie on a square grid.
@@ -20,7 +21,7 @@ def sketch(loops: list[Complexes]) -> str:
     codes = np.zeros((_HEIGHT, _WIDTH), dtype=int)
     for loop in loops:
         z = (loop - corner).conj() / dot
-        along = np.append(0, np.cumsum(np.abs(np.diff(z))))
+        along = distances_along(z)
         z = np.interp(np.arange(0, along[-1], 0.5), along, z)
         x, y = np.rint(z.real).astype(int), np.rint(z.imag).astype(int)
         np.bitwise_or.at(codes, (y // 4, x // 2), _DOT_BITS[y % 4, x % 2])

@@ -17,7 +17,7 @@ from weakloc.console.values import level_range
 from weakloc.files.units import quantity
 
 if TYPE_CHECKING:
-    from billiard.calibration import Calibration
+    from billiard import Calibration
     from weakloc import DeviceFile
     from weakloc.console.job import Job
 
@@ -43,7 +43,7 @@ def calibration_options(
 
 def cached_calibration(job: Job, shape: Any, seed: int, options: dict[str, Any]) -> Calibration:
     """It depends on the shape alone, so devices that differ in anything else share it."""
-    from billiard.calibration import calibrate
+    from billiard import calibrate
 
     return job.cached("calibration", calibrate, shape, seed=seed, **options)
 

@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 
 import billiard
 from billiard.shapes.outline import JOIN_TOLERANCE, MAX_PIECES
-from billiard.shapes.pieces import Piece, Point, flatten
+from billiard.shapes.pieces import Piece, Point, as_points, flatten
 from rmt import InputError
 
 T = TypeVar("T")
@@ -100,4 +100,4 @@ def nested(loops: list[list[Piece]], name: str) -> billiard.Shape:
 def _region(loop: list[Piece]) -> shapely.Polygon:
     reach = max(abs(piece.path(0.5) - complex(*loop[0].start)) for piece in loop)
     z = flatten(tuple(loop), 1e-4 * float(reach))
-    return shapely.Polygon(np.column_stack([z.real, z.imag]) if len(z) > 3 else None)
+    return shapely.Polygon(as_points(z) if len(z) > 3 else None)

@@ -9,8 +9,7 @@ from weakloc.console.outcome import Panel, Section
 if TYPE_CHECKING:
     import rmt
     import transport
-    from billiard.calibration import Calibration
-    from billiard.classical import Kappa, Trajectory
+    from billiard import Calibration, Kappa, Trajectory
 
 
 def orbit_panel(orbit: Trajectory) -> Panel:
