@@ -54,28 +54,27 @@ def _machine() -> Found:
     from benchmarks.rows.spectrum import benchmark_grid
     from billiard.quantum.factor import ShiftedInverse
     from billiard.quantum.hamiltonian import Field
-    from billiard.quantum.lanczos import project_out
-    from billiard.quantum.substitution import BLOCK
+    from billiard.quantum.lanczos import WIDTH, project_out
     from rmt.common.tasks import serial_blas
 
     square, long = np.ones((2000, 2000)), np.ones(10**8)
     matrix = benchmark_grid().matrix(Field(1.0))
     basis = np.ones((160, matrix.shape[0]), dtype=complex) * 1e-3
-    block, hermitian = basis[:BLOCK].copy(), np.random.default_rng(0).random((370, 370)) * (1 + 1j)
+    block, hermitian = basis[:WIDTH].copy(), np.random.default_rng(0).random((370, 370)) * (1 + 1j)
     with serial_blas:
         product, _ = best_time(lambda: square @ square, 3)
         stream, _ = best_time(lambda: long @ long, 3)
         orthogonal, _ = best_time(lambda: project_out(block, basis), 5)
         inverse = ShiftedInverse(matrix, 2000.0)
-        solve, _ = best_time(lambda: inverse(block), 5)
+        solve, _ = best_time(lambda: inverse.solve(block), 5)
         dense, _ = best_time(lambda: np.linalg.eigvalsh(hermitian), 5)
     return {
         "seconds": product,
         "matrix_product_gflops": 2 * 2000**3 / product / 1e9,
         "memory_gb_per_second": long.nbytes / stream / 1e9,
-        "orthogonalisation_gflops": 16 * BLOCK * basis.size / orthogonal / 1e9,
+        "orthogonalisation_gflops": 16 * WIDTH * basis.size / orthogonal / 1e9,
         "orthogonalisation_gb_per_second": 2 * basis.nbytes / orthogonal / 1e9,
-        "substitution_gflops": 8 * BLOCK * inverse.entries / solve / 1e9,
+        "substitution_gflops": 8 * WIDTH * inverse.entries / solve / 1e9,
         "substitution_gb_per_second": 20 * inverse.entries / solve / 1e9,
         "small_eigenproblem_gflops": 16 / 3 * 370**3 / dense / 1e9,
     }

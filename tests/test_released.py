@@ -10,7 +10,7 @@ import pytest
 import typer
 
 from weakloc.cli import application
-from weakloc.files.registry import class_named
+from weakloc.files.results.registry import class_named
 
 RELEASED = json.loads(Path(__file__).with_name("released.json").read_text("utf-8"))
 

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import math
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from billiard.calibration import Calibration
+from billiard.classical.contacts.dwell import short_dwell
 from rmt.common.checks import DEFAULT_SEED, InputError, integer, numbers
 from rmt.common.result import Caveat, Floats, Result, with_error
 from transport.device import CONDUCTANCE_QUANTUM, Device, require_device
+from transport.figures import prediction as figures
 from transport.line_shape import ExactLine, SampledLine, half_width, t_scale
 from transport.sampling.batches import LEAST_SAMPLES
-from transport.validity import SHORT_ORBITS, coefficient, short_dwell, strong_field
+from transport.validity import SHORT_ORBITS, coefficient, coherent_lifetime, strong_field
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -112,29 +114,16 @@ class Magnetoconductance(Result):
 
     def plot(self, ax: Axes) -> Axes:
         """Draw g(B) with its error band."""
-        low, high = self._band()
-        return self._draw(ax, self.g, low, high, "mean conductance (e²/h)")
+        return figures.draw_curve(ax, self, self.g, *self._band(), "mean conductance (e²/h)")
 
     def plot_resistance(self, ax: Axes) -> Axes:
         """Draw 1/g against the field, with its error band."""
         middle, low, high = (1e-3 / (g * CONDUCTANCE_QUANTUM) for g in (self.g, *self._band()))
-        return self._draw(ax, middle, low, high, "1 / mean conductance (kΩ)")
+        return figures.draw_curve(ax, self, middle, low, high, "1 / mean conductance (kΩ)")
 
     def _band(self) -> tuple[Floats, Floats]:
         below, above = (np.hypot(g - self.g, self.g_error) for g in (self.g_low, self.g_high))
         return self.g - below, self.g + above
-
-    def _draw(self, ax: Axes, middle: Floats, low: Floats, high: Floats, quantity: str) -> Axes:
-        order = np.argsort(self.field)
-        field = self.field[order] * 1e3
-        label = f"k = {with_error(self.k, self.k_error)}"
-        (line,) = ax.plot(field, middle[order], label=label)
-        if np.any(low != high):
-            style: dict[str, Any] = {"color": line.get_color(), "alpha": 0.2, "linewidth": 0}
-            ax.fill_between(field, low[order], high[order], label="±1σ", **style)
-        ax.set(xlabel="B (mT)", ylabel=quantity)
-        ax.legend(fontsize="small")
-        return ax
 
 
 def magnetoconductance(
@@ -199,7 +188,7 @@ def magnetoconductance(
         method=line.method,
         warnings=(
             *known.warnings,
-            *short_dwell(device, known.settling_time),
+            *short_dwell(coherent_lifetime(device), known.settling_time),
             *strong_field(device, np.abs(fields).max()),
             *_unresolved(depth, depth_error),
         ),

@@ -14,12 +14,6 @@ SHORT_ORBITS = (
     "The universal curve ignores short orbits, which can make the real dip 30% shallower "
     "and narrower; `weakloc simulate` checks it on the device itself."
 )
-# Lifetimes are exponential. Once their mean falls below the time in which κ(τ) settles, most of
-# the interfering orbits (1 - 1/e) end before their enclosed area grows at the rate κ(∞).
-_LEAST_LIFETIME_IN_SETTLING_TIMES = 1.0
-# Without a calibration: no wall mixes directions in under about five bounces of length πA/P,
-# and that length is near 0.8 √A in a compact dot.
-_LEAST_SETTLING_TIME = 4.0
 # An orbit then turns by 1/3 rad in crossing the dot, and κ of straight orbits no longer applies.
 _LEAST_RADIUS_IN_SIZES = 3.0
 # k ∝ N^¼ is about 10 in real dots; these bounds only keep t = (k f)² a finite number.
@@ -55,26 +49,12 @@ def coefficient(
     return Coefficient(estimate.k, estimate.k_error, settling_time, tuple(calibration.warnings))
 
 
-def short_dwell(device: Device, settling_time: float | None) -> tuple[Caveat, ...]:
-    """A warning if coherence ends before `settling_time`, which is at unit area and speed."""
-    worst = min(device.gate_settings(), key=_coherent_crossings)
-    settling = max(settling_time or 0.0, _LEAST_SETTLING_TIME)
-    if _coherent_crossings(worst) >= _LEAST_LIFETIME_IN_SETTLING_TIMES * settling:
-        return ()
-    picoseconds = 1e12 * math.sqrt(worst.area) / worst.fermi_velocity
-    message = (
-        f"Electrons leave{' or dephase' if worst.dephasing_rate else ''} after "
-        f"{_coherent_crossings(worst) * picoseconds:.3g} ps on average, but chaos needs about "
-        f"{settling * picoseconds:.3g} ps to randomise the area that they enclose. Short orbits "
-        "then shape the dip: open fewer channels, or check the curve with `weakloc simulate`."
+def coherent_lifetime(device: Device) -> float:
+    """The mean time until an electron leaves or dephases in √A/v; the least over a gate sweep."""
+    return min(
+        s.heisenberg_time / (s.openness + s.dephasing_rate) * s.fermi_velocity / math.sqrt(s.area)
+        for s in device.gate_settings()
     )
-    return (Caveat("short-dwell", message),)
-
-
-def _coherent_crossings(device: Device) -> float:
-    """The mean time until an electron leaves or dephases, in units of √A/v."""
-    lifetime = device.heisenberg_time / (device.openness + device.dephasing_rate)
-    return lifetime * device.fermi_velocity / math.sqrt(device.area)
 
 
 def weak_field_limit(device: Device) -> float:

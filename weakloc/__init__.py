@@ -6,17 +6,19 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from weakloc.files.device import DeviceFile, read_device
-    from weakloc.files.hdf5 import load, load_inputs, save
+    from rmt import InputError
+    from weakloc.files.devices.reader import DeviceFile, read_device
+    from weakloc.files.results.hdf5 import load, load_inputs, save
+    from weakloc.files.shapes import read_shape
+    from weakloc.files.tables.levels import LevelList, read_levels
+    from weakloc.files.tables.trace import Trace, read_trace
     from weakloc.jobs.store import checkpoint
-    from weakloc.outlines.reader import read_shape
-    from weakloc.tables.levels import LevelList, read_levels
-    from weakloc.tables.trace import Trace, read_trace
 
     __version__: str
 
 __all__ = [
     "DeviceFile",
+    "InputError",
     "LevelList",
     "Trace",
     "checkpoint",
@@ -31,12 +33,13 @@ __all__ = [
 
 # Imported on first use: the command starts here, and `--help` should not wait for NumPy.
 _MODULES = {
-    "files.device": ("DeviceFile", "read_device"),
-    "files.hdf5": ("load", "load_inputs", "save"),
-    "jobs.store": ("checkpoint",),
-    "outlines.reader": ("read_shape",),
-    "tables.levels": ("LevelList", "read_levels"),
-    "tables.trace": ("Trace", "read_trace"),
+    "weakloc.files.devices.reader": ("DeviceFile", "read_device"),
+    "weakloc.files.results.hdf5": ("load", "load_inputs", "save"),
+    "rmt": ("InputError",),
+    "weakloc.jobs.store": ("checkpoint",),
+    "weakloc.files.shapes": ("read_shape",),
+    "weakloc.files.tables.levels": ("LevelList", "read_levels"),
+    "weakloc.files.tables.trace": ("Trace", "read_trace"),
 }
 
 
@@ -49,7 +52,7 @@ def __getattr__(name: str) -> Any:
         if name in names:
             if problem := importlib.import_module("weakloc.namesake").foreign_billiard():
                 raise ImportError(problem)
-            return getattr(importlib.import_module(f"weakloc.{module}"), name)
+            return getattr(importlib.import_module(module), name)
     raise AttributeError(f"module 'weakloc' has no attribute {name!r}")
 
 

@@ -16,10 +16,10 @@ import numpy as np
 
 import billiard
 from benchmarks.harness import best_time
-from billiard.classical.flights import swept_areas, swept_buffer, uniform_starts
-from billiard.classical.moments import Moments
-from billiard.classical.plateau import STEP, STEPS, Plateau, window_moments
-from billiard.classical.table import VY, table_of
+from billiard.classical.statistics.plateau import STEP, STEPS, Plateau, window_moments
+from billiard.classical.tracing.flights import swept_areas, swept_buffer, uniform_starts
+from billiard.classical.tracing.moments import Moments
+from billiard.classical.tracing.table import VY, table_of
 from rmt.common.result import Floats
 
 TARGET = 5.0

@@ -12,8 +12,9 @@ from threadpoolctl import threadpool_limits
 
 import billiard
 from benchmarks.harness import best_time, peak_megabytes
-from billiard.quantum.grid import MEAN_SPACING, Grid
+from billiard.quantum.grid import Grid
 from billiard.quantum.hamiltonian import Field
+from billiard.quantum.problem import MEAN_SPACING
 from billiard.quantum.sweep import LEAST_MARGIN
 
 TARGET = 5.0

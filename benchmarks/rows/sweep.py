@@ -10,7 +10,7 @@ import numpy as np
 import billiard
 from benchmarks.harness import best_time, peak_megabytes
 from benchmarks.rows.spectrum import SHAPE, arpack, benchmark_grid, thread_counts
-from billiard.quantum.grid import MEAN_SPACING
+from billiard.quantum.problem import MEAN_SPACING
 
 TARGET = 50.0
 FLUXES = np.linspace(0, 0.5, 21)

@@ -9,10 +9,10 @@ from typing import Any
 
 import billiard
 from benchmarks.harness import best_time
-from billiard.classical.diffusion import plateau_task
-from billiard.classical.plateau import STEP, STEPS, Plateau
-from billiard.classical.streams import summed_blocks
-from billiard.classical.table import LANES
+from billiard.classical.statistics.diffusion import plateau_task
+from billiard.classical.statistics.plateau import STEP, STEPS, Plateau
+from billiard.classical.tracing.streams import summed_blocks
+from billiard.classical.tracing.table import LANES
 from rmt.common.tasks import task_setting
 
 TARGET = 1.8

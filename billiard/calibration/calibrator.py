@@ -11,7 +11,7 @@ from billiard.calibration.estimate import Estimate
 from billiard.calibration.result import Calibration
 from billiard.calibration.windows import Levels, LevelWindow, solve_windows
 from billiard.classical import Kappa, kappa
-from billiard.classical.diffusion import PRECISION_RANGE
+from billiard.classical.statistics.diffusion import PRECISION_RANGE
 from billiard.quantum.spectrum import checked_levels
 from billiard.shapes.shape import Shape, checked_shape
 from rmt.common.checks import DEFAULT_SEED, InputError, integer, number
@@ -127,9 +127,9 @@ def _solve_enough(
     while spans:
         solved = solve_windows(shape, spans, classical, executor=executor)
         windows += solved
-        if not any(map(verdict.is_sound, solved)):
+        if not any(map(verdict.follows_crossover, solved)):
             break
-        fits = [window.delta3 for window in windows if verdict.is_sound(window)]
+        fits = [window.delta3 for window in windows if verdict.follows_crossover(window)]
         measured = [(x.mean_level, x.k_error / x.k) for x in fits if x and x.k and x.k_error]
         spans = useful(plan.additions(measured, spans[-1][1], precision))
     return windows

@@ -20,11 +20,11 @@ WINDOW_ERROR = 0.079
 # Without a request for a precision, one higher window is added if the error would exceed this.
 DEFAULT_PRECISION = 0.15
 # That window aims this far below, since the error found differs a little from the one expected.
-HEADROOM = 0.9
+TARGET_SHARE = 0.9
 # It starts at a round level, and below this one, where it takes about ten seconds.
 START_STEP, HIGHEST_DEFAULT = 50, 1600
 # With a larger relative error, two errors reach half of k, and Δ3 says little.
-INFORMATIVE = 0.25
+LARGEST_USEFUL_ERROR = 0.25
 # A window here needs about 7 GB, by the solver's estimate.
 HIGHEST_LEVEL = 10_000
 # Added windows stop here, four times higher than the survey behind their errors reaches.
@@ -61,7 +61,7 @@ def default_addition(spans: Sequence[Levels]) -> list[Levels]:
     size = min(WINDOW, last - spans[0][0] + 1)
     for start in range(last + 1, HIGHEST_DEFAULT, START_STEP):
         added = [(start, start + size - 1)]
-        if _error(expected([*spans, *added])) <= HEADROOM * DEFAULT_PRECISION:
+        if _error(expected([*spans, *added])) <= TARGET_SHARE * DEFAULT_PRECISION:
             return added
     return []
 

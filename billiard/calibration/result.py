@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from billiard.calibration import figures
+from billiard.calibration import curves
 from billiard.calibration.estimate import Estimate
 from billiard.calibration.verdict import LABELS
-from billiard.calibration.windows import LevelWindow
+from billiard.calibration.windows import LevelWindow, weyl_unfolded
 from billiard.classical import Kappa
+from billiard.figures import calibration as figures
 from billiard.shapes.shape import Shape
 from rmt.common.checks import InputError, positive
 from rmt.common.result import Caveat, Floats, Result, with_error
@@ -86,27 +87,31 @@ class Calibration(Result):
 
     def plot(self, ax: Axes) -> Axes:
         """Draw Δ3(L) of the first window at several fluxes, with the fit."""
-        if not self.windows:
+        found = curves.delta3_curves(self.shape, self.windows[0]) if self.windows else None
+        if found is None:
             return figures.draw_nothing(ax)
-        return figures.draw_delta3(ax, self.shape, self.windows[0])
+        return figures.draw_delta3(ax, self.windows[0], found)
 
     def plot_levels(self, ax: Axes) -> Axes:
         """Draw the middle levels of the first window against flux."""
         if not self.windows:
             return figures.draw_nothing(ax)
-        return figures.draw_levels(ax, self.shape, self.windows[0])
+        return figures.draw_levels(ax, self.flux, weyl_unfolded(self.shape, self.eigenvalues))
 
     def plot_band_profile(self, ax: Axes) -> Axes:
         """Draw the lowest and highest band profile against the classical power spectrum."""
         if not self.windows:
             return figures.draw_nothing(ax)
-        return figures.draw_band_profile(ax, self.windows[:1] + self.windows[1:][-1:], self.kappa)
+        shown = self.windows[:1] + self.windows[1:][-1:]
+        classical = [curves.classical_band(window, self.kappa) for window in shown]
+        return figures.draw_band_profile(ax, shown, classical)
 
     def plot_scaling(self, ax: Axes) -> Axes:
         """Draw each window's k against its level, over the semiclassical α N^¼."""
         if not self.windows:
             return figures.draw_nothing(ax)
-        return figures.draw_scaling(ax, self.windows, self.kappa)
+        law = curves.scaling_law(self.windows, self.kappa)
+        return figures.draw_scaling(ax, self.windows, law, LABELS)
 
 
 def _ranges(spans: list[tuple[int, int]]) -> str:

@@ -13,6 +13,7 @@ from billiard.calibration.calibrator import DEFAULT_LEVELS, calibrate, checked_o
 from billiard.calibration.result import Calibration
 from billiard.calibration.verdict import LABELS
 from billiard.calibration.windows import Levels
+from billiard.figures import scans as figures
 from billiard.shapes.named import named_shape
 from billiard.shapes.shape import Shape
 from rmt.common.checks import DEFAULT_SEED, InputError, integer, numbers
@@ -59,20 +60,7 @@ class Scan(Result):
 
     def plot(self, ax: Axes) -> Axes:
         """Draw each estimate of k against the parameter, and cross the k that has a warning."""
-        order = np.argsort(self.values)
-        for (name, label), style in zip(LABELS.items(), ("o", ".-", "s"), strict=True):
-            found = [self.calibrations[i].estimates[name] for i in order]
-            if any(found):
-                k, error = np.transpose(
-                    [(x.k, x.k_error) if x else (np.nan, np.nan) for x in found]
-                )
-                ax.errorbar(self.values[order], k, error, fmt=style, ms=5, capsize=2, label=label)
-        doubted = np.array([bool(one.warnings) for one in self.calibrations])
-        if doubted.any():
-            ax.plot(self.values[doubted], self.k[doubted], "x", ms=10, label="has a warning")
-        ax.set(xlabel=self.parameter, ylabel=f"k at N = {self.mean_level:g}", ylim=(0, None))
-        ax.legend(title=self.kind)
-        return ax
+        return figures.draw_scan(ax, self, LABELS)
 
 
 def scan(

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 from billiard.calibration.estimate import Estimate
-from billiard.calibration.plan import INFORMATIVE
+from billiard.calibration.plan import LARGEST_USEFUL_ERROR
 from billiard.calibration.pooling import FINITE_SIZE
 from billiard.calibration.windows import LevelWindow
 from billiard.classical import Kappa
@@ -42,14 +42,14 @@ def is_flat(band_factor: float | None) -> bool:
     return band_factor is None or 1 / FLAT_BAND <= band_factor <= FLAT_BAND
 
 
-def is_sound(window: LevelWindow) -> bool:
+def follows_crossover(window: LevelWindow) -> bool:
     """Whether the crossover ensemble describes this window."""
     return window.delta3 is not None and not window.delta3.warnings and is_flat(window.band_factor)
 
 
 def quantum_estimates(windows: Sequence[LevelWindow], level: float) -> dict[str, Estimate | None]:
-    """Δ3 and matrix elements at `level`, from the sound windows, or from all if none is sound."""
-    chosen = [window for window in windows if is_sound(window)] or windows
+    """Δ3 and matrix elements at `level`, from windows that follow the crossover, or else all."""
+    chosen = [window for window in windows if follows_crossover(window)] or windows
 
     def pooled(name: str) -> Estimate | None:
         found = [(window.mean_level, getattr(window, name)) for window in chosen]
@@ -70,12 +70,12 @@ def weakness(windows: Sequence[LevelWindow], delta3: Estimate | None) -> tuple[s
             f"resolve, so they feel about {windows[-1].band_factor:.2g} times the long-time k",
             f"{higher} A dot with a short dwell time needs a simulation of the open cavity.",
         )
-    if delta3 is None or not any(map(is_sound, windows)):
+    if delta3 is None or not any(map(follows_crossover, windows)):
         return (
             "Δ3 does not change with flux as the crossover ensemble does",
             f"Look for a near symmetry or a narrow neck in the shape. {higher}",
         )
-    if delta3.k_error > INFORMATIVE * delta3.k:
+    if delta3.k_error > LARGEST_USEFUL_ERROR * delta3.k:
         return f"Δ3 gives k only to {delta3.k_error / delta3.k:.0%}", more
     return None
 

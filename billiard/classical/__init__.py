@@ -1,12 +1,12 @@
 """Classical orbits: single trajectories, chaos, the flux correlator and paths between leads."""
 
-from billiard.classical.averages import OrbitAverage, orbit_average
-from billiard.classical.diffusion import Kappa, kappa
-from billiard.classical.lead_result import LeadOrbits
-from billiard.classical.leads import lead_orbits
-from billiard.classical.lyapunov import Chaos, chaos
-from billiard.classical.paths import Trajectory, trajectory
-from billiard.classical.sections import PoincareSection, poincare_section
+from billiard.classical.contacts.orbits import lead_orbits
+from billiard.classical.contacts.result import LeadOrbits
+from billiard.classical.statistics.averages import OrbitAverage, orbit_average
+from billiard.classical.statistics.diffusion import Kappa, kappa
+from billiard.classical.statistics.lyapunov import Chaos, chaos
+from billiard.classical.tracing.paths import Trajectory, trajectory
+from billiard.classical.tracing.sections import PoincareSection, poincare_section
 
 __all__ = [
     "Chaos",

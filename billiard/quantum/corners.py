@@ -27,10 +27,10 @@ PATCH = 2.5
 _RADII = np.linspace(0.5, PATCH + 1.5, 8)
 # The lattice places a crack's tip to half a spacing, which moves a level by at most this share of
 # Σ |ψ|²/h² over the patch. It is scaled down for blunter corners.
-DOUBT = 0.1
-# What a patch leaves of that, for the singular part of the wave and for the rest: above the
-# most that was measured on notches from 270° to 358°.
-SINGULAR_LEFT, REGULAR_LEFT = 0.015, 0.3
+TIP_ERROR = 0.1
+# The share of that error which remains after the corner correction, for the singular and for the
+# regular part of the wave. Both exceed the most that was measured on notches from 270° to 358°.
+SINGULAR_ERROR, REGULAR_ERROR = 0.015, 0.3
 
 
 class Corners:
@@ -56,7 +56,7 @@ class Corners:
             group = others.query_ball_point(places[n], 3 * h)
             net = excess[group] @ np.exp(-(((places[group] - places[n]) / h) ** 2).sum(axis=1))
             tip = np.array(nodes.query_ball_point(places[n], PATCH * h), dtype=int)
-            self._weights[tip] = np.maximum(self._weights[tip], DOUBT * min(net, 1) / h**2)
+            self._weights[tip] = np.maximum(self._weights[tip], TIP_ERROR * min(net, 1) / h**2)
             sides = _sides(polylines, sharp[n], _RADII * h) if apart[n] > 2 * PATCH else None
             if sides is not None and len(tip):
                 block = matrix[:, tip].tocoo()
@@ -66,19 +66,19 @@ class Corners:
                 own = np.searchsorted(around, tip)
                 residual = np.bincount(block.col, block.data * singular[rows]) + laplacian[own]
                 self.potential[tip] = np.where(singular[own] > 0, -residual / singular[own], 0)
-                self._weights[tip] *= REGULAR_LEFT
+                self._weights[tip] *= REGULAR_ERROR
                 self._tips.append((sharp[n].position, tip, singular[own]))
 
-    def doubt(self, vectors: np.ndarray, field: Field) -> Floats:
-        """For each row of `vectors`, the weighted Σ |ψ|² at the tips."""
+    def error_bound(self, vectors: np.ndarray, field: Field) -> Floats:
+        """A bound on each eigenvalue's error from the corners: a weighted Σ |ψ|² at the tips."""
         nodes = np.flatnonzero(self._weights)
         total = np.abs(vectors[:, nodes]) ** 2 @ self._weights[nodes]
         for centre, tip, singular in self._tips:
             weighted = self._weights[tip] * singular
             if weighted.any():
-                carry = np.exp(-1j * field.phases(np.array(centre), self._points[tip]))
-                part = np.abs(vectors[:, tip] @ (weighted * carry)) ** 2 / (weighted @ singular)
-                total -= (1 - SINGULAR_LEFT / REGULAR_LEFT) * part
+                peierls = np.exp(-1j * field.phases(np.array(centre), self._points[tip]))
+                part = np.abs(vectors[:, tip] @ (weighted * peierls)) ** 2 / (weighted @ singular)
+                total -= (1 - SINGULAR_ERROR / REGULAR_ERROR) * part
         return np.abs(total)
 
 
@@ -123,7 +123,7 @@ def _sides(polylines: list[Complexes], corner: Corner, radii: Floats) -> Floats 
         if len(hits) != 2:
             return None
         angles = _from_bisector(hits, corner)
-        # Each wall is followed from its last angle, which a curved one may carry past ±π.
+        # Each wall is followed from its last angle, which a curved one may peierls past ±π.
         options = [last + np.angle(np.exp(1j * (a - last))) for a in (angles, angles[::-1])]
         last = min(options, key=lambda option: np.abs(option - last).sum())
         found.append(np.sort(last))

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from billiard.quantum.factor import factorise
+from billiard.quantum.factor import solve
 from billiard.quantum.lattice import Lattice
 from rmt.common.result import Complexes, Floats, Ints
 
@@ -75,7 +75,7 @@ class Hamiltonian:
         return field.phases(self.points[self.tails], self.points[self.heads])
 
     @cached_property
-    def smallest_phases(self) -> Floats:
+    def tangential_phases(self) -> Floats:
         """The phases of a unit field in the gauge of least ∫ a², where a runs along the wall.
 
         There a·v does not jump at a bounce, so the field couples only nearby levels.
@@ -87,5 +87,5 @@ class Hamiltonian:
         degree[np.unique(component, return_index=True)[1]] += self.hopping.max()  # fixes χ's zero
         laplacian = (sparse.diags_array(degree) - adjacency).tocsc()
         divergence = self.links(self.hopping * phases, sign=-1).sum(axis=1)
-        chi = factorise(laplacian).solve(divergence)
+        chi = solve(laplacian, divergence, definite=True)
         return phases + chi[self.heads] - chi[self.tails]

@@ -10,19 +10,20 @@ import numpy as np
 from scipy import sparse
 
 from billiard.quantum.factor import ShiftedInverse
-from billiard.quantum.substitution import BLOCK
 from rmt.common.result import Floats
 from rmt.common.tasks import stop_if_abandoned
 
+# Vectors added in each step: enough for matrix products to run near the processor's peak.
+WIDTH = 8
 # The residual of a converged Ritz pair, relative to its value. Eigenvalues err by its square.
 RESIDUAL = 2e-5
 # A slice converges at about two vectors a level and a dozen blocks; this leaves ample room.
-ROOM_PER_LEVEL, ROOM_IN_BLOCKS = 3, 24
+VECTORS_PER_LEVEL, SPARE_BLOCKS = 3, 24
 
 
 def krylov_size(count: int) -> int:
     """The most vectors that a slice of `count` levels holds at once."""
-    return BLOCK * (ROOM_PER_LEVEL * count // BLOCK + ROOM_IN_BLOCKS)
+    return WIDTH * (VECTORS_PER_LEVEL * count // WIDTH + SPARE_BLOCKS)
 
 
 def solve_slice(
@@ -36,10 +37,10 @@ def solve_slice(
     inverse = ShiftedInverse(matrix, (low + high) / 2)
     generator = np.random.default_rng(0)
     values, vectors = np.empty(0), np.empty((0, matrix.shape[0]), dtype=matrix.dtype)
-    # One pass sees at most BLOCK members of a degenerate level; later passes find the others.
+    # One pass sees at most WIDTH members of a degenerate level; later passes find the others.
     while len(values) < count:
-        start = generator.standard_normal((BLOCK, matrix.shape[0]))
-        more, rows = _lanczos(inverse, inverse(start), vectors, (low, high), count)
+        start = generator.standard_normal((WIDTH, matrix.shape[0]))
+        more, rows = _lanczos(inverse, inverse.solve(start), vectors, (low, high), count)
         if len(more) == 0 or len(values) + len(more) > count:
             raise ArithmeticError(
                 f"found {len(values) + len(more)} levels in [{low:g}, {high:g}) but counted {count}"
@@ -58,21 +59,21 @@ def _lanczos(
     count: int,
 ) -> tuple[Floats, np.ndarray]:
     """Converged pairs within `bounds` that are orthogonal to the `known` vectors."""
-    room, wanted = krylov_size(count), count - len(known)
-    basis = np.empty((room + BLOCK, block.shape[1]), dtype=block.dtype)
-    projected = np.zeros((room + BLOCK, room), dtype=block.dtype)
-    basis[:BLOCK], _ = next_block(block, known)
-    next_check = 1.7 * wanted + 4 * BLOCK
-    for size in range(BLOCK, room + 1, BLOCK):
+    capacity, wanted = krylov_size(count), count - len(known)
+    basis = np.empty((capacity + WIDTH, block.shape[1]), dtype=block.dtype)
+    projected = np.zeros((capacity + WIDTH, capacity), dtype=block.dtype)
+    basis[:WIDTH], _ = next_block(block, known)
+    next_check = 1.7 * wanted + 4 * WIDTH
+    for size in range(WIDTH, capacity + 1, WIDTH):
         stop_if_abandoned()
-        newest = slice(size - BLOCK, size)
-        block = inverse(basis[newest])
-        projected[newest, newest] = project_out(block, basis[max(0, size - 2 * BLOCK) : size]).T[
-            -BLOCK:
+        newest = slice(size - WIDTH, size)
+        block = inverse.solve(basis[newest])
+        projected[newest, newest] = project_out(block, basis[max(0, size - 2 * WIDTH) : size]).T[
+            -WIDTH:
         ]
-        basis[size : size + BLOCK], coupling = next_block(block, known, basis[:size])
-        projected[size : size + BLOCK, newest] = coupling.T
-        if size < min(next_check, room):
+        basis[size : size + WIDTH], coupling = next_block(block, known, basis[:size])
+        projected[size : size + WIDTH, newest] = coupling.T
+        if size < min(next_check, capacity):
             continue
         ritz, mixing = np.linalg.eigh(projected[:size, :size])
         residuals = np.linalg.norm(coupling.T @ mixing[newest], axis=0)
@@ -80,7 +81,7 @@ def _lanczos(
         good = (bounds[0] <= values) & (values < bounds[1]) & (residuals < RESIDUAL * np.abs(ritz))
         if good.sum() >= wanted:
             break
-        next_check = size + min(wanted - good.sum(), 4 * BLOCK)
+        next_check = size + min(wanted - good.sum(), 4 * WIDTH)
     return values[good], mixing[:, good].T @ basis[:size]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from billiard.quantum.grid import MEAN_SPACING
+from billiard.quantum.problem import MEAN_SPACING
 from billiard.shapes.pieces import as_points, flatten, length_of
 from billiard.shapes.shape import Shape
 from rmt.common.checks import InputError

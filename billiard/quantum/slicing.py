@@ -23,7 +23,7 @@ PADDING = 3.37
 # A cluster that is still too large after this many halvings is degenerate, and is solved whole.
 HALVINGS = 6
 # A search that has strayed this many levels from the estimate will not end.
-HOPELESS_STEP = 1e9
+LARGEST_SEARCH_STEP = 1e9
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ def _bracket(
         counts[mark] = count(mark)
     step = PADDING
     while (lack := last - counts[max(counts)]) > 0:
-        if step > HOPELESS_STEP:
+        if step > LARGEST_SEARCH_STEP:
             raise ArithmeticError(f"the lattice does not resolve level {last}")
         mark, step = max(counts) + lack + step, 2 * step
         counts[mark] = count(mark)

@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from billiard.quantum.grid import MEAN_SPACING, weyl_eigenvalue
+from billiard.figures import spectra as figures
 from billiard.quantum.hamiltonian import GAUGES
 from billiard.quantum.parity import UNSPLIT, Parity, checked_parity
+from billiard.quantum.problem import MEAN_SPACING, weyl_eigenvalue
 from billiard.quantum.resolution import bytes_needed, check_degeneracy, check_size
 from billiard.quantum.window import Request, solve_window
 from billiard.shapes.pieces import Point, as_point, checked_point
@@ -24,7 +25,6 @@ from rmt.common.tasks import run_tasks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.colors import Colormap
 
 MAX_LEVEL = 50_000
 MAX_FLUXES = 2_000
@@ -34,7 +34,6 @@ TOLERANCE_RANGE = (1e-5, 1.0)
 WINDOW_LEVELS, WINDOW_BYTES = (500, 250, 100), 4e9
 # In √area. The phases' rounding grows with this distance, and here reaches 1e-9 of an eigenvalue.
 FARTHEST_ORIGIN = 1e6
-_PLOTTED_LEVELS = 30
 
 
 class Spectrum(Result):
@@ -88,16 +87,7 @@ class Spectrum(Result):
 
     def plot(self, ax: Axes) -> Axes:
         """Up to 30 levels from the middle against flux, or at one flux the level staircase."""
-        if len(self.flux) == 1:
-            ax.step(self.eigenvalues[0], self.index, where="post")
-            ax.set(xlabel="eigenvalue", ylabel="level")
-            return ax
-        start = max(0, (len(self.index) - _PLOTTED_LEVELS) // 2)
-        shown, order = slice(start, start + _PLOTTED_LEVELS), np.argsort(self.flux)
-        ax.plot(self.flux[order], self.eigenvalues[order, shown], color="C0", linewidth=1)
-        first, last = self.index[shown][[0, -1]]
-        ax.set(xlabel="flux φ/φ₀", ylabel=f"eigenvalue (levels {first}–{last})")
-        return ax
+        return figures.draw_levels(ax, self)
 
     def plot_wavefunction(self, ax: Axes, *, level: int | None = None, flux_index: int = 0) -> Axes:
         """|ψ|² of a level, by default the highest, inside the walls."""
@@ -106,20 +96,10 @@ class Spectrum(Result):
         first, last = int(self.index[0]), int(self.index[-1])
         level = last if level is None else integer("level", level, first, last)
         row = integer("flux_index", flux_index, 0, len(self.flux) - 1)
-        half = (self.x[1] - self.x[0]) / 2
-        extent = (self.x[0] - half, self.x[-1] + half, self.y[0] - half, self.y[-1] + half)
         density = np.abs(self.wavefunctions[row, level - first]) ** 2
-        ax.imshow(
-            density, origin="lower", extent=extent, cmap=_white_to_blue(), interpolation="bicubic"
-        )
-        ax.set_title(f"|ψ|² of level {level} at φ/φ₀ = {self.flux[row]:g}")
+        title = f"|ψ|² of level {level} at φ/φ₀ = {self.flux[row]:g}"
+        figures.draw_density(ax, self.x, self.y, density, title)
         return self.shape.plot(ax)
-
-
-def _white_to_blue() -> Colormap:
-    from matplotlib.colors import LinearSegmentedColormap
-
-    return LinearSegmentedColormap.from_list("density", ["white", "#6baed6", "#2171b5", "#08306b"])
 
 
 def spectrum(

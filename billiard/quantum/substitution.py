@@ -3,7 +3,8 @@
 For a unit triangular factor F stored by columns, x_j ← x_j − Σ_{i ≠ j} conj(F_ij) x_i, for j
 ascending if F is upper triangular and descending if lower. Each x_j is BLOCK numbers side by side
 (real parts, then imaginary parts), so one entry of F costs one SIMD operation. Numba does not
-vectorise so short a loop, hence the explicit vector type.
+vectorise so short a loop, hence the explicit vector type. That rests on Numba's internals, so
+`factor` falls back on its library's own substitution if this module fails.
 """
 
 from __future__ import annotations
@@ -61,7 +62,7 @@ def _store(_: Any, array: Any, row: Any, block: Any) -> Any:
 
 
 @_intrinsic
-def _less(_: Any, total: Any, factor: Any, block: Any) -> Any:
+def _subtract_product(_: Any, total: Any, factor: Any, block: Any) -> Any:
     """total − factor × block."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -73,9 +74,17 @@ def _less(_: Any, total: Any, factor: Any, block: Any) -> Any:
     return _BLOCK(_BLOCK, types.float64, _BLOCK), generate
 
 
+def substitute(upper: Columns, scale: np.ndarray, lower: Columns, rows: np.ndarray) -> np.ndarray:
+    """L⁻† diag(scale) U⁻† applied to each of the `rows`."""
+    solve, count = _solve_complex if np.iscomplexobj(scale) else _solve_real, len(rows)
+    if count == BLOCK:
+        return solve(upper, scale, lower, rows)
+    blocks = np.pad(rows, ((0, -count % BLOCK), (0, 0))).reshape(-1, BLOCK, len(scale))
+    return np.concatenate([solve(upper, scale, lower, block) for block in blocks])[:count]
+
+
 @kernel()
-def solve_real(upper: Columns, scale: np.ndarray, lower: Columns, block: np.ndarray) -> np.ndarray:
-    """L⁻† diag(scale) U⁻† applied to each row of `block`."""
+def _solve_real(upper: Columns, scale: np.ndarray, lower: Columns, block: np.ndarray) -> np.ndarray:
     size = len(scale)
     x, result = np.empty((size, BLOCK)), np.empty_like(block)
     starts, rows, data = upper
@@ -98,12 +107,12 @@ def _reduced(
     total: Any, start: int, stop: int, rows: np.ndarray, data: np.ndarray, x: np.ndarray
 ) -> Any:
     for p in range(np.uint64(start), np.uint64(stop)):
-        total = _less(total, data[p], _load(x, rows[p]))
+        total = _subtract_product(total, data[p], _load(x, rows[p]))
     return total
 
 
 @kernel()
-def solve_complex(
+def _solve_complex(
     upper: Columns, scale: np.ndarray, lower: Columns, block: np.ndarray
 ) -> np.ndarray:
     size = len(scale)
@@ -131,7 +140,11 @@ def _reduce_complex(
     real, imag = _load(x, 2 * j), _load(x, 2 * j + 1)
     for p in range(np.uint64(start), np.uint64(stop)):
         x_real, x_imag = _load(x, 2 * rows[p]), _load(x, 2 * rows[p] + 1)
-        real = _less(_less(real, data[p].real, x_real), data[p].imag, x_imag)
-        imag = _less(_less(imag, data[p].real, x_imag), -data[p].imag, x_real)
+        real = _subtract_product(
+            _subtract_product(real, data[p].real, x_real), data[p].imag, x_imag
+        )
+        imag = _subtract_product(
+            _subtract_product(imag, data[p].real, x_imag), -data[p].imag, x_real
+        )
     _store(x, 2 * j, real)
     _store(x, 2 * j + 1, imag)

@@ -14,19 +14,18 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 from scipy.ndimage import maximum_filter1d
 
 from billiard.quantum.factor import count_below
-from billiard.quantum.grid import MEAN_SPACING, Grid, Modes, weyl_eigenvalue
-from billiard.quantum.hamiltonian import Field, Hamiltonian
+from billiard.quantum.grid import Grid, Modes
+from billiard.quantum.hamiltonian import Field
+from billiard.quantum.problem import MEAN_SPACING, weyl_eigenvalue
 from billiard.quantum.resolution import check_size, coarsest_spacing
+from billiard.quantum.subspace import flux_terms, margin_for
 from billiard.shapes.shape import Shape
 from rmt.common.result import Floats
 from rmt.common.tasks import run_tasks, serial_blas, stop_if_abandoned
 
-# V₁ couples levels over the Thouless energy, ∝ √N spacings; the margin is this many times √N.
-MARGIN = 3.0
 # Levels solved beyond a window at a single flux, for the wall's correction to mix with.
 LEAST_MARGIN = 3
 # Beyond this change of flux the neglected cubic term, δ³ h² k/40 spacings, could be felt.
@@ -34,7 +33,6 @@ LONGEST_REACH = 2.0
 # For statistics alone: k h, which moves levels by about 0.05 spacings as if the wall had moved,
 # and the bound on the truncation, which is smooth in the level number, in spacings.
 STATISTICAL_STEP, STATISTICAL_TRUNCATION = 0.85, 0.1
-_ROWS_AT_ONCE = 64
 
 
 @dataclass(frozen=True)
@@ -46,10 +44,6 @@ class Sweep:
     truncation: Floats
 
 
-def margin_for(levels: tuple[int, int]) -> int:
-    return math.ceil(MARGIN * math.sqrt(levels[1])) + 10
-
-
 class FluxBasis:
     """The matrix at any flux near an anchor, among the anchor's eigenvectors."""
 
@@ -58,21 +52,23 @@ class FluxBasis:
         hamiltonian, pairs = grid.hamiltonian, modes.pairs
         self._grid, self.anchor, self._first = grid, anchor, pairs.first
         self._constant, self.window = modes.corrected, pairs.window(*levels)
-        self.wall = modes.doubt[self.window]
+        self.wall = modes.error_bound[self.window]
 
         self._linear, self._quadratic, outside = flux_terms(
             hamiltonian, hamiltonian.phases(anchor), pairs.vectors
         )
         low = pairs.low if pairs.first > 1 else -math.inf
         gap = np.minimum(pairs.high - pairs.values, pairs.values - low)
-        leak = (outside / gap)[self.window]
+        truncation_bound = (outside / gap)[self.window]
         self._slope = grid.stencil.slope(grid.stencil.to_continuum(pairs.values[self.window]))
         # The field mixes neighbouring levels, so each takes the worst of those near it.
-        self.leak = maximum_filter1d(leak / self._slope, 2 * LEAST_MARGIN + 1)
+        self.truncation_bound = maximum_filter1d(
+            truncation_bound / self._slope, 2 * LEAST_MARGIN + 1
+        )
 
-    def reach(self, budget: float) -> float:
-        """The change of field within which truncation moves no level by more than `budget`."""
-        return min(math.sqrt(budget / self.leak.max()), 2 * math.pi * LONGEST_REACH)
+    def reach(self, tolerance: float) -> float:
+        """The change of field within which truncation moves no level by more than `tolerance`."""
+        return min(math.sqrt(tolerance / self.truncation_bound.max()), 2 * math.pi * LONGEST_REACH)
 
     def coupling(self) -> Floats:
         """|⟨m|dH/df|n⟩|² in the window, for the Laplacian's eigenvalues."""
@@ -102,67 +98,44 @@ class FluxBasis:
                 )
 
 
-def flux_terms(
-    hamiltonian: Hamiltonian, anchor: Floats, basis: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, Floats]:
-    """V₁ and V₂ for a unit field added to the links' phases `anchor`, and each row's |R ψ|²."""
-    hopping, phases = hamiltonian.hopping, hamiltonian.smallest_phases
-    if anchor.any():
-        hopping = hopping * np.exp(-1j * anchor)
-    linear, norms = project(hamiltonian.links(hopping * phases, sign=-1), basis)
-    quadratic, _ = project(hamiltonian.links(hopping * phases**2 / 2), basis)
-    return 1j * linear, quadratic, np.abs(norms - (np.abs(linear) ** 2).sum(axis=0))
-
-
-def project(operator: sparse.csr_array, vectors: np.ndarray) -> tuple[np.ndarray, Floats]:
-    """⟨m|O|n⟩ and |O ψ_n|², a few n at a time to save memory."""
-
-    def part(start: int) -> tuple[np.ndarray, Floats]:
-        image = operator @ np.ascontiguousarray(vectors[start : start + _ROWS_AT_ONCE].T)
-        mirrored = image.conj()
-        return (vectors @ mirrored).conj(), np.einsum("ij,ij->j", mirrored, image).real
-
-    starts = [(start,) for start in range(0, len(vectors), _ROWS_AT_ONCE)]
-    columns, norms = zip(*run_tasks(part, starts, label="Projecting"), strict=True)
-    return np.hstack(columns), np.concatenate(norms)
-
-
 def sweep(
     grid: Grid,
     fields: Floats,
     levels: tuple[int, int],
-    budget: float,
+    tolerance: float,
     gauge: Field,
     *,
     verify: bool = True,
     basis: FluxBasis | None = None,
 ) -> Sweep:
-    """The window at each of the `fields`, with truncation below `budget`; `basis` is at zero."""
+    """The window at each of the `fields`, with truncation below `tolerance`; `basis` is at zero."""
     if len(fields) > 1:  # the spectrum is even in the field
         fields = np.abs(fields)
     distinct, rows = np.unique(fields, return_inverse=True)
     values, wall, truncation = np.zeros((3, len(distinct), levels[1] - levels[0] + 1))
-    left, reach = np.ones(len(distinct), dtype=bool), None
-    while left.any():
+    pending, reach = np.ones(len(distinct), dtype=bool), None
+    while pending.any():
         if basis is None:
-            anchor = _next_anchor(distinct[left], reach)
+            anchor = _next_anchor(distinct[pending], reach)
             if anchor is None:
-                n = left.argmax()
+                n = pending.argmax()
                 modes = grid.modes(replace(gauge, strength=distinct[n]), levels, LEAST_MARGIN)
                 values[n], wall[n], _ = window_of(grid, modes, levels)
-                left[n] = False
+                pending[n] = False
                 continue
             basis = FluxBasis(grid, replace(gauge, strength=anchor), levels)
-        reach, changes = basis.reach(budget), np.abs(distinct - basis.anchor.strength)
-        served = np.flatnonzero(left & (changes <= reach))
-        found = run_tasks(basis.lattice_values, [(b,) for b in distinct[served]], label="Fluxes")
-        for n, all_values in zip(served, found, strict=True):
+        reach, changes = basis.reach(tolerance), np.abs(distinct - basis.anchor.strength)
+        within_reach = np.flatnonzero(pending & (changes <= reach))
+        found = run_tasks(
+            basis.lattice_values, [(b,) for b in distinct[within_reach]], label="Fluxes"
+        )
+        for n, all_values in zip(within_reach, found, strict=True):
             values[n] = grid.stencil.to_continuum(all_values[basis.window], distinct[n])
-            wall[n], truncation[n] = basis.wall, basis.leak * changes[n] ** 2
-        if verify and changes[served].any():
-            farthest = changes[served].argmax()
-            basis.verify(distinct[served[farthest]], found[farthest])
-        left[served], basis = False, None
+            wall[n], truncation[n] = basis.wall, basis.truncation_bound * changes[n] ** 2
+        if verify and changes[within_reach].any():
+            farthest = changes[within_reach].argmax()
+            basis.verify(distinct[within_reach[farthest]], found[farthest])
+        pending[within_reach], basis = False, None
     return Sweep(values[rows], wall[rows], truncation[rows])
 
 
@@ -183,7 +156,7 @@ def window_of(
     window = modes.pairs.window(*levels)
     values, mixing = np.linalg.eigh(modes.corrected)
     eigenvalues = grid.stencil.to_continuum(values[window], modes.field.strength)
-    return eigenvalues, modes.doubt[window], mixing[:, window]
+    return eigenvalues, modes.error_bound[window], mixing[:, window]
 
 
 def statistical_sweep(shape: Shape, flux: Floats, levels: tuple[int, int]) -> tuple[Floats, Floats]:
@@ -195,6 +168,6 @@ def statistical_sweep(shape: Shape, flux: Floats, levels: tuple[int, int]) -> tu
     with serial_blas:
         grid, gauge = Grid(unit, spacing, levels), Field(0.0)
         basis = FluxBasis(grid, gauge, levels)
-        budget = STATISTICAL_TRUNCATION * MEAN_SPACING
-        result = sweep(grid, fields, levels, budget, gauge, verify=False, basis=basis)
+        tolerance = STATISTICAL_TRUNCATION * MEAN_SPACING
+        result = sweep(grid, fields, levels, tolerance, gauge, verify=False, basis=basis)
     return result.values / shape.area, basis.coupling() / shape.area**2

@@ -1,4 +1,4 @@
-"""The leading error of the wall, as a correction among the eigenvectors.
+"""The leading error of the wall, as a correction in the basis of the eigenvectors.
 
 On a cut link the matrix takes the wave to fall linearly. At the distance d from a wall of
 curvature κ the true wave is g(t) d (1 + κ d/2 − k_n² d²/6), where g is its slope at the wall,
@@ -22,7 +22,7 @@ from scipy.spatial import KDTree
 from billiard.quantum.corners import PATCH, SHARP_TURN
 from billiard.quantum.hamiltonian import Field
 from billiard.quantum.lattice import STEPS, Lattice
-from billiard.shapes.pieces import as_points, distances_along
+from billiard.shapes.pieces import as_points, even_samples, length_of
 from rmt.common.result import Complexes, Floats, Ints
 
 _STEPS = STEPS @ np.array([1, 1j])
@@ -33,42 +33,52 @@ RIDGE = 1e-3
 # The share of the correction that is counted as error, in case two grids agree by luck. The
 # curvature's part is good only to the wall's turn in one spacing; it counts that much more for
 # each radian, as measured on small holes, blunt corners and the tight bend of the Africa shape.
-SHARE, BEND_SHARE = 0.15, 4.0
+CORRECTION_ERROR, CURVATURE_ERROR = 0.15, 4.0
 
 
 @dataclass(frozen=True)
 class WallCorrection:
-    """For each node at the wall: its neighbours, the fits of g and g′, and their weights."""
+    """For each node at the wall: its neighbours, the fits of g and g′, and the terms' weights."""
 
     nodes: Ints
     points: Complexes
     slope: Floats
-    twist: Floats
-    of_slope: Floats
-    of_twist: Floats
-    of_energy: Floats
-    bend_doubt: Floats
+    slope_derivative: Floats
+    curvature_weight: Floats
+    derivative_weight: Floats
+    energy_weight: Floats
+    curvature_error: Floats
 
-    def among(self, values: Floats, vectors: np.ndarray, field: Field) -> tuple[np.ndarray, Floats]:
+    def matrix(
+        self, values: Floats, vectors: np.ndarray, field: Field
+    ) -> tuple[np.ndarray, Floats]:
         """The matrix to add to diag(`values`), whose eigenvectors are the rows of `vectors`.
 
-        Also the error that may be left in each eigenvalue.
+        Also a bound on the error of each corrected eigenvalue.
         """
-        # Carrying each neighbour's phase to the centre makes the fit gauge invariant.
-        carry = np.exp(-1j * field.phases(self.points[:, :1], self.points)) if field.strength else 1
+        # The Peierls phase from each neighbour to the centre makes the fit gauge invariant.
+        peierls = (
+            np.exp(-1j * field.phases(self.points[:, :1], self.points)) if field.strength else 1
+        )
         starts = np.arange(0, self.nodes.size + 1, self.nodes.shape[1])
         used, columns = np.unique(self.nodes, return_inverse=True)
         near = vectors[:, used].T
-        g, twist = (
-            sparse.csr_array(((fit * carry).ravel(), columns.ravel(), starts)) @ near
-            for fit in (self.slope, self.twist)
+        g, slope_derivative = (
+            sparse.csr_array(((fit * peierls).ravel(), columns.ravel(), starts)) @ near
+            for fit in (self.slope, self.slope_derivative)
         )
         scaled = g * np.sqrt(values)
-        terms = ((self.of_slope, g), (self.of_twist, twist), (self.of_energy, scaled))
+        terms = (
+            (self.curvature_weight, g),
+            (self.derivative_weight, slope_derivative),
+            (self.energy_weight, scaled),
+        )
         bend, *cuts = ((rows.conj().T * weight) @ rows for weight, rows in terms)
         links = cuts[0] + cuts[1]
-        doubt = SHARE * np.abs(links.diagonal()) + self.bend_doubt @ np.abs(g) ** 2
-        return -bend - links, doubt
+        error_bound = (
+            CORRECTION_ERROR * np.abs(links.diagonal()) + self.curvature_error @ np.abs(g) ** 2
+        )
+        return -bend - links, error_bound
 
 
 def wall_correction(
@@ -84,7 +94,8 @@ def wall_correction(
     present = nodes >= 0
     nodes = np.where(present, nodes, rim[:, None])
 
-    samples, tangents = _samples(loops)
+    counts = [int(length_of(z) * SAMPLES_PER_SPACING) + 8 for z in loops]
+    samples, tangents = even_samples(loops, counts)
     foot = _nearest(samples, points[nodes.ravel()]).reshape(nodes.shape)
     depth = present * np.abs(((points[nodes] - samples[foot]) / tangents[foot]).imag)
     tangent = tangents[foot[:, :1]]
@@ -94,7 +105,7 @@ def wall_correction(
     theta, link = lattice.reach.T[rim], _STEPS / tangent
     common = weights * theta * (1 - theta) * link.imag**2
     normal = (common * (1 - 2 * theta) * link.imag**2).sum(axis=1) / 6
-    twist = (common * link.real**2).sum(axis=1) / 2 - normal
+    slope_derivative = (common * link.real**2).sum(axis=1) / 2 - normal
     gentle = np.abs(turns) <= SHARP_TURN
     turning = np.bincount(_nearest(points[rim], vertices[gentle]), turns[gentle], len(rim))
 
@@ -106,24 +117,15 @@ def wall_correction(
         nodes=nodes,
         points=lattice.points[nodes],
         slope=fit[:, 0],
-        twist=fit[:, 1],
-        of_slope=smooth * turning / (18 * h**2),
-        bend_doubt=smooth * np.abs(turning) / (18 * h**2) * (SHARE + BEND_SHARE * np.abs(turning)),
-        of_twist=smooth * twist,
-        of_energy=smooth * normal * h**2,
+        slope_derivative=fit[:, 1],
+        curvature_weight=smooth * turning / (18 * h**2),
+        curvature_error=smooth
+        * np.abs(turning)
+        / (18 * h**2)
+        * (CORRECTION_ERROR + CURVATURE_ERROR * np.abs(turning)),
+        derivative_weight=smooth * slope_derivative,
+        energy_weight=smooth * normal * h**2,
     )
-
-
-def _samples(loops: list[Complexes]) -> tuple[Complexes, Complexes]:
-    """Closely spaced points of the wall, and its unit tangents there."""
-    samples, tangents = [], []
-    for z in loops:
-        along = distances_along(z)
-        count = int(along[-1] * SAMPLES_PER_SPACING) + 8
-        at = (np.arange(count) + 0.5) * along[-1] / count
-        samples.append(np.interp(at, along, z))
-        tangents.append(np.exp(1j * np.angle(np.diff(z)))[np.searchsorted(along, at) - 1])
-    return np.concatenate(samples), np.concatenate(tangents)
 
 
 def _nearest(targets: Complexes, points: Complexes) -> Ints:

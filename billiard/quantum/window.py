@@ -8,10 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from billiard.quantum import resolution
-from billiard.quantum.grid import MEAN_SPACING, Grid, weyl_eigenvalue
+from billiard.quantum.grid import Grid
 from billiard.quantum.hamiltonian import Field
 from billiard.quantum.parity import Parity, class_count
-from billiard.quantum.sweep import LEAST_MARGIN, Sweep, margin_for, sweep, window_of
+from billiard.quantum.problem import MEAN_SPACING, weyl_eigenvalue
+from billiard.quantum.subspace import margin_for
+from billiard.quantum.sweep import LEAST_MARGIN, Sweep, sweep, window_of
 from billiard.shapes.pieces import Point
 from billiard.shapes.shape import Shape
 from rmt.common.result import Floats

@@ -182,3 +182,19 @@ def distances_along(polyline: Complexes) -> Floats:
 
 def length_of(polyline: Complexes) -> float:
     return float(np.abs(np.diff(polyline)).sum())
+
+
+def points_along(polyline: Complexes, fractions: ArrayLike) -> tuple[Complexes, Complexes]:
+    """Points at these fractions of a closed polyline's length, and its unit tangents there."""
+    chords, along = np.diff(polyline), distances_along(polyline)
+    distance = np.mod(np.asarray(fractions, dtype=float), 1) * along[-1]
+    chord = np.minimum(np.searchsorted(along, distance, "right"), len(chords)) - 1
+    tangent = chords[chord] / np.abs(chords[chord])
+    return polyline[chord] + tangent * (distance - along[chord]), tangent
+
+
+def even_samples(loops: list[Complexes], counts: list[int]) -> tuple[Complexes, Complexes]:
+    """So many evenly spaced points of each closed polyline, and the unit tangents there."""
+    parts = [points_along(z, (np.arange(n) + 0.5) / n) for z, n in zip(loops, counts, strict=True)]
+    points, tangents = np.hstack(parts)
+    return points, tangents

@@ -12,7 +12,8 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from billiard.shapes.pieces import Loop, Point, as_point, as_points, distances_along, flatten
+from billiard.figures import orbits as figures
+from billiard.shapes.pieces import Loop, Point, as_point, as_points, flatten, points_along
 from billiard.shapes.symmetry import Symmetry, find_symmetry
 from rmt.common.checks import InputError, number, positive
 from rmt.common.result import Complexes
@@ -130,12 +131,8 @@ class Shape:
         (the leftmost of several).
         """
         z = flatten(self.loops[0], FINE_SAGITTA * math.sqrt(self.area))
-        chords = np.diff(z)
-        along = distances_along(z)
-        distance = np.mod(np.asarray(position, dtype=float), 1) * along[-1]
-        chord = np.minimum(np.searchsorted(along, distance, "right"), len(chords)) - 1
-        tangent = chords[chord] / np.abs(chords[chord])
-        return z[chord] + tangent * (distance - along[chord]), -1j * tangent
+        points, tangents = points_along(z, position)
+        return points, -1j * tangents
 
     def _mapped(self, a: complex, b: complex, c: complex) -> Shape:
         loops = tuple(tuple(piece.mapped(a, b, c) for piece in loop) for loop in self.loops)
@@ -165,10 +162,7 @@ class Shape:
 
     def plot(self, ax: Axes) -> Axes:
         """Draw the walls."""
-        for z in self.polylines(1e-4):
-            ax.plot(z.real, z.imag, color="black", linewidth=1.2)
-        ax.set(aspect="equal", xlabel="x", ylabel="y")
-        return ax
+        return figures.draw_walls(ax, self)
 
 
 def checked_shape(shape: Shape) -> Shape:

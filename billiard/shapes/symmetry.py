@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from billiard.shapes.pieces import as_points, distances_along
+from billiard.shapes.pieces import as_points, even_samples, length_of
 from billiard.shapes.rounding import grid_pitch
 from rmt.common.result import Complexes
 
@@ -59,7 +59,9 @@ def find_symmetry(polylines: list[Complexes]) -> Symmetry:
     """The symmetry of closed polylines that have unit area and their centroid at 0."""
     wall = shapely.MultiLineString([as_points(z) for z in polylines])
     shapely.prepare(wall)
-    points, weights = _even_samples(polylines)
+    counts = [SAMPLES] + [max(64, SAMPLES // len(polylines))] * (len(polylines) - 1)
+    points = even_samples(polylines, counts)[0]
+    weights = np.repeat(np.divide([length_of(z) for z in polylines], counts), counts)
     tolerance = max(SYMMETRY_TOLERANCE, GRID_TOLERANCE * max(map(grid_pitch, polylines)))
 
     def on_wall(z: Complexes) -> bool:
@@ -80,14 +82,3 @@ def find_symmetry(polylines: list[Complexes]) -> Symmetry:
     )
     # The shift keeps a line that rounding puts just below 0 from coming out as π.
     return Symmetry(tuple(sorted(max(0, (m + 1e-6) % math.pi - 1e-6) for m in mirrors)), rotation)
-
-
-def _even_samples(polylines: list[Complexes]) -> tuple[Complexes, np.ndarray]:
-    """Points evenly spaced along each loop, and the length that each stands for."""
-    points, weights = [], []
-    for z in polylines:
-        along = distances_along(z)
-        count = SAMPLES if z is polylines[0] else max(64, SAMPLES // len(polylines))
-        points.append(np.interp((np.arange(count) + 0.5) / count * along[-1], along, z))
-        weights.append(np.full(count, along[-1] / count))
-    return np.concatenate(points), np.concatenate(weights)

@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from rmt.analysis import references
 from rmt.analysis.curves import BinnedCurve
-from rmt.analysis.figures import draw_ratios, draw_spacings, draw_two_point
 from rmt.common.result import Caveat, Floats, Result, with_error
+from rmt.figures.statistics import draw_staircase, draw_statistic, draw_two_point
 from rmt.fits.single import describe_t
-from rmt.theory.form_factor import crossover_form_factor
-from rmt.theory.long_range import crossover_delta3, crossover_number_variance
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -86,33 +85,33 @@ class LevelStatistics(Result):
     def plot(self, ax: Axes) -> Axes:
         """Draw Δ3(L)."""
         data = BinnedCurve(x=self.lengths, value=self.delta3, error=self.delta3_error)
-        ax.set(xlabel="L (mean spacings)", ylabel="Δ₃(L)")
-        return draw_two_point(ax, data, lambda x: x / 15, crossover_delta3, self.t)
+        curves = references.two_point("delta3", self.lengths.max(), self.t)
+        return draw_two_point(ax, data, curves, "L (mean spacings)", "Δ₃(L)")
 
     def plot_number_variance(self, ax: Axes) -> Axes:
         """Draw Σ²(L)."""
         data = BinnedCurve(
             x=self.lengths, value=self.number_variance, error=self.number_variance_error
         )
-        ax.set(xlabel="L (mean spacings)", ylabel="Σ²(L)")
-        return draw_two_point(ax, data, np.asarray, crossover_number_variance, self.t)
+        curves = references.two_point("number_variance", self.lengths.max(), self.t)
+        return draw_two_point(ax, data, curves, "L (mean spacings)", "Σ²(L)")
 
     def plot_form_factor(self, ax: Axes) -> Axes:
         """Draw K(τ)."""
-        ax.set(xlabel="τ (Heisenberg times)", ylabel="K(τ)")
-        return draw_two_point(ax, self.form_factor, np.ones_like, crossover_form_factor, self.t)
+        curves = references.two_point("form_factor", self.form_factor.x.max(), self.t)
+        return draw_two_point(ax, self.form_factor, curves, "τ (Heisenberg times)", "K(τ)")
 
     def plot_spacings(self, ax: Axes) -> Axes:
         """Draw the distribution of spacings."""
-        return draw_spacings(ax, self.spacings, self.t)
+        curves = references.spacings(self.t)
+        return draw_statistic(ax, self.spacings, curves, "spacing s (mean spacings)", "P(s)")
 
     def plot_ratios(self, ax: Axes) -> Axes:
         """Draw the distribution of spacing ratios."""
-        return draw_ratios(ax, self.ratios, self.t)
+        curves = references.ratios(self.t)
+        return draw_statistic(ax, self.ratios, curves, "ratio r of consecutive spacings", "P(r)")
 
     def plot_staircase(self, ax: Axes) -> Axes:
         """Draw the count of levels less its mean; a missing level is a step down."""
         excess = np.arange(self.levels) - self.unfolded
-        ax.plot(np.arange(1, self.levels + 1), excess - excess.mean(), linewidth=0.7)
-        ax.set(xlabel="level in the list", ylabel="count − mean count")
-        return ax
+        return draw_staircase(ax, excess - excess.mean())

@@ -38,3 +38,12 @@ def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
 def _version(folder: Path) -> str:
     sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
     return f"{zlib.crc32(sources):08x}"
+
+
+def supported(**options: Any) -> dict[str, Any]:
+    """Those of these options that this release of Numba knows. They must only affect speed."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}

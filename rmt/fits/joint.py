@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from rmt.common.checks import InputError, integer, numbers
 from rmt.common.result import Caveat, Floats, Ints, Result, with_error
+from rmt.figures import fits as figures
 from rmt.fits.observable import LENGTHS, pinned_delta3
 from rmt.fits.profile import GridModel, Profile, damped_inverse
 from rmt.fits.single import require_unit_spacing
@@ -78,13 +79,7 @@ class SweepFit(Result):
 
     def plot(self, ax: Axes) -> Axes:
         """Draw the change of Δ3 against flux for each L, with the fit."""
-        for column, length in enumerate(self.lengths):
-            change, error = self.change[:, column], self.change_error[:, column]
-            bars = ax.errorbar(self.flux, change, error, fmt="o", ms=4, label=f"L = {length:g}")
-            ax.plot(self.flux, self.fitted[:, column], color=bars[0].get_color())
-        ax.set(xlabel="flux (h/e)", ylabel="Δ₃(L, flux) − Δ₃(L, 0)")
-        ax.legend(title=f"lines: k = {with_error(self.k, self.k_error)}")
-        return ax
+        return figures.draw_sweep_fit(ax, self)
 
 
 def fit_flux_sweep(unfolded: ArrayLike, flux: ArrayLike, *, first_level: int) -> SweepFit:

@@ -12,6 +12,7 @@ from scipy.special import ndtri
 
 from rmt.common.checks import InputError, number
 from rmt.common.result import Caveat, Floats, Ints, Result
+from rmt.figures import fits as figures
 from rmt.fits.observable import LENGTHS, pinned_delta3
 from rmt.fits.profile import GridModel, damped_inverse
 from rmt.fits.table import moments_at_one_flux, t_at
@@ -61,13 +62,10 @@ class CrossoverFit(Result):
 
     def plot(self, ax: Axes) -> Axes:
         """Draw Δ3 and its fit between the GOE and the GUE."""
-        ax.errorbar(self.lengths, self.delta3, self.delta3_error, fmt="o", label="levels")
         grid = np.linspace(0, self.lengths.max(), 41)
-        for t, style, label in (0, ":", "GOE"), (np.inf, "--", "GUE"), (self.t, "-", None):
-            ax.plot(grid, crossover_delta3(grid, t), style, label=label or f"fit, t = {t:.2g}")
-        ax.set(xlabel="L (mean spacings)", ylabel="Δ₃(L)")
-        ax.legend()
-        return ax
+        labels = {"GOE": 0, "GUE": np.inf, f"fit, t = {self.t:.2g}": self.t}
+        curves = {label: (grid, crossover_delta3(grid, t)) for label, t in labels.items()}
+        return figures.draw_crossover_fit(ax, self, curves)
 
 
 def fit_crossover(

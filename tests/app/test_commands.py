@@ -12,8 +12,8 @@ from scipy.constants import physical_constants
 import rmt
 import weakloc
 from rmt.common.checks import DEFAULT_SEED
-from weakloc.console import options
-from weakloc.outlines.names import DEFAULT_SHAPE
+from weakloc.cli import options
+from weakloc.files.outlines.names import DEFAULT_SHAPE
 
 KLITZING = physical_constants["von Klitzing constant"][0]
 

@@ -16,7 +16,7 @@ import billiard
 import transport
 import weakloc
 from rmt import Caveat, InputError
-from weakloc.files import registry, tree
+from weakloc.files.results import registry, tree
 
 TEXT = st.text(st.characters(exclude_categories=["Cs"], exclude_characters="\0"), max_size=5)
 SCALARS = st.none() | st.booleans() | st.integers() | st.floats() | TEXT

@@ -5,9 +5,9 @@ import pytest
 from matplotlib.figure import Figure
 
 import rmt
-from rmt.analysis import figures
-from weakloc.console import progress
-from weakloc.console.outcome import Outcome
+from rmt.analysis import references
+from weakloc.cli import progress
+from weakloc.report.outcome import Outcome
 from weakloc.report.page import page
 
 
@@ -18,7 +18,7 @@ def short_list():
 
 @pytest.mark.parametrize("name", ["", "_number_variance", "_form_factor", "_spacings", "_ratios"])
 def test_legends_of_statistics_cover_nothing(short_list, name, monkeypatch):
-    monkeypatch.setattr(figures, "SIMULATED_SPECTRA", 4)
+    monkeypatch.setattr(references, "SIMULATED_SPECTRA", 4)
     figure = Figure(figsize=(5.2, 3.8), layout="constrained")
     ax = getattr(short_list, f"plot{name}")(figure.subplots())
     figure.draw_without_rendering()

@@ -11,9 +11,9 @@ import pytest
 
 import transport
 import weakloc
-from weakloc.console.folder import csv_bytes
-from weakloc.console.outcome import Panel
+from weakloc.cli.folder import csv_bytes
 from weakloc.report.figures import render
+from weakloc.report.outcome import Panel
 
 AWKWARD_NAME = r"=1+1 <script>alert(1)</script> $\foo$ [/b]"
 

@@ -10,8 +10,8 @@ from scipy import stats
 
 import billiard
 from billiard.classical import chaos, poincare_section, trajectory
-from billiard.classical.diffusion import kappa_limit
-from billiard.classical.smoothing import unit_shape
+from billiard.classical.statistics.diffusion import kappa_limit
+from billiard.classical.tracing.smoothing import unit_shape
 from billiard.shapes.named import named_shape
 from rmt import InputError
 

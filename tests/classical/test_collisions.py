@@ -11,10 +11,16 @@ from hypothesis import strategies as st
 
 import billiard
 from billiard.classical import trajectory
-from billiard.classical.collision import advance_singly
-from billiard.classical.flights import advance, records, swept_areas, swept_buffer, uniform_starts
-from billiard.classical.lockstep import advance_together, new_record
-from billiard.classical.table import HIT, LANES, SWEPT, TIME, VY, X, Y, table_of
+from billiard.classical.tracing.collision import advance_singly
+from billiard.classical.tracing.flights import (
+    advance,
+    records,
+    swept_areas,
+    swept_buffer,
+    uniform_starts,
+)
+from billiard.classical.tracing.lockstep import advance_together, new_record
+from billiard.classical.tracing.table import HIT, LANES, SWEPT, TIME, VY, X, Y, table_of
 from billiard.shapes.named import NAMED
 from rmt import InputError
 

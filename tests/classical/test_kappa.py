@@ -10,11 +10,11 @@ from scipy import signal
 
 import billiard
 from billiard.classical import kappa, orbit_average
-from billiard.classical.diffusion import kappa_limit, plateau_task
-from billiard.classical.gauge import gauge_named
-from billiard.classical.moments import Moments
-from billiard.classical.plateau import STEP, STEPS, find_plateau, window_moments
-from billiard.classical.table import LANES
+from billiard.classical.statistics.diffusion import kappa_limit, plateau_task
+from billiard.classical.statistics.gauge import gauge_named
+from billiard.classical.statistics.plateau import STEP, STEPS, find_plateau, window_moments
+from billiard.classical.tracing.moments import Moments
+from billiard.classical.tracing.table import LANES
 from billiard.shapes.named import named_shape
 from rmt import InputError
 from rmt.common.tasks import task_setting

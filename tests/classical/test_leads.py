@@ -7,9 +7,9 @@ import pytest
 
 import billiard
 from billiard.classical import lead_orbits, trajectory
-from billiard.classical.contacts import choose_contacts
-from billiard.classical.line_shape import half_width, width_moments
-from billiard.classical.passages import entering, passages
+from billiard.classical.contacts.line_shape import half_width, width_moments
+from billiard.classical.contacts.passages import entering, passages
+from billiard.classical.contacts.placement import choose_contacts
 from billiard.shapes.named import named_shape
 from rmt import InputError
 from rmt.common.tasks import task_setting

@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from billiard.classical.leads import checked_widths
+from billiard.classical.contacts.orbits import checked_widths
 from rmt.common.checks import InputError, pair
 from rmt.common.result import Floats
 from transport.device import Device

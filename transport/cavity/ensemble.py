@@ -16,7 +16,7 @@ from transport.cavity.interior import Interior
 from transport.cavity.reduced import conductances
 
 # A copy whose lead no longer fits the wall is tried again with these shares of its change.
-RETREATS = (1, 0.5, 0.25)
+REDUCTIONS = (1, 0.5, 0.25)
 # The plateau is the mean over the fields beyond this share of the largest.
 PLATEAU_SHARE = 0.5
 
@@ -49,7 +49,7 @@ class Ensemble:
             self.strain * math.sqrt(generator.random()),
             math.pi * generator.random(),
         )
-        for share in RETREATS:
+        for share in REDUCTIONS:
             try:
                 return self.interior(share * strain, direction, share * moves)
             except InputError:

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from billiard.classical.smoothing import unit_shape, wall_fractions
+from billiard.classical.tracing.smoothing import unit_shape, wall_fractions
 from billiard.shapes.outline import polygon
 from billiard.shapes.pieces import as_points
 from billiard.shapes.shape import Shape

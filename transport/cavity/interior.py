@@ -6,14 +6,9 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
-from billiard.quantum.corners import Corners
-from billiard.quantum.hamiltonian import Hamiltonian
-from billiard.quantum.lattice import cut_lattice
+from billiard.quantum.problem import LatticeProblem, Potential
 from billiard.quantum.resolution import check_size, coarsest_spacing
-from billiard.quantum.stencil import Stencil
 from billiard.shapes.shape import Shape
 from rmt.common.result import Complexes, Floats, Ints
 from rmt.common.tasks import stop_if_abandoned
@@ -26,8 +21,6 @@ DEFAULT_STEP = 0.8
 STEP_RANGE = (0.01, 1.0)
 # Even a lead that is nearly closed gets this many nodes across.
 FEWEST_ACROSS = 6
-# Rows are exchanged only for a pivot this much below its column, which keeps the factors sparse.
-PIVOT_THRESHOLD = 0.01
 
 
 def spacing_for(
@@ -43,24 +36,25 @@ def spacing_for(
     return float(spacing)
 
 
-class Interior:
+class Interior(LatticeProblem):
     """A shape of unit area with two stubs, ending in the columns that the leads attach to."""
 
     def __init__(
-        self, shape: Shape, positions: Floats, widths: Floats, wavenumber: float, spacing: float
+        self,
+        shape: Shape,
+        positions: Floats,
+        widths: Floats,
+        wavenumber: float,
+        spacing: float,
+        potential: Potential | None = None,
     ) -> None:
-        self.outline, stubs = with_stubs(shape, positions, widths, spacing)
-        polylines = self.outline.polylines(SAGITTA)
-        self.lattice = cut_lattice(polylines, spacing)
-        self.stencil = Stencil.isotropic_at(wavenumber, spacing)
-        plain = Hamiltonian.on(self.lattice, self.stencil.weights)
-        diagonal = (
-            plain.diagonal + Corners(plain, polylines, self.outline.corners, spacing).potential
-        )
+        outline, stubs = with_stubs(shape, positions, widths, spacing)
+        super().__init__(outline, spacing, wavenumber, potential=potential, sagitta=SAGITTA)
+        diagonal = self.hamiltonian.diagonal.copy()
         columns = [self._last_columns(stub) for stub in stubs]
         for last, before in columns:  # a lead, and no wall, lies beyond the last column
             diagonal[last] = diagonal[before]
-        self.hamiltonian = replace(plain, diagonal=diagonal)
+        self.hamiltonian = replace(self.hamiltonian, diagonal=diagonal)
         matrix = self.hamiltonian.matrix()
         self.leads = [
             Lead(last, matrix[:, last][last].toarray(), -matrix[:, before][last].toarray())
@@ -84,7 +78,7 @@ class Interior:
         return energies, LeadModes.of(self.leads, energies)
 
     def phases(self, flux: float) -> Floats:
-        return 2 * math.pi * flux * self.hamiltonian.smallest_phases
+        return 2 * math.pi * flux * self.hamiltonian.tangential_phases
 
     def port_gauge(self, phases: Floats) -> Complexes:
         """exp(iχ) on the ports, where a = ∇χ continues the interior's gauge into the leads."""
@@ -94,22 +88,12 @@ class Interior:
 
     def scattering(self, energies: Floats, modes: LeadModes, phases: Floats) -> Complexes:
         """S [energy, mode, mode] by the direct method."""
-        matrix, size = self.hamiltonian.matrix(phases), len(self.lattice)
-        rows, columns = (
-            index.ravel() for index in np.meshgrid(self.ports, self.ports, indexing="ij")
-        )
         couplings, responses = self.port_gauge(phases)[:, None] * modes.coupling, []
         for energy, coupling, steps in zip(energies, couplings, modes.steps, strict=True):
             stop_if_abandoned()
-            outflow = ((coupling * steps) @ coupling.conj().T).ravel()
-            leak = sparse.csc_array((outflow, (rows, columns)), shape=matrix.shape)
-            operator = (energy * sparse.eye_array(size) - matrix + leak).tocsc()
-            operator.eliminate_zeros()
-            factors = splu(operator, permc_spec="NATURAL", diag_pivot_thresh=PIVOT_THRESHOLD)
-            is_open = steps.imag > 0
-            sources = np.zeros((size, is_open.sum()), dtype=complex)
-            sources[self.ports] = coupling[:, is_open]
+            outflow, is_open = (coupling * steps) @ coupling.conj().T, steps.imag > 0
+            waves = self.green(phases, energy, self.ports, outflow, coupling[:, is_open])
             response = np.zeros(coupling.shape, dtype=complex)
-            response[:, is_open] = coupling.conj().T @ factors.solve(sources)[self.ports]
+            response[:, is_open] = coupling.conj().T @ waves
             responses.append(response)
         return modes.scattering(np.array(responses))

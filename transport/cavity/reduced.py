@@ -12,20 +12,12 @@ import math
 
 import numpy as np
 
-from billiard.quantum.factor import ShiftedInverse, count_below
-from billiard.quantum.grid import weyl_eigenvalue
-from billiard.quantum.lanczos import project_out
-from billiard.quantum.slicing import solve_levels
-from billiard.quantum.substitution import BLOCK
-from billiard.quantum.sweep import flux_terms, margin_for, project
+from billiard.quantum.subspace import flux_terms, port_basis, project
 from rmt.common.result import Complexes, Floats
 from rmt.common.tasks import stop_if_abandoned
 from transport.cavity.interior import Interior
 from transport.cavity.leads import LeadModes
 
-# Powers of the resolvent that describe the other states, and the relative size of the smallest
-# combination that is kept. The error is second order in what is left out.
-MOMENTS, SMALLEST_RESPONSE = 4, 1e-3
 # The flux that one basis serves on either side of its anchor.
 REACH = 2.0
 # Each basis is checked against the direct method at its farthest flux and this many energies.
@@ -40,20 +32,8 @@ class ReducedInterior:
     def __init__(self, interior: Interior, energies: Floats, anchor: float, margins: float) -> None:
         self._interior, self._anchor = interior, anchor
         matrix = interior.hamiltonian.matrix(interior.phases(anchor))
-        low, high = energies.min(), energies.max()
-        first, last = count_below(matrix, low) + 1, count_below(matrix, high) + 1
-        margin = math.ceil(margins * margin_for((first, last)))
-
-        def guess(level: float) -> float:
-            estimate = weyl_eigenvalue(interior.outline, level, 2 * math.pi * anchor)
-            return float(interior.stencil.to_lattice(estimate))
-
-        pairs = solve_levels(matrix, (max(1, first - margin), last + margin), guess)
-        inverse = ShiftedInverse(matrix, (low + high) / 2)
-        gap = pairs.high - inverse.shift
-        gap = min(gap, inverse.shift - pairs.low) if pairs.first > 1 else gap
-        rest = _responses(inverse, pairs.vectors, interior.ports, gap)
-        basis = np.concatenate([pairs.vectors, rest])
+        field = 2 * math.pi * anchor
+        basis = port_basis(interior, matrix, field, energies, margins, interior.ports)
         self._constant, _ = project(matrix.tocsr(), basis)
         self._linear, self._quadratic, _ = flux_terms(
             interior.hamiltonian, interior.phases(anchor), basis
@@ -73,26 +53,6 @@ class ReducedInterior:
         closed = modes.coupling.mT @ green @ modes.coupling
         opened = np.eye(len(gauge)) + closed * modes.steps[:, None, :]
         return modes.scattering(np.linalg.solve(opened, closed))
-
-
-def _responses(
-    inverse: ShiftedInverse, known: np.ndarray, ports: np.ndarray, gap: float
-) -> np.ndarray:
-    """Orthonormal rows, orthogonal to `known`, for the other states' response to the ports."""
-    block = np.zeros((BLOCK * math.ceil(len(ports) / BLOCK), known.shape[1]), dtype=known.dtype)
-    block[np.arange(len(ports)), ports] = 1
-    project_out(block, known)
-    moments = []
-    for _ in range(MOMENTS):
-        block = gap * np.concatenate(
-            [inverse(part) for part in np.split(block, len(block) // BLOCK)]
-        )
-        project_out(block, known)
-        moments.append(block)
-    rows = np.concatenate(moments)
-    squares, axes = np.linalg.eigh(rows @ rows.conj().T)
-    kept = squares > SMALLEST_RESPONSE**2 * squares[-1]
-    return (axes[:, kept] / np.sqrt(squares[kept])).conj().T @ rows
 
 
 def conductances(interior: Interior, wavenumbers: Floats, fluxes: Floats) -> tuple[Floats, float]:

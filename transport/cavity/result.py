@@ -10,6 +10,7 @@ from billiard.classical import LeadOrbits
 from billiard.shapes.shape import Shape
 from rmt.common.result import Caveat, Floats, Result, with_error
 from transport.device import Device
+from transport.figures import simulation as figures
 from transport.prediction import Magnetoconductance
 
 if TYPE_CHECKING:
@@ -94,57 +95,34 @@ class Simulation(Result):
 
     def plot(self, ax: Axes) -> Axes:
         """The simulated g(B) over the universal curve."""
-        field, (g, error) = self._both_sides(self.g, self.g_error)
-        ax.errorbar(field, g, error, fmt="o", markersize=3.5, label="wave simulation")
-        if self.prediction is not None:
-            ax.plot(self.prediction.field * 1e3, self.prediction.g, label="universal curve")
-        ax.set(xlabel="B (mT)", ylabel="mean conductance (e²/h)")
-        return _with_legend(ax)
+        return figures.draw_conductance(ax, self)
 
     def plot_line_shape(self, ax: Axes) -> Axes:
         """The dip scaled to its depth, from waves, from orbits and from the universal theory."""
+        waves, curves = None, {}
         if self.depth is not None and self.depth > 0:
             means = self.conductances.mean(axis=2)
             rise = (means - means[:, [np.abs(self.field).argmin()]]) / self.depth
-            spread = rise.std(axis=0, ddof=1) / np.sqrt(len(rise))
-            field, (line, error) = self._both_sides(1 - rise.mean(axis=0), spread)
-            ax.errorbar(field, line, error, fmt="o", markersize=3.5, label="wave simulation")
+            waves = (1 - rise.mean(axis=0), rise.std(axis=0, ddof=1) / np.sqrt(len(rise)))
         if self.prediction is not None:
             line = self.prediction.delta_g / self.prediction.depth
-            ax.plot(self.prediction.field * 1e3, line, color="C1", label="universal curve")
-        field, background = self.orbits.flux / self.device.flux(1e-3), self.orbits.background or 0
+            curves["universal curve"] = (self.prediction.field, line)
+        background = self.orbits.background or 0
         line = (self.orbits.line_shape - background) / (1 - background)
-        both = (np.append(-field[::-1], field), np.append(line[::-1], line))
-        ax.plot(*both, "--", color="C2", label="orbits")
-        reach = 1.05e3 * np.abs(self.field).max() or field.max()
-        ax.set(xlabel="B (mT)", ylabel="δg / δg(0)", xlim=(-reach, reach))
-        return _with_legend(ax)
+        curves["orbits"] = (self.orbits.flux / self.device.flux(1.0), line)
+        return figures.draw_line_shape(ax, self, waves, curves)
 
     def plot_variance(self, ax: Axes) -> Axes:
         """The variance of g against the field, and its limits in random-matrix theory."""
-        field, (variance, error) = self._both_sides(self.variance, self.variance_error)
-        ax.errorbar(field, variance, error, fmt="o", markersize=3.5, label="wave simulation")
-        for beta, style, name in ((1, "--", "orthogonal limit"), (2, ":", "unitary limit")):
-            limit = _universal_variance(*self.device.channels, beta)
-            ax.axhline(limit, linestyle=style, color="C1", label=name)
-        ax.set(xlabel="B (mT)", ylabel="var g ((e²/h)²)", ylim=(0, None))
-        return _with_legend(ax)
+        limits = {
+            f"{name} limit": _universal_variance(*self.device.channels, beta)
+            for name, beta in (("orthogonal", 1), ("unitary", 2))
+        }
+        return figures.draw_variance(ax, self, limits)
 
     def plot_outline(self, ax: Axes) -> Axes:
         """The dot with the beginnings of its leads."""
-        self.outline.scaled(1e6).plot(ax).set(xlabel="x (µm)", ylabel="y (µm)")
-        return ax
-
-    def _both_sides(self, *curves: Floats) -> tuple[Floats, list[Floats]]:
-        """Fields in mT of either sign, since g is even in the field, and the curves to match."""
-        field, chosen = np.unique(np.append(-self.field, self.field), return_index=True)
-        return field * 1e3, [np.tile(curve, 2)[chosen] for curve in curves]
-
-
-def _with_legend(ax: Axes) -> Axes:
-    """Above the frame, since the error bars can reach every corner."""
-    ax.legend(fontsize="small", loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
-    return ax
+        return figures.draw_outline(ax, self)
 
 
 def _universal_variance(first: int, second: int, beta: int) -> float:

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from billiard.calibration import Calibration
-from billiard.classical.contacts import choose_contacts
-from billiard.classical.leads import lead_orbits
+from billiard.classical.contacts.orbits import lead_orbits
+from billiard.classical.contacts.placement import choose_contacts
 from billiard.quantum.resolution import check_degeneracy, check_size
-from billiard.quantum.sweep import margin_for
+from billiard.quantum.subspace import margin_for
 from billiard.shapes.pieces import length_of
 from billiard.shapes.shape import Shape, checked_shape
 from rmt.common.checks import DEFAULT_SEED, InputError, integer, number, numbers, pair
@@ -120,7 +120,7 @@ def simulate(
         spacing=spacing,
         seed=seed,
     )
-    outline = ensemble.interior().outline  # refuses contacts that do not fit, before the work
+    outline = ensemble.interior().shape  # refuses contacts that do not fit, before the work
     in_unit = sizes * math.sqrt(shape.area)
     orbits = lead_orbits(shape, positions=places, widths=in_unit, seed=seed, executor=executor)
     ideal = Device(

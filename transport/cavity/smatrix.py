@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from billiard.classical.leads import checked_widths
+from billiard.classical.contacts.orbits import checked_widths
 from billiard.shapes.shape import Shape, checked_shape
 from rmt.common.checks import number, pair, positive
 from rmt.common.result import Caveat, Complexes, Result
 from transport.cavity.geometry import alignment
 from transport.cavity.interior import DEFAULT_STEP, STEP_RANGE, Interior, spacing_for
+from transport.figures import matrices as figures
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,12 +40,7 @@ class SMatrix(Result):
 
     def plot(self, ax: Axes) -> Axes:
         """The probabilities |S|²."""
-        edge = max(len(self.matrix), 1) + 0.5
-        image = ax.imshow(np.abs(self.matrix) ** 2, vmin=0, extent=(0.5, edge, edge, 0.5))
-        ax.figure.colorbar(image, ax=ax, label="|S|²")
-        ax.set(xlabel="incoming channel", ylabel="outgoing channel")
-        ax.locator_params(integer=True)
-        return ax
+        return figures.draw_smatrix(ax, self)
 
 
 def smatrix(

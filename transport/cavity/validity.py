@@ -15,7 +15,7 @@ from transport.validity import strong_field
 # The plateau should begin this many half widths out, where a Lorentzian has 6% left.
 PLATEAU_CLEARANCE = 4.0
 # The scatter of this many copies gives an error to a quarter of itself.
-SOUND_SAMPLES = 9
+ENOUGH_COPIES = 9
 
 
 def of_universal_curve(prediction: Magnetoconductance | None) -> tuple[Caveat, ...]:
@@ -56,7 +56,7 @@ def unresolved(fields: Floats, fwhm: float | None, samples: int) -> tuple[Caveat
             "samples, and give several fields that span the dip."
         )
         return (Caveat("few-samples", message),)
-    if samples < SOUND_SAMPLES:
+    if samples < ENOUGH_COPIES:
         message = (
             f"Errors from {samples} copies are themselves uncertain by "
             f"{(2 * samples - 2) ** -0.5:.0%}. Raise the number of samples."

@@ -134,7 +134,7 @@ def _held_values(free: Solution, held: Held) -> Iterator[str]:
             yield f"The data contradict the fixed {name}: free it to see what they prefer."
 
 
-def disagreement(
+def against_geometry(
     k: float, error: float, expected: float, expected_error: float
 ) -> tuple[Caveat, ...]:
     """A warning if the fitted k is far from that of the geometry."""

@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 
 from billiard.calibration import Calibration
+from billiard.classical.contacts.dwell import short_dwell
 from rmt.common.checks import InputError, number, positive
 from rmt.common.result import Caveat
 from transport.device import Device, require_device
-from transport.fitting.diagnosis import disagreement, has_dip, low_background, poor_fit
+from transport.fitting.diagnosis import against_geometry, has_dip, low_background, poor_fit
 from transport.fitting.model import LEAST_COHERENCE, DipModel
 from transport.fitting.result import TraceFit
 from transport.fitting.solver import Dip, Held, Solution
 from transport.fitting.traces import prepare
-from transport.validity import Coefficient, coefficient, short_dwell, strong_field
+from transport.validity import Coefficient, coefficient, coherent_lifetime, strong_field
 
 BACKGROUNDS = ("constant", "linear", "quadratic")
 FIXABLE = ("k", "gamma", "dephasing_time", "field_offset")
@@ -77,7 +78,7 @@ def fit_trace(
     values = _values(best, device, fixed)
     warnings = poor_fit(free, held)
     if not warnings and "k" in values:
-        warnings = _doubts(device, values, trace.field, geometry)
+        warnings = _validity_warnings(device, values, trace.field, geometry)
         warnings += low_background(best, series_resistance)
     return TraceFit(
         device=device,
@@ -148,13 +149,13 @@ def _values(best: Solution, device: Device, fixed: dict[str, float]) -> dict[str
     return values
 
 
-def _doubts(
+def _validity_warnings(
     device: Device, values: dict[str, Any], field: Any, geometry: Coefficient | None
 ) -> tuple[Caveat, ...]:
     """Warnings on a good fit: about the theory's range, and about the geometry's k."""
     fitted = replace(device, dephasing_time=None, gamma=values["gamma"])
-    warnings = short_dwell(fitted, geometry.settling_time if geometry else None)
+    warnings = short_dwell(coherent_lifetime(fitted), geometry.settling_time if geometry else None)
     warnings += strong_field(device, np.abs(field - values["field_offset"]).max())
     if geometry:
-        warnings += disagreement(values["k"], values["k_error"], geometry.k, geometry.k_error)
+        warnings += against_geometry(values["k"], values["k_error"], geometry.k, geometry.k_error)
     return warnings

@@ -8,6 +8,7 @@ import numpy as np
 
 from rmt.common.result import Caveat, Floats, Result, with_error
 from transport.device import Device
+from transport.figures import fits as figures
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -95,20 +96,8 @@ class TraceFit(Result):
 
     def plot(self, ax: Axes) -> Axes:
         """Draw the data, the fit and its background."""
-        field = self.field * 1e3
-        data = "data" if self.traces == 1 else f"mean of {self.traces} traces"
-        fit = "best fit, which gives no k" if self.k is None else f"fit, k = {self._text('k')}"
-        ax.plot(field, self.g, ".", markersize=3, label=data)
-        ax.plot(field, self.fitted, label=fit)
-        ax.plot(field, self.background, "--", label="background")
-        ax.set(xlabel="B (mT)", ylabel="g (e²/h)")
-        ax.legend(fontsize="small")
-        return ax
+        return figures.draw_fit(ax, self, self._text("k"))
 
     def plot_residuals(self, ax: Axes) -> Axes:
         """Draw the data less the fit."""
-        ax.axhline(0, color="0.6", linewidth=0.8)
-        ax.plot(self.field * 1e3, self.residuals, ".", markersize=3, label="data − fit")
-        ax.set(xlabel="B (mT)", ylabel="residual (e²/h)")
-        ax.legend(fontsize="small")
-        return ax
+        return figures.draw_residuals(ax, self)

@@ -13,7 +13,7 @@ from scipy.optimize import least_squares
 from rmt.common.result import Floats
 from transport.fitting.model import LEAST_COHERENCE, DipModel
 from transport.fitting.noise import Uncertainty
-from transport.fitting.traces import Trace
+from transport.fitting.traces import AveragedTrace
 
 # Trial centres and widths of the search for a starting point.
 _TRIAL_CENTRES = 25
@@ -51,7 +51,7 @@ class Solution:
     """
 
     def __init__(
-        self, model: DipModel, trace: Trace, degree: int, held: Held, start: Dip | None
+        self, model: DipModel, trace: AveragedTrace, degree: int, held: Held, start: Dip | None
     ) -> None:
         self.model, self.trace, self.held = model, trace, held
         field, self._root = trace.field, np.sqrt(trace.counts)

@@ -19,7 +19,7 @@ _MOST_FIELDS = 20_000
 _SAME_FIELD = 1e-9
 
 
-class Trace(NamedTuple):
+class AveragedTrace(NamedTuple):
     """Distinct rising fields in T, the mean g in e²/h at each, and the readings behind it."""
 
     field: Floats
@@ -28,7 +28,9 @@ class Trace(NamedTuple):
     averaged: int = 1
 
 
-def prepare(field: Any, g: Any, resistance: Any, series_resistance: float, window: Any) -> Trace:
+def prepare(
+    field: Any, g: Any, resistance: Any, series_resistance: float, window: Any
+) -> AveragedTrace:
     """The average of the given traces within the window, less the series resistance."""
     if (g is None) == (resistance is None):
         raise InputError(
@@ -96,7 +98,7 @@ def _conductance(signal: Floats, name: str, series: float) -> Floats:
     return g
 
 
-def _merge(field: Floats, g: Floats) -> Trace:
+def _merge(field: Floats, g: Floats) -> AveragedTrace:
     """Sort the readings, and average those at one field."""
     order = np.argsort(field, kind="stable")
     field, g = field[order], g[order]
@@ -104,10 +106,10 @@ def _merge(field: Floats, g: Floats) -> Trace:
     group //= group[-1] // _MOST_FIELDS + 1
     counts = np.bincount(group).astype(float)
     _check_enough(counts.size, "the trace")
-    return Trace(np.bincount(group, field) / counts, np.bincount(group, g) / counts, counts)
+    return AveragedTrace(np.bincount(group, field) / counts, np.bincount(group, g) / counts, counts)
 
 
-def _average(traces: list[Trace]) -> Trace:
+def _average(traces: list[AveragedTrace]) -> AveragedTrace:
     """The plain mean of the traces, on the finest of their grids, where they all overlap."""
     low, high = max(t.field[0] for t in traces), min(t.field[-1] for t in traces)
     slack = _SAME_FIELD * abs(high - low)
@@ -115,4 +117,4 @@ def _average(traces: list[Trace]) -> Trace:
     _check_enough(min(map(len, grids)), "the range that all traces share")
     field = max(grids, key=len)
     g = np.mean([np.interp(field, t.field, t.g) for t in traces], axis=0)
-    return Trace(field, g, np.ones(field.size), len(traces))
+    return AveragedTrace(field, g, np.ones(field.size), len(traces))

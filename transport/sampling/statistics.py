@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from rmt.common.checks import DEFAULT_SEED, InputError, integer, number, numbers
 from rmt.common.result import Caveat, Floats, Result, with_error
 from transport.contacts import channel_pair, channel_transmissions
+from transport.figures import matrices as figures
 from transport.sampling.batches import draw_conductances
 
 if TYPE_CHECKING:
@@ -57,12 +58,7 @@ class ConductanceStatistics(Result):
 
     def plot(self, ax: Axes) -> Axes:
         """Draw the distribution of g at each t."""
-        centres = (self.bin_edges[1:] + self.bin_edges[:-1]) / 2
-        for t, density, error in zip(self.t, self.density, self.density_error, strict=True):
-            ax.errorbar(centres, density, error, drawstyle="steps-mid", label=f"t = {t:g}")
-        ax.set(xlabel="g (e²/h)", ylabel="probability density", ylim=(0, None))
-        ax.legend()
-        return ax
+        return figures.draw_distribution(ax, self)
 
 
 def conductance_statistics(

@@ -1,11 +1,7 @@
-"""The command `weakloc`. Each module here is one command, a function of the module's name.
-
-They import the libraries inside that function, so that `--help` is instant.
-"""
+"""The command `weakloc`: its commands, and how they run, print and write."""
 
 import importlib
 import os
-import pkgutil
 import sys
 from collections.abc import Sequence
 from typing import Annotated, NoReturn
@@ -13,7 +9,7 @@ from typing import Annotated, NoReturn
 import typer
 
 import weakloc
-from weakloc.console.printing import note
+from weakloc.cli.printing import note
 from weakloc.namesake import foreign_billiard
 
 # The headings of `--help`, and the order of the commands under them.
@@ -62,10 +58,9 @@ def application() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_weakloc)
-    present = {module.name for module in pkgutil.iter_modules(__path__)}
     for group, names in _GROUPS.items():
-        for name in filter(present.__contains__, names):
-            command = getattr(importlib.import_module(f"{__name__}.{name}"), name)
+        for name in names:
+            command = getattr(importlib.import_module(f"{__name__}.commands.{name}"), name)
             app.command(name, rich_help_panel=group)(command)
     return app
 

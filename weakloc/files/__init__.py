@@ -1,1 +1,1 @@
-"""Files that weakloc reads and writes: text, units, devices and HDF5 results."""
+"""Users' files: tables, outlines, devices and saved results."""

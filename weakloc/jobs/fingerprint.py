@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from weakloc.files.registry import PACKAGES, is_ours
+from weakloc.files.results.registry import PACKAGES, is_ours
 
 
 @cache

@@ -11,7 +11,7 @@ from typing import Any
 from rmt import InputError
 from rmt.common.tasks import task_setting
 from weakloc.files.disk import FilePath, reason
-from weakloc.files.hdf5 import load, save
+from weakloc.files.results.hdf5 import load, save
 from weakloc.jobs.fingerprint import fingerprint
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 import transport
 from rmt.common.result import Floats, Result
+from weakloc.figures import paper as figures
 from weakloc.paper.claims import PaperClaim, between, formula, rounded
 
 if TYPE_CHECKING:
@@ -35,26 +36,18 @@ class PaperDips(Result):
         """Figures 5 and 6: 1/δg up to t = `last`, with the Lorentzian's straight lines."""
         shown = slice(np.searchsorted(self.t, last) + 1)
         t = self.t[shown]
-        for channels, dip in zip(CHANNELS, self.delta_g, strict=True):
-            ax.plot(t, 1 / dip[shown], label=f"M = {channels}")
-        straight = 1 / transport.lorentzian(t[:, None], CHANNELS[1:])
-        ax.plot(t, straight, ":", color="0.2", linewidth=0.8)[0].set_label("Lorentzians")
-        ax.set(xlabel="t", ylabel="1/δg (h/e²)", xlim=(0, last), ylim=(0, None))
-        ax.legend()
-        return ax
+        exact = {f"M = {m}": (t, dip[shown]) for m, dip in zip(CHANNELS, self.delta_g, strict=True)}
+        return figures.draw_dips(ax, exact, t, transport.lorentzian(t[:, None], CHANNELS[1:]), last)
 
     def plot_one_channel(self, ax: Axes) -> Axes:
         """Figure 7: M = 1 beside two Lorentzians of the same depth."""
-        root, dip = np.sqrt(self.t), self.delta_g[0]
-        ax.plot(root, dip, label="exact, M = 1")
-        for style, label, half_squared in (
-            ("--", f"Lorentzian that meets it at t = {LAST_T:g}", LAST_T / (dip[0] / dip[-1] - 1)),
-            (":", "Lorentzian of the same FWHM", transport.fwhm(1) ** 2 / 4),
-        ):
-            ax.plot(root, dip[0] / (1 + self.t / half_squared), style, label=label)
-        ax.set(xlabel="√t", ylabel="δg (e²/h)", xlim=(0, root[-1]), ylim=(0, None))
-        ax.legend()
-        return ax
+        dip = self.delta_g[0]
+        half_depth_at = {
+            f"Lorentzian that meets it at t = {LAST_T:g}": LAST_T / (dip[0] / dip[-1] - 1),
+            "Lorentzian of the same FWHM": transport.fwhm(1) ** 2 / 4,
+        }
+        lorentzians = {label: dip[0] / (1 + self.t / t) for label, t in half_depth_at.items()}
+        return figures.draw_one_channel(ax, np.sqrt(self.t), {"exact, M = 1": dip} | lorentzians)
 
 
 def mean_square(t: float, channels: float) -> float:

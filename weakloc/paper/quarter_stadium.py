@@ -14,6 +14,7 @@ import billiard
 import rmt
 from billiard.classical import Kappa, kappa
 from rmt.common.result import Floats, Result
+from weakloc.figures import paper as figures
 from weakloc.paper.claims import PaperClaim, between, formula, rounded
 
 if TYPE_CHECKING:
@@ -87,20 +88,14 @@ class PaperStadium(Result):
     def plot(self, ax: Axes, *, index: int = 0) -> Axes:
         """Figure 3: Δ3 at `FLUX[index]`, with the curve of the printed t."""
         self.fits[index].plot(ax)
-        if printed := PRINTED_T[index]:
+        if t := PRINTED_T[index]:
             lengths = np.linspace(0, self.fits[index].lengths.max(), 41)
-            curve = rmt.crossover_delta3(lengths, printed)
-            ax.plot(lengths, curve, "-.", label=f"printed, t = {printed:g}")
-            ax.legend()
+            figures.draw_printed_delta3(ax, lengths, rmt.crossover_delta3(lengths, t), t)
         return ax
 
     def plot_kappa(self, ax: Axes) -> Axes:
         """Figure 4: κ(τ), with the printed asymptote."""
-        self.kappa.plot(ax)
-        ax.axhline(PRINTED_KAPPA, color="0.2", linestyle="-.", label=f"printed, {PRINTED_KAPPA:g}")
-        ax.set_ylim(top=max(ax.get_ylim()[1], 1.4 * PRINTED_KAPPA))
-        ax.legend()
-        return ax
+        return figures.draw_kappa(ax, self, PRINTED_KAPPA)
 
 
 def _fit(unfolded: Floats) -> rmt.CrossoverFit:

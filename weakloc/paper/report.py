@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from functools import partial
 
-from weakloc.console.outcome import Panel, Section
 from weakloc.paper.claims import PaperClaim
 from weakloc.paper.quarter_stadium import FLUX
 from weakloc.paper.reproduction import Reproduction
+from weakloc.report.outcome import Panel, Section
 
 
 def table(claims: Iterable[PaperClaim]) -> dict[str, list[str]]:

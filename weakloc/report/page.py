@@ -11,8 +11,7 @@ from string import Template
 from typing import Any
 
 import weakloc
-from weakloc.console.outcome import Outcome, Panel, Rows, Section
-from weakloc.console.printing import shown_rows
+from weakloc.report.outcome import Outcome, Panel, Rows, Section, shown_rows
 
 # A longer table belongs in the CSV file.
 _MAX_ROWS = 60

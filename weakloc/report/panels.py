@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from weakloc.console.outcome import Panel, Section
+from weakloc.report.outcome import Panel, Section
 
 if TYPE_CHECKING:
     import rmt

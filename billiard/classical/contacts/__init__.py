@@ -1,0 +1,1 @@
+"""Orbits that enter and leave through two openings."""

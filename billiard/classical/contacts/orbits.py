@@ -1,0 +1,194 @@
+"""Orbits from contact to contact, and the line shape of weak localization that they give."""
+
+from __future__ import annotations
+
+import math
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from billiard.classical.contacts.dwell import short_dwell
+from billiard.classical.contacts.line_shape import (
+    FEWEST_RETURNS,
+    cosines,
+    half_width,
+    width_moments,
+)
+from billiard.classical.contacts.passages import passages
+from billiard.classical.contacts.result import LeadOrbits
+from billiard.classical.statistics.diffusion import kappa_limit
+from billiard.classical.statistics.limit import Limit
+from billiard.classical.tracing.moments import Moments
+from billiard.classical.tracing.smoothing import unit_shape, wall_fractions
+from billiard.classical.tracing.streams import Blocks, Stream, block_ranges, generators
+from billiard.classical.tracing.table import table_of
+from billiard.shapes.shape import Shape, checked_shape
+from rmt.common.checks import DEFAULT_SEED, InputError, integer, numbers, pair
+from rmt.common.result import Floats
+from rmt.common.tasks import run_tasks
+
+BLOCK = 4096
+# Some ten minutes of work, and 130 MB for the cosines of one block.
+MOST_TRAJECTORIES, MOST_FLUXES = 10**8, 4000
+# Openings narrower than this share of the wall keep an orbit for over 10⁴ bounces.
+NARROWEST = 1e-4
+
+
+def lead_orbits(
+    shape: Shape,
+    *,
+    positions: ArrayLike,
+    widths: ArrayLike,
+    flux: ArrayLike | None = None,
+    trajectories: int = 100_000,
+    smooth: bool = True,
+    seed: int = DEFAULT_SEED,
+    executor: Executor | None = None,
+) -> LeadOrbits:
+    """Follow straight orbits into the dot through two openings, until they leave.
+
+    Parameters
+    ----------
+    positions
+        The centres of the two openings, as fractions of the outer wall; see `Shape.wall_at`.
+    widths
+        Their lengths along the wall, in the shape's unit; one number serves for both.
+    flux
+        Where to give the line shape, in h/e through the dot; by default out to eight half widths.
+    trajectories
+        How many to follow, rounded up to a multiple of 4096.
+    smooth
+        Take runs of short, gently turning sides for the curved wall that waves see in them.
+    """
+    unit, seed = unit_shape(checked_shape(shape), bool(smooth)), integer("seed", seed)
+    blocks = math.ceil(integer("trajectories", trajectories, 1, MOST_TRAJECTORIES) / BLOCK)
+    places, sizes = pair("positions", positions), checked_widths(widths)
+    centres, spans = wall_fractions(shape, unit, places), wall_spans(shape, unit, sizes)
+    _check_apart(centres, spans)
+    dwell = math.pi * math.sqrt(shape.area) / sizes.sum()
+    wanted = {} if flux is None else {"flux": _checked_flux(flux)}
+    grids = _grids(unit, centres, spans, dwell, seed) | wanted
+    tasks = [(unit, centres, spans, grids, seed, part) for part in block_ranges(0, blocks)]
+    parts = run_tasks(_tally, tasks, label="Orbits between contacts", executor=executor)
+    tally = {name: sum((part[name] for part in parts), Moments()) for name in parts[0]}
+    line, error = _line_shape(tally["line"], len(grids["flux"]))
+    fields = _shares(tally, sizes) | _densities(tally, grids)
+    fields |= half_width(tally["width"], grids["trials"])
+    limit = kappa_limit(shape, 0.02, smooth, seed, executor)
+    fields |= _diffusive_half_flux(limit, dwell)
+    orbits = LeadOrbits(
+        shape=shape,
+        positions=tuple(places.tolist()),
+        widths=tuple(sizes.tolist()),
+        trajectories=blocks * BLOCK,
+        ergodic_dwell_time=dwell,
+        flux=grids["flux"],
+        line_shape=line,
+        line_shape_error=error,
+        **fields,
+    )
+    regular = tuple(w for w in limit.warnings if w.code == "not-chaotic")
+    return replace(orbits, warnings=regular + short_dwell(dwell, limit.settling_time, orbits))
+
+
+def checked_widths(widths: ArrayLike) -> Floats:
+    """The widths of both contacts; one number serves for both."""
+    sizes = numbers("widths", widths, 0)
+    return pair("widths", np.repeat(sizes, 2) if sizes.size == 1 else sizes)
+
+
+def wall_spans(shape: Shape, unit: Shape, widths: Floats) -> Floats:
+    """The widths as fractions of the outer wall."""
+    length = table_of(unit).outer_length * math.sqrt(shape.area)
+    if widths.min() < NARROWEST * length or widths.sum() >= length:
+        raise InputError(
+            f"widths must be at least {NARROWEST * length:.2g} and together below the wall's "
+            f"length {length:.4g}, not {widths[0]:g} and {widths[1]:g}; use the shape's unit"
+        )
+    return widths / length
+
+
+def _check_apart(centres: Floats, spans: Floats) -> None:
+    apart = abs(centres[0] - centres[1])
+    if min(apart, 1 - apart) < spans.sum() / 2:
+        raise InputError(
+            f"the two openings overlap; move their positions at least {spans.sum() / 2:.3g} apart"
+        )
+
+
+def _checked_flux(flux: ArrayLike) -> Floats:
+    values = numbers("flux", flux).ravel()
+    if len(values) > MOST_FLUXES:
+        raise InputError(f"flux has {len(values)} values and the limit is {MOST_FLUXES}; use fewer")
+    return values
+
+
+def _returning(paths: dict[str, Floats]) -> Floats:
+    return paths["area"][paths["exit"] == paths["entry"]]
+
+
+def _grids(unit: Shape, centres: Floats, spans: Floats, dwell: float, seed: int) -> dict[str, Any]:
+    """Fluxes and bins, scaled by a look at the first block."""
+    paths = passages(unit, centres, spans, BLOCK, next(generators(seed, Stream.LEADS, (0, 1))))
+    trials = np.geomspace(1e-5, 1e3, 160)
+    half = half_width(width_moments(_returning(paths), trials), trials)["half_flux"] or 1.0
+    return {
+        "trials": half * np.geomspace(1 / 4, 4, 49),
+        # Closer near zero, where a regular dot has its cusp.
+        "flux": 8 * half * np.linspace(0, 1, 81) ** 1.5,
+        "dwell": np.linspace(0, 8 * dwell, 81),
+        "area": np.linspace(-1, 1, 82) * max(np.quantile(np.abs(paths["area"]), 0.998), 1e-3),
+    }
+
+
+def _tally(
+    unit: Shape, centres: Floats, spans: Floats, grids: dict[str, Any], seed: int, blocks: Blocks
+) -> dict[str, Moments]:
+    tally = dict.fromkeys(("shares", "line", "width", "dwell", "area"), Moments())
+    for rng in generators(seed, Stream.LEADS, blocks):
+        paths = passages(unit, centres, spans, BLOCK, rng)
+        back, through = paths["exit"] == paths["entry"], paths["exit"] == 1 - paths["entry"]
+        direct, prompt = through & (paths["bounces"] == 0), back & (paths["bounces"] <= 1)
+        tally["shares"] += Moments.of(np.column_stack([through, direct, prompt, paths["dwell"]]))
+        tally["line"] += Moments.of(cosines(_returning(paths), grids["flux"]))
+        tally["width"] += width_moments(_returning(paths), grids["trials"])
+        for name in ("dwell", "area"):
+            counts = np.histogram(paths[name], grids[name])[0].astype(float)
+            tally[name] += Moments(BLOCK, counts, counts)
+    return tally
+
+
+def _shares(tally: dict[str, Moments], widths: Floats) -> dict[str, Any]:
+    # As many orbits pass one way as the other, so both contacts measure the same transmission.
+    scale = np.array([widths.sum() / (2 * widths[0]), 1, 1, 1])
+    names = ("transmission", "direct_share", "prompt_share", "dwell_time")
+    values, errors = tally["shares"].mean * scale, tally["shares"].error * scale
+    values[0] = min(values[0], 1)
+    fields = dict(zip(names, values.tolist(), strict=True))
+    return fields | {f"{name}_error": float(e) for name, e in zip(names, errors, strict=True)}
+
+
+def _densities(tally: dict[str, Moments], grids: dict[str, Any]) -> dict[str, Any]:
+    fields = {}
+    for name in ("dwell", "area"):
+        fields[f"{name}_edges"] = grids[name]
+        fields[f"{name}_density"] = tally[name].mean / np.diff(grids[name])
+        fields[f"{name}_density_error"] = tally[name].error / np.diff(grids[name])
+    return fields
+
+
+def _line_shape(terms: Moments, size: int) -> tuple[Floats, Floats]:
+    if terms.count < FEWEST_RETURNS:
+        return np.full(size, np.nan), np.full(size, np.nan)
+    return terms.mean, terms.error
+
+
+def _diffusive_half_flux(limit: Limit, dwell: float) -> dict[str, Any]:
+    half = error = None
+    if limit.value is not None and limit.error is not None:
+        half = 1 / (2 * math.pi * math.sqrt(limit.value * dwell))
+        error = half * limit.error / (2 * limit.value)
+    return {"diffusive_half_flux": half, "diffusive_half_flux_error": error}

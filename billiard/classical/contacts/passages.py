@@ -1,0 +1,69 @@
+"""Follow orbits that enter through an opening in the outer wall until they leave through one."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from billiard.classical.tracing.collision import distance_along, next_bounce
+from billiard.classical.tracing.plane import cross
+from billiard.classical.tracing.table import WallTable, table_of
+from billiard.shapes.shape import Shape
+from rmt.common.jit import kernel
+from rmt.common.result import Complexes, Floats
+
+# Orbits are given up after this many mean dwell times. In a regular dot about one in a million
+# stays so long, and in a chaotic one none.
+MOST_DWELL_TIMES = 1000.0
+# And after this many bounces, which only an orbit that grazes a curved wall reaches sooner.
+MOST_BOUNCES = 10**7
+
+
+def entering(unit: Shape, positions: Floats, sines: Floats) -> tuple[Complexes, Complexes]:
+    """Points of the outer wall, and velocities that leave it at these sines from its normal."""
+    points, normals = unit.wall_at(positions)
+    return points, -normals * (np.sqrt(1 - sines**2) + 1j * sines)
+
+
+def passages(
+    unit: Shape, centres: Floats, widths: Floats, count: int, rng: np.random.Generator
+) -> dict[str, Floats]:
+    """`count` orbits, spread over both openings as a uniform flux would spread them.
+
+    `centres` and `widths` are fractions of the outer wall. The area of each path is closed by
+    the straight line from its exit back to its entrance, so it depends on no origin or gauge.
+    `exit` is −1 for an orbit that was given up.
+    """
+    table = table_of(unit)
+    entry = (rng.random(count) * widths.sum() > widths[0]).astype(int)
+    positions = centres[entry] + widths[entry] * rng.uniform(-0.5, 0.5, count)
+    points, velocities = entering(unit, positions, rng.uniform(-1, 1, count))
+    longest = MOST_DWELL_TIMES * np.pi / (widths.sum() * table.outer_length)
+    ends = np.empty((4, count))
+    _follow(table, centres, widths, points, velocities, longest, ends)
+    return {"entry": entry, **dict(zip(("exit", "bounces", "dwell", "area"), ends, strict=True))}
+
+
+@kernel()
+def _follow(
+    table: WallTable,
+    centres: Floats,
+    widths: Floats,
+    points: Complexes,
+    velocities: Complexes,
+    longest: float,
+    ends: Floats,
+) -> None:
+    for n in range(len(points)):
+        p, v = points[n], velocities[n]
+        opening, bounces, time, swept = -1, -1, 0.0, 0.0
+        while opening < 0 and time < longest and bounces < MOST_BOUNCES:
+            flight, point, v, _, wall = next_bounce(table, p, v, 0.0)
+            swept += cross(p, point)
+            p, time, bounces = point, time + flight, bounces + 1
+            position = distance_along(table.walls, wall, p) / table.outer_length
+            for lead in range(len(centres) if wall >= 0 and position <= 1 else 0):
+                apart = abs(position - centres[lead])
+                if min(apart, 1 - apart) <= widths[lead] / 2:
+                    opening = lead
+        ends[0, n], ends[1, n], ends[2, n] = opening, bounces, time
+        ends[3, n] = (swept + cross(p, points[n])) / 2

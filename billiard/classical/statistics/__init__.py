@@ -1,0 +1,1 @@
+"""Statistics along orbits of the closed billiard: chaos, κ and other correlators."""

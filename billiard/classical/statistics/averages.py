@@ -1,0 +1,210 @@
+"""The mean of any observable along orbits, its correlator, and the limit of its integral."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from billiard.classical.statistics import correlator
+from billiard.classical.statistics.limit import find_limit
+from billiard.classical.statistics.lyapunov import chaos
+from billiard.classical.statistics.plateau import (
+    FEWEST_BLOCKS,
+    REJECTION_SIGMAS,
+    STEP,
+    STEPS,
+    window_moments,
+)
+from billiard.classical.tracing.flights import copy_flights, records, uniform_starts
+from billiard.classical.tracing.moments import Moments
+from billiard.classical.tracing.smoothing import unit_shape
+from billiard.classical.tracing.streams import Blocks, Stream, generators, summed_blocks
+from billiard.classical.tracing.table import LANES, SWEPT, TIME, VX, VY, X, Y, table_of
+from billiard.figures import correlators as figures
+from billiard.shapes.shape import Shape, checked_shape
+from rmt.common.checks import DEFAULT_SEED, InputError, integer, number, numbers
+from rmt.common.result import Caveat, Floats, Result, with_error
+from rmt.common.tasks import task_setting
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Observable = Callable[[Floats, Floats, Floats, Floats], ArrayLike]
+
+# Gauss's rule along each flight, exact for a polynomial of degree 11 in the position.
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+# Finer would take days with an observable that Python evaluates.
+FINEST_PRECISION = 1e-4
+
+
+class OrbitAverage(Result):
+    """An observable a along orbits at unit speed. Times are lengths in the shape's own unit.
+
+    Attributes
+    ----------
+    mean, mean_error
+        ⟨a⟩ over all of phase space.
+    integral, integral_error
+        ∫ C dτ from 0 to ∞, where C(τ) = ⟨a(0) a(τ)⟩ − ⟨a⟩². None if there is no limit to trust.
+    behaviour, settling_time
+        As in `Kappa`.
+    tau, correlator, correlator_error, integral_tau, integral_tau_error
+        C(τ), and its integral up to τ.
+    """
+
+    mean: float
+    mean_error: float
+    integral: float | None
+    integral_error: float | None
+    behaviour: str
+    settling_time: float | None
+    tau: Floats
+    correlator: Floats
+    correlator_error: Floats
+    integral_tau: Floats
+    integral_tau_error: Floats
+    warnings: tuple[Caveat, ...] = ()
+
+    def summary(self) -> list[tuple[str, str]]:
+        return [
+            ("mean", with_error(self.mean, self.mean_error)),
+            ("integrated correlator", with_error(self.integral, self.integral_error)),
+            ("at long times", self.behaviour),
+        ]
+
+    def plot(self, ax: Axes) -> Axes:
+        """The integral of the correlator with its error, and its limit."""
+        return figures.draw_orbit_average(ax, self)
+
+
+def orbit_average(
+    shape: Shape,
+    observable: Observable,
+    *,
+    precision: float = 0.01,
+    smooth: bool = True,
+    seed: int = DEFAULT_SEED,
+    executor: Executor | None = None,
+) -> OrbitAverage:
+    """Average an observable and its correlator over orbits, with the error analysis of `kappa`.
+
+    Parameters
+    ----------
+    observable
+        A function of the arrays x, y, vx and vy, in the shape's own unit and at unit speed.
+        ``lambda x, y, vx, vy: x * vy - y * vx`` on a shape of unit area gives κ.
+    precision
+        The relative statistical error of the integrated correlator.
+    smooth
+        Take runs of short, gently turning sides for the curved wall that waves see in them.
+    """
+    unit, seed = unit_shape(checked_shape(shape), bool(smooth)), integer("seed", seed)
+    precision = number("precision", precision, FINEST_PRECISION, 1)
+    if not callable(observable):
+        raise InputError("observable must be a function of the arrays x, y, vx and vy")
+    scale = math.sqrt(shape.area)
+    motion = chaos(shape, smooth=smooth, seed=seed, executor=executor)
+    centred = _CentredObservable(unit, observable, complex(*shape.centroid), scale, seed)
+
+    def total(task: Callable[..., Moments], blocks: Blocks, *arguments: float) -> Moments:
+        with task_setting(store=None):  # a store cannot tell one function from another
+            return summed_blocks(task, (centred, *arguments), blocks, "Orbit average", executor)
+
+    # The error of the mean adds 3τ/(total time) to the integral, relatively; this many blocks
+    # keep that below a sixth of the precision.
+    means = total(_mean_task, (0, math.ceil(max(FEWEST_BLOCKS, 0.04 / precision))))
+    centred = replace(centred, mean=float(means.mean[0]))
+    limit = find_limit(lambda step, part: total(_plateau_task, part, step), precision, motion, "∫C")
+    short = total(_correlator_task, (0, correlator.block_count(precision)))
+    curves = correlator.joined_curves(short, limit.plateau, limit.window)
+    rough = abs(means.mean[2]) > REJECTION_SIGMAS * means.error[2] + 1e-12 * abs(means.mean[0])
+    best = 1 if rough or means.error[1] < means.error[0] else 0
+    return OrbitAverage(
+        mean=float(means.mean[best]),
+        mean_error=float(means.error[best]),
+        integral=None if limit.value is None else scale * limit.value,
+        integral_error=None if limit.error is None else scale * limit.error,
+        behaviour=limit.behaviour,
+        settling_time=None if limit.settling_time is None else scale * limit.settling_time,
+        tau=scale * curves["tau"],
+        correlator=curves["correlator"],
+        correlator_error=curves["correlator_error"],
+        integral_tau=scale * curves["integral"],
+        integral_tau_error=scale * curves["integral_error"],
+        warnings=limit.warnings + (_ROUGH,) * int(rough),
+    )
+
+
+_ROUGH = Caveat(
+    "rough-observable",
+    "the observable changes too fast to be integrated along a flight, so its mean is right but "
+    "its integrated correlator is biased; smooth it",
+)
+
+
+@dataclass(frozen=True)
+class _CentredObservable:
+    """The observable less its mean, on the shape of unit area."""
+
+    unit: Shape
+    observable: Observable
+    centre: complex
+    scale: float
+    seed: int
+    mean: float = 0.0
+
+    def at(self, flights: Floats, elapsed: Floats) -> Floats:
+        x = self.centre.real + self.scale * (flights[X] + flights[VX] * elapsed)
+        y = self.centre.imag + self.scale * (flights[Y] + flights[VY] * elapsed)
+        values = self.observable(x, y, flights[VX].copy(), flights[VY].copy())
+        values = numbers("the observable's values", values)
+        if values.shape not in ((), x.shape):
+            raise InputError(f"observable must give one value a point, not shape {values.shape}")
+        # Rounding must not turn a constant into a drift.
+        constant = np.abs(values - self.mean) <= 1e-12 * abs(self.mean)
+        return np.broadcast_to(np.where(constant, 0, values - self.mean), x.shape)
+
+    def along(self, flights: Floats, length: Floats) -> Floats:
+        nodes = (self.at(flights, length * (node + 1) / 2) for node in _NODES)
+        return length / 2 * sum(w * values for w, values in zip(_WEIGHTS, nodes, strict=True))
+
+    def sampled(self, rng: np.random.Generator, step: float, steps: int) -> tuple[Floats, Floats]:
+        """The observable and its integral at even times, as [lane, time]."""
+        table, flights = table_of(self.unit), np.empty((SWEPT + 1, LANES, steps + 1))
+        for record in records(table, uniform_starts(table, rng), step * (steps + 1)):
+            gains = self.along(record[:-1].swapaxes(0, 1), np.diff(record[:, TIME], axis=0))
+            record[1:, SWEPT] = record[0, SWEPT] + np.cumsum(gains, axis=0)
+            copy_flights(record, step, flights)
+        elapsed = step * np.arange(steps + 1) - flights[TIME]
+        return self.at(flights, elapsed), flights[SWEPT] + self.along(flights, elapsed)
+
+
+def _mean_task(centred: _CentredObservable, blocks: Blocks) -> Moments:
+    """The mean by quadrature, by samples, which no roughness can bias, and their difference."""
+    total = Moments()
+    for rng in generators(centred.seed, Stream.MEAN, blocks):
+        values, integral = centred.sampled(rng, STEP, STEPS)
+        smooth, sampled = integral[:, -1] / (STEP * STEPS), values.mean(axis=1)
+        total += Moments.of(np.column_stack([smooth, sampled, smooth - sampled]))
+    return total
+
+
+def _plateau_task(centred: _CentredObservable, step: float, blocks: Blocks) -> Moments:
+    total = Moments()
+    for rng in generators(centred.seed, Stream.PLATEAU, blocks):
+        total += window_moments(centred.sampled(rng, step, STEPS)[1].T.copy(), step)
+    return total
+
+
+def _correlator_task(centred: _CentredObservable, blocks: Blocks) -> Moments:
+    total = Moments()
+    for rng in generators(centred.seed, Stream.CORRELATOR, blocks):
+        samples = centred.sampled(rng, correlator.STEP, correlator.STEPS)
+        total += correlator.correlator_moments(*samples)
+    return total

@@ -1,0 +1,107 @@
+"""The limit of an integrated correlator, its error, and the warnings where it has none."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from billiard.classical.statistics.lyapunov import Chaos
+from billiard.classical.statistics.plateau import STEP, WINDOWS, Plateau, find_plateau
+from billiard.classical.tracing.moments import Moments
+from billiard.classical.tracing.streams import Blocks
+from rmt.common.result import Caveat
+
+if TYPE_CHECKING:
+    pass
+
+# τ from 128 to 256. The Heisenberg time √(4πN), beyond which waves resolve no orbits, reaches it
+# at N = 1300.
+HEISENBERG_WINDOW = 5
+# A curve that drifts by more than this share of its value there is given no number.
+MOST_DRIFT = 0.5
+# Such a curve is followed once more, with windows this many times as long, if that is cheap.
+STRETCH = 16
+
+_LONG_TIME_BEHAVIOUR = {
+    "divergent": "grows in proportion to τ, since some orbits keep their own mean for ever",
+    "zero": "falls to zero, since nothing builds up along an orbit",
+    "unsettled": "does not settle on a value that all orbits share",
+}
+
+
+@dataclass(frozen=True)
+class Limit:
+    plateau: Plateau
+    behaviour: str
+    window: int
+    warnings: tuple[Caveat, ...] = ()
+    value: float | None = None
+    error: float | None = None
+    settling_time: float | None = None
+
+
+def find_limit(
+    measure: Callable[[float, Blocks], Moments],
+    precision: float,
+    motion: Chaos,
+    symbol: str,
+    *,
+    cheap: bool = False,
+) -> Limit:
+    """Search for the plateau; a shape that is not chaotic gets only the first batch of orbits."""
+    plateau = find_plateau(measure, precision if motion.chaotic else math.inf)
+    limit = _limit_of(plateau, motion, symbol)
+    if cheap and motion.chaotic and limit.value is None and limit.behaviour != "zero":
+        later = _limit_of(find_plateau(measure, precision, STRETCH * STEP), motion, symbol)
+        if later.behaviour == "settled":
+            return later
+    return limit
+
+
+def _limit_of(plateau: Plateau, motion: Chaos, symbol: str) -> Limit:
+    """A settled value; a drifting one, with a wider error and a warning; or none."""
+    window = plateau.window
+    if motion.chaotic and not plateau.vanishes and not plateau.diverges:
+        if window is not None and plateau.means[window] > 0:
+            value, error = float(plateau.means[window]), float(plateau.errors[window])
+            time = plateau.settling_time(window)
+            return Limit(
+                plateau, "settled", window, _slow_settling(time, symbol), value, error, time
+            )
+        if drifting := _drifting(plateau, symbol):
+            return drifting
+    behaviour = "divergent" if plateau.diverges else "zero" if plateau.vanishes else "unsettled"
+    warning = Caveat(
+        "no-limit",
+        f"{symbol}(τ) {_LONG_TIME_BEHAVIOUR[behaviour]}; read it at the time that matters to you",
+    )
+    return Limit(plateau, behaviour, WINDOWS - 1, (*motion.warnings, warning))
+
+
+def _slow_settling(time: float, symbol: str) -> tuple[Caveat, ...]:
+    message = (
+        f"{symbol}(τ) settles only at τ = {time:.0f}, which is the Heisenberg time of level "
+        f"{time**2 / (4 * math.pi):.0f}; for lower levels use its value at their own √(4πN)"
+    )
+    return (Caveat("slow-settling", message),) if time > STEP * 2**HEISENBERG_WINDOW else ()
+
+
+def _drifting(plateau: Plateau, symbol: str) -> Limit | None:
+    value = float(plateau.means[HEISENBERG_WINDOW])
+    drift = float(np.abs(plateau.means[HEISENBERG_WINDOW - 1 :] - value).max())
+    if not drift < MOST_DRIFT * value:
+        return None
+    start = plateau.starts[HEISENBERG_WINDOW]
+    warning = Caveat(
+        "slow-settling",
+        f"{symbol}(τ) still drifts at τ = {plateau.starts[-1]:g}, as it does where orbits linger "
+        f"near a regular family; the value is that for τ = {start:g} to {2 * start:g}, and its "
+        "error includes the drift",
+    )
+    error = math.hypot(plateau.errors[HEISENBERG_WINDOW], drift)
+    time = plateau.settling_time(HEISENBERG_WINDOW)
+    return Limit(plateau, "unsettled", WINDOWS - 1, (warning,), value, error, time)

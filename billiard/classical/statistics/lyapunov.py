@@ -1,0 +1,174 @@
+"""Whether a shape is chaotic: its Lyapunov exponent and the regular share of its phase space.
+
+A neighbouring orbit lies δ to the side and heads off at the angle δ′. A flight of length t adds
+t δ′ to δ, and a wall of curvature k, met at the angle φ from its normal, takes 2 k δ/cos φ from
+δ′. On a regular orbit (δ, δ′) grows as the time, and on a chaotic one exponentially.
+"""
+
+from __future__ import annotations
+
+import math
+from concurrent.futures import Executor
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from billiard.classical.tracing.flights import records, uniform_starts
+from billiard.classical.tracing.smoothing import unit_shape
+from billiard.classical.tracing.streams import Blocks, Stream, block_ranges, generators
+from billiard.classical.tracing.table import CURVATURE, LANES, TIME, VX, VY, table_of
+from billiard.figures import orbits as figures
+from billiard.shapes.pieces import Segment
+from billiard.shapes.rounding import SIDES_ON_GRID
+from billiard.shapes.shape import Shape, checked_shape
+from rmt.common.checks import DEFAULT_SEED, integer
+from rmt.common.jit import kernel
+from rmt.common.result import Caveat, Floats, Result, with_error
+from rmt.common.tasks import run_tasks
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# 1024 orbits give the regular share to 0.007 where it decides the verdict.
+BLOCKS = 16
+# At unit area and speed. Growth is measured after the warm-up, once (δ, δ′) has turned to the
+# unstable direction. Bouncing-ball orbits hold under 1% of a stadium's orbits for so long.
+WARM_UP, DURATION = 100.0, 1000.0
+# A regular orbit grows by about 0.003 in a unit of time, and by up to 0.01 near a separatrix.
+LEAST_CHAOTIC_RATE = 0.02
+# Regular levels in this share raise Δ3(10) by a tenth, half of the whole change from GOE to GUE.
+MOST_REGULAR_SHARE = 0.05
+# Waves resolve orbits only up to the Heisenberg time, so one that has not grown by exp(10) in the
+# warm-up is as good as regular; linear growth reaches about exp(7). A stadium has 1% of these,
+# near its bouncing-ball orbits, and a box with a tiny obstacle many more.
+LEAST_EARLY_GROWTH, MOST_SLOW_SHARE = 10.0, 0.12
+
+
+class Chaos(Result):
+    """How chaotic a shape is. Rates are at unit area and speed.
+
+    Attributes
+    ----------
+    lyapunov, lyapunov_error
+        The mean exponent of the chaotic orbits; zero if there are none.
+    regular_share, regular_share_error
+        The share of phase space, by volume, in which neighbours do not part exponentially.
+    sticky_share
+        The further share that is chaotic in the end, but looks regular up to τ = 100.
+    chaotic
+        Whether the first is at most 5% and both together at most 12%, so that
+        random-matrix theory applies.
+    smoothed
+        Whether many-sided stretches of wall were taken for the curves that they approximate.
+    rates
+        Each orbit's rate of growth.
+    """
+
+    lyapunov: float
+    lyapunov_error: float
+    regular_share: float
+    regular_share_error: float
+    sticky_share: float
+    chaotic: bool
+    smoothed: bool
+    rates: Floats
+    warnings: tuple[Caveat, ...] = ()
+
+    def summary(self) -> list[tuple[str, str]]:
+        verdict = "yes" if self.chaotic else "no"
+        return [
+            ("chaotic", verdict + " (sides taken as a curved wall)" * self.smoothed),
+            ("Lyapunov exponent", with_error(self.lyapunov, self.lyapunov_error) + " per √area"),
+            ("regular share", with_error(self.regular_share, self.regular_share_error)),
+        ]
+
+    def plot(self, ax: Axes) -> Axes:
+        """The distribution of the orbits' rates of growth."""
+        return figures.draw_growth_rates(ax, self, LEAST_CHAOTIC_RATE)
+
+
+def chaos(
+    shape: Shape,
+    *,
+    smooth: bool = True,
+    seed: int = DEFAULT_SEED,
+    executor: Executor | None = None,
+) -> Chaos:
+    """Measure the Lyapunov exponent and the regular share of phase space.
+
+    Parameters
+    ----------
+    smooth
+        Take runs of short, gently turning sides for the curved wall that waves see in them.
+        Without it no polygon is chaotic.
+    """
+    unit, seed = unit_shape(checked_shape(shape), bool(smooth)), integer("seed", seed)
+    tasks = [(unit, seed, blocks) for blocks in block_ranges(0, BLOCKS)]
+    rates, early = np.hstack(run_tasks(_growth_rates, tasks, label="Chaos", executor=executor))
+    fast = rates[rates > LEAST_CHAOTIC_RATE]
+    share = 1 - len(fast) / len(rates)
+    # Laplace's estimate keeps the error from vanishing when every orbit is of one kind.
+    laplace_share = (share * len(rates) + 1) / (len(rates) + 2)
+    sticky = float(np.mean((rates > LEAST_CHAOTIC_RATE) & (early < LEAST_EARLY_GROWTH)))
+    chaotic = share <= MOST_REGULAR_SHARE and share + sticky <= MOST_SLOW_SHARE
+    return Chaos(
+        lyapunov=float(fast.mean()) if len(fast) > 1 else 0.0,
+        lyapunov_error=float(fast.std(ddof=1) / math.sqrt(len(fast))) if len(fast) > 1 else 0.0,
+        regular_share=share,
+        regular_share_error=math.sqrt(laplace_share * (1 - laplace_share) / len(rates)),
+        sticky_share=sticky,
+        chaotic=chaotic,
+        smoothed=_curved_pieces(unit) > _curved_pieces(shape),
+        rates=rates,
+        warnings=() if chaotic else (_not_chaotic(share + sticky, unit),),
+    )
+
+
+def _curved_pieces(shape: Shape) -> int:
+    return sum(not isinstance(piece, Segment) for loop in shape.loops for piece in loop)
+
+
+def _not_chaotic(share: float, unit: Shape) -> Caveat:
+    sides = max(sum(isinstance(piece, Segment) for piece in loop) for loop in unit.loops)
+    staircase = (
+        f". Orbits meet {sides} straight sides of one wall; if these stand for a curve, draw it "
+        "with arcs or on a finer grid"
+    )
+    return Caveat(
+        "not-chaotic",
+        f"{share:.0%} of this shape's orbits are regular or long seem so, and the universal theory "
+        "does not apply; add a curved wall or an obstacle that breaks them up, or simulate the "
+        f"open device{staircase if sides >= SIDES_ON_GRID else ''}",
+    )
+
+
+def _growth_rates(unit: Shape, seed: int, blocks: Blocks) -> Floats:
+    """Each orbit's rate after the warm-up, and its growth within it, as [2, orbit]."""
+    table, rates = table_of(unit), []
+    for rng in generators(seed, Stream.CHAOS, blocks):
+        starts = uniform_starts(table, rng)
+        tangent, growth = np.ones((2, LANES)), np.zeros((3, LANES))
+        for record in records(table, starts, WARM_UP + DURATION):
+            _grow(record, tangent, growth)
+        rates.append([growth[0] / growth[1], growth[2]])
+    return np.hstack(rates)
+
+
+@kernel()
+def _grow(record: Floats, tangent: Floats, growth: Floats) -> None:
+    """Carry (δ, δ′) through the record, adding up the late growth, its time, and the early."""
+    for n in range(1, len(record)):
+        for i in range(LANES):
+            now, flight = record[n, TIME, i], record[n, TIME, i] - record[n - 1, TIME, i]
+            kick_x = record[n, VX, i] - record[n - 1, VX, i]
+            kick_y = record[n, VY, i] - record[n - 1, VY, i]
+            cosine = max(math.sqrt(kick_x**2 + kick_y**2) / 2, 1e-12)
+            offset = tangent[0, i] + flight * tangent[1, i]
+            angle = tangent[1, i] - 2 * record[n, CURVATURE, i] * offset / cosine
+            size = abs(offset) + abs(angle)
+            tangent[0, i], tangent[1, i] = offset / size, angle / size
+            if now <= WARM_UP:
+                growth[2, i] += math.log(size)
+            elif now <= WARM_UP + DURATION:
+                growth[0, i] += math.log(size)
+                growth[1, i] += flight

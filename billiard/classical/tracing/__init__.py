@@ -1,0 +1,1 @@
+"""Follow orbits from wall to wall."""

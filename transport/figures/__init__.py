@@ -1,0 +1,1 @@
+"""Drawing only: results bring the numbers, and their `plot` methods call these functions."""

@@ -1,0 +1,30 @@
+"""A measured trace and its fit."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from transport.fitting.result import TraceFit
+
+
+def draw_fit(ax: Axes, result: TraceFit, k: str) -> Axes:
+    field = result.field * 1e3
+    data = "data" if result.traces == 1 else f"mean of {result.traces} traces"
+    fit = "best fit, which gives no k" if result.k is None else f"fit, k = {k}"
+    ax.plot(field, result.g, ".", markersize=3, label=data)
+    ax.plot(field, result.fitted, label=fit)
+    ax.plot(field, result.background, "--", label="background")
+    ax.set(xlabel="B (mT)", ylabel="g (e²/h)")
+    ax.legend(fontsize="small")
+    return ax
+
+
+def draw_residuals(ax: Axes, result: TraceFit) -> Axes:
+    ax.axhline(0, color="0.6", linewidth=0.8)
+    ax.plot(result.field * 1e3, result.residuals, ".", markersize=3, label="data − fit")
+    ax.set(xlabel="B (mT)", ylabel="residual (e²/h)")
+    ax.legend(fontsize="small")
+    return ax

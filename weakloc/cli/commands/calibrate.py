@@ -1,0 +1,62 @@
+"""`weakloc calibrate`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from weakloc.cli import options
+from weakloc.cli.wrapper import reported
+from weakloc.report.outcome import Outcome
+
+if TYPE_CHECKING:
+    from weakloc.cli.job import Job
+
+
+@reported()
+def calibrate(
+    job: "Job",
+    shape: options.ShapeName = options.DEFAULT_SHAPE,
+    levels: options.Levels = None,
+    precision: options.Precision = None,
+    method: options.Method = None,
+    electrons: Annotated[
+        float | None, Option(min=1, metavar="N", help="Also scale k to a dot with N electrons.")
+    ] = None,
+    seed: options.Seed = options.DEFAULT_SEED,
+    layer: options.Layer = None,
+    cell: options.Cell = None,
+    delimiter: options.Delimiter = None,
+    decimal: options.Decimal = None,
+) -> Outcome:
+    """The coefficient k in √t = k × flux, by three independent methods."""
+    import weakloc
+    from rmt.common.result import with_error
+    from weakloc.cli import steps
+    from weakloc.report.panels import calibration_rows, calibration_section
+
+    how = steps.calibration_options(levels=levels, precision=precision, method=method)
+    walls = weakloc.read_shape(shape, layer=layer, cell=cell, delimiter=delimiter, decimal=decimal)
+    result = steps.cached_calibration(job, walls, seed, how)
+    data, rows = steps.calibration_data(result), calibration_rows(result)
+    highlights = [(f"k at N = {result.mean_level:g}", with_error(result.k, result.k_error))]
+    if electrons is not None:
+        data["scaled"] = None
+        if result.k is not None:
+            scaled = result.at(electrons)
+            data["scaled"] = {"electrons": electrons, "k": scaled.k, "k_error": scaled.k_error}
+            rows.append((f"k for {electrons:g} electrons", with_error(scaled.k, scaled.k_error)))
+            highlights.append(rows[-1])
+    estimates = [found or {} for found in data["estimates"].values()]
+    return Outcome(
+        title="Calibration",
+        subject=walls.name,
+        result=result,
+        data=data,
+        rows=rows,
+        columns={"method": steps.ESTIMATES}
+        | {name: [found.get(name) for found in estimates] for name in ("k", "k_error")},
+        highlights=[*highlights, ("κ(∞)", with_error(data["kappa"], data["kappa_error"]))],
+        sections=[calibration_section(result)],
+        inputs={"shape": walls},
+        warnings=result.warnings,
+    )

@@ -1,0 +1,52 @@
+"""`weakloc predict`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from weakloc.cli import options
+from weakloc.cli.wrapper import reported
+from weakloc.report.outcome import Outcome
+
+if TYPE_CHECKING:
+    from weakloc.cli.job import Job
+
+
+@reported()
+def predict(
+    job: "Job",
+    device: options.DevicePath,
+    k: Annotated[
+        float | None,
+        Option("--k", metavar="K", help="k at the Fermi energy; skips the calibration."),
+    ] = None,
+    field_max: options.FieldMax = None,
+    points: options.Points = None,
+    samples: options.Samples = None,
+    seed: options.Seed = options.DEFAULT_SEED,
+) -> Outcome:
+    """A device's mean conductance against field. Calibrates its shape unless k is given."""
+    from dataclasses import replace
+
+    import weakloc
+    from weakloc.cli import steps
+    from weakloc.report.panels import prediction_panels
+
+    described = weakloc.read_device(device)
+    if k is not None:
+        described = replace(described, k=k, k_error=None)
+    fields = steps.field_range(described, field_max, points)
+    calibration = steps.device_calibration(job, described, seed) if described.k is None else None
+    curve = steps.prediction(job, described, calibration, fields, samples, seed)
+    return Outcome(
+        title="Predicted magnetoconductance",
+        subject=described.name,
+        result=curve,
+        data=steps.prediction_data(curve),
+        rows=[("shape", described.shape.name), *curve.summary()],
+        columns=steps.prediction_columns(curve),
+        highlights=steps.prediction_highlights(curve),
+        panels=prediction_panels(curve),
+        inputs={"device": described, "shape": described.shape},
+        warnings=curve.warnings,
+    )

@@ -1,0 +1,38 @@
+"""`weakloc reproduce`."""
+
+from typing import TYPE_CHECKING
+
+from weakloc.cli import options
+from weakloc.cli.wrapper import reported
+from weakloc.report.outcome import Outcome
+
+if TYPE_CHECKING:
+    from weakloc.cli.job import Job
+
+
+@reported()
+def reproduce(job: "Job", seed: options.Seed = options.DEFAULT_SEED) -> Outcome:
+    """Recompute the source paper's numbers; with --out, its Figures 3 to 7 too."""
+    from weakloc.cli.steps import attributes
+    from weakloc.paper import report
+    from weakloc.paper.reproduction import Reproduction
+
+    result = Reproduction.compute(seed=seed, executor=job.executor)
+    claims = result.numbers + result.misprints
+    shapes = [
+        {"shape": each.shape.name}
+        | attributes(each.kappa, ("kappa", "kappa_error"))
+        | attributes(each, ("mean_level", "estimates"))
+        for each in result.shapes
+    ]
+    return Outcome(
+        title="Pluhař, Weidenmüller, Zuk and Lewenkopf, printed against computed",
+        result=result,
+        data={"numbers": result.numbers, "misprints": result.misprints, "shapes": shapes},
+        rows=result.summary(),
+        columns=report.table(claims),
+        print_columns=True,
+        highlights=[("numbers that agree", f"{sum(c.agrees for c in claims)} of {len(claims)}")],
+        sections=report.sections(result),
+        warnings=result.warnings,
+    )

@@ -1,0 +1,70 @@
+"""`weakloc run`."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument
+
+from weakloc.cli import options
+from weakloc.cli.wrapper import reported
+from weakloc.report.outcome import Outcome
+
+if TYPE_CHECKING:
+    import weakloc
+    from weakloc.cli.job import Job
+
+# High enough to look chaotic, and low enough to cost next to nothing.
+_DRAWN_LEVEL = 80
+
+
+@reported(always_write=True)
+def run(
+    job: "Job",
+    device: Annotated[
+        str | None,
+        Argument(metavar="DEVICE", help="A device file; without one, a packaged example."),
+    ] = None,
+    levels: options.Levels = None,
+    precision: options.Precision = None,
+    method: options.Method = None,
+    field_max: options.FieldMax = None,
+    points: options.Points = None,
+    samples: options.Samples = None,
+    seed: options.Seed = options.DEFAULT_SEED,
+) -> Outcome:
+    """The whole job: calibrate a device's shape, predict its conductance, write a report.
+
+    The files go to a new folder weakloc-results, weakloc-results-2, ... unless --out names one.
+    """
+    import billiard
+    from rmt import InputError
+    from weakloc.cli import steps
+    from weakloc.cli.whole_job import outcome
+
+    described = _device(device)
+    fields = steps.field_range(described, field_max, points)
+    how = steps.calibration_options(described, levels=levels, precision=precision, method=method)
+    result: dict[str, Any] = dict.fromkeys(("calibration", "prediction", "state", "orbit"))
+    calibration = None
+    if described.k is None:
+        shape, level = described.shape, (_DRAWN_LEVEL, _DRAWN_LEVEL)
+        calibration = result["calibration"] = steps.cached_calibration(job, shape, seed, how)
+        result["orbit"] = billiard.trajectory(shape, bounces=60)
+        result["state"] = job.cached(
+            None, billiard.spectrum, shape, levels=level, tolerance=0.2, wavefunctions=True
+        )
+    elif how:
+        raise InputError(f"{device} gives k, so --{next(iter(how))} has no use; drop one of them")
+    if calibration is None or calibration.k is not None:
+        result["prediction"] = steps.prediction(job, described, calibration, fields, samples, seed)
+    return outcome(described, result)
+
+
+def _device(path: str | None) -> "weakloc.DeviceFile":
+    from importlib.resources import as_file, files
+
+    import weakloc
+
+    if path is not None:
+        return weakloc.read_device(path)
+    with as_file(files("weakloc_data") / "devices" / "example.toml") as example:
+        return weakloc.read_device(example)

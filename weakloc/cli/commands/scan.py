@@ -1,0 +1,70 @@
+"""`weakloc scan`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from weakloc.cli import options
+from weakloc.cli.wrapper import reported
+from weakloc.report.outcome import Outcome, Panel
+
+if TYPE_CHECKING:
+    from weakloc.cli.job import Job
+
+
+@reported()
+def scan(
+    job: "Job",
+    shape: Annotated[
+        str,
+        Argument(metavar="SHAPE", help="A named shape, with any parameters that stay fixed."),
+    ],
+    parameter: Annotated[str, Option(metavar="NAME", help="The one to vary, such as straight.")],
+    values: Annotated[str, Option(metavar="LIST", help="Its values: 0.5,1,2 or FIRST:LAST:COUNT.")],
+    levels: options.Levels = None,
+    precision: options.Precision = None,
+    method: options.Method = None,
+    seed: options.Seed = options.DEFAULT_SEED,
+) -> Outcome:
+    """Calibrate over a range of a shape's parameter, and plot k against it."""
+    import billiard
+    from rmt import InputError
+    from weakloc.cli import steps
+    from weakloc.cli.values import number_list
+    from weakloc.files.outlines.names import parse_name
+
+    if Path(shape).suffix and Path(shape).is_file():
+        raise InputError(
+            f"scan varies a parameter of a named shape, and {shape} is a file; "
+            "write a file for each value, and give each to `weakloc calibrate`"
+        )
+    kind, fixed = parse_name(shape)
+    result = billiard.scan(
+        kind,
+        parameter,
+        number_list("--values", values),
+        fixed=fixed,
+        seed=seed,
+        executor=job.executor,
+        **steps.calibration_options(levels=levels, precision=precision, method=method),
+    )
+    points = [steps.calibration_data(one) for one in result.calibrations]
+    columns = {parameter: result.values, **steps.attributes(result, ("k", "k_error"))}
+    columns["method"] = [point["method"] for point in points]
+    for name in steps.ESTIMATES:
+        found = [point["estimates"][name] or {} for point in points]
+        columns[name] = [estimate.get("k") for estimate in found]
+        columns[f"{name}_error"] = [estimate.get("k_error") for estimate in found]
+    names = ("parameter", "values", "k", "k_error", "mean_level")
+    caption = "Each estimate of k in √t = k × flux, with one standard error."
+    return Outcome(
+        title="Scan",
+        subject=shape,
+        result=result,
+        data=steps.attributes(result, names) | {"calibrations": points},
+        rows=[row for row in result.summary() if row[0] != "shape"],
+        columns=columns,
+        panels=[Panel("k", f"k against {parameter}", caption, result.plot)],
+        warnings=result.warnings,
+    )

@@ -1,0 +1,93 @@
+"""`weakloc shape`."""
+
+from typing import TYPE_CHECKING, Any
+
+from weakloc.cli import options
+from weakloc.cli.wrapper import reported
+from weakloc.report.outcome import Outcome, Panel
+
+if TYPE_CHECKING:
+    from weakloc.cli.job import Job
+
+
+@reported()
+def shape(
+    job: "Job",
+    shape: options.ShapeName = options.DEFAULT_SHAPE,
+    seed: options.Seed = options.DEFAULT_SEED,
+    layer: options.Layer = None,
+    cell: options.Cell = None,
+    delimiter: options.Delimiter = None,
+    decimal: options.Decimal = None,
+) -> Outcome:
+    """Draw a shape, and give its area, perimeter and symmetries and whether it is chaotic.
+
+    The names, with their parameters:
+
+    - asymmetric-stadium, stadium, quarter-stadium: straight, radius
+    - sinai: width, height, radius, x, y
+    - disk: radius
+    - rectangle: width, height
+    - ellipse: a, b
+    - mushroom: radius, stem_width, stem_height
+    - limacon: deformation, radius
+    - africa: b, c, phase, radius
+    """
+    import numpy as np
+
+    import billiard
+    import weakloc
+    from weakloc.cli.sketch import sketch
+    from weakloc.cli.steps import attributes
+    from weakloc.files.devices.reader import stated_area
+    from weakloc.report.panels import orbit_panel
+
+    walls = weakloc.read_shape(shape, layer=layer, cell=cell, delimiter=delimiter, decimal=decimal)
+    motion = billiard.chaos(walls, seed=seed, executor=job.executor)
+    loops, symmetry = walls.polylines(1e-5), walls.symmetry
+    points, holes = np.concatenate(loops), len(loops) - 1
+    extent = float(np.ptp(points.real)), float(np.ptp(points.imag))
+    rows = [
+        ("area", f"{walls.area:.7g}"),
+        ("perimeter", f"{walls.perimeter:.7g}"),
+        ("extent", f"{extent[0]:.5g} × {extent[1]:.5g}"),
+        *_true_size(stated_area(shape, walls), walls.area, extent),
+        ("walls", f"{sum(map(len, walls.loops))} pieces, {holes} hole{'s' * (holes != 1)}"),
+        ("symmetry", str(symmetry)),
+        *motion.summary(),
+    ]
+    data: dict[str, Any] = attributes(walls, ("name", "area", "perimeter", "centroid"))
+    data |= {"holes": holes, "symmetric": bool(symmetry), "symmetry": symmetry}
+    data |= attributes(motion, ("chaotic", "lyapunov", "lyapunov_error"))
+    data |= attributes(motion, ("regular_share", "regular_share_error"))
+    caption = "Neighbouring orbits part exponentially unless they are regular."
+    return Outcome(
+        title="Shape",
+        subject=walls.name,
+        result={"shape": walls, "chaos": motion},
+        data=data,
+        drawing=sketch(loops),
+        rows=rows,
+        columns={
+            "x": points.real,
+            "y": points.imag,
+            "loop": np.repeat(np.arange(len(loops)), [len(loop) for loop in loops]),
+        },
+        highlights=[row for row in rows if row[0] in ("area", "perimeter", "symmetry", "chaotic")],
+        panels=[
+            Panel("walls", "The walls", "In the shape's own unit of length.", walls.plot),
+            orbit_panel(billiard.trajectory(walls, bounces=60)),
+            Panel("rates", "Lyapunov exponents", caption, motion.plot),
+        ],
+        inputs={"shape": walls},
+        warnings=motion.warnings,
+    )
+
+
+def _true_size(
+    area: float | None, drawn_area: float, extent: tuple[float, float]
+) -> list[tuple[str, str]]:
+    if area is None:
+        return []
+    width, height = (1e6 * (area / drawn_area) ** 0.5 * side for side in extent)
+    return [("true size", f"{area * 1e12:.4g} µm², {width:.4g} × {height:.4g} µm")]

@@ -1,0 +1,80 @@
+"""`weakloc spectrum`."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from weakloc.cli import options
+from weakloc.cli.wrapper import reported
+from weakloc.report.outcome import Outcome, Panel
+
+if TYPE_CHECKING:
+    from weakloc.cli.job import Job
+
+# More columns of levels than this do not fit a terminal.
+_PRINTED_FLUXES = 5
+
+
+@reported()
+def spectrum(
+    job: "Job",
+    shape: options.ShapeName = options.DEFAULT_SHAPE,
+    flux: Annotated[
+        str, Option(metavar="LIST", help="Fluxes in h/e: 0,0.1 or FIRST:LAST:COUNT.")
+    ] = "0",
+    levels: Annotated[
+        str, Option(metavar="FIRST:LAST", help="Counted from 1, inclusive.")
+    ] = "1:300",
+    tolerance: Annotated[
+        float, Option(metavar="X", help="The largest error, in mean spacings.")
+    ] = 0.02,
+    wavefunctions: Annotated[
+        bool, Option("--wavefunctions", help="Keep them in the HDF5 file of --out.")
+    ] = False,
+    parity: Annotated[
+        str | None,
+        Option(metavar="X,Y", help="A symmetry class at zero flux: even, odd or any, in x and y."),
+    ] = None,
+    layer: options.Layer = None,
+    cell: options.Cell = None,
+    delimiter: options.Delimiter = None,
+    decimal: options.Decimal = None,
+) -> Outcome:
+    """Eigenvalues of a billiard in a uniform magnetic field, with their errors."""
+    import billiard
+    import weakloc
+    from weakloc.cli.steps import attributes
+    from weakloc.cli.values import level_range, number_list
+
+    sides: Any = parity and tuple(
+        None if side.strip() == "any" else side.strip() for side in parity.lower().split(",")
+    )
+    walls = weakloc.read_shape(shape, layer=layer, cell=cell, delimiter=delimiter, decimal=decimal)
+    result = billiard.spectrum(
+        walls,
+        flux=number_list("--flux", flux),
+        levels=level_range(levels),
+        tolerance=tolerance,
+        wavefunctions=wavefunctions,
+        parity=sides,
+        executor=job.executor,
+    )
+    columns: dict[str, Any] = {"index": result.index}
+    for value, eigenvalues in zip(result.flux, result.eigenvalues, strict=True):
+        columns[f"flux {value:.12g}"] = eigenvalues
+    columns["largest error"] = result.errors.max(axis=0)
+    panels = [Panel("levels", "Levels", "In the shape's unit to the power −2.", result.plot)]
+    if wavefunctions:
+        panels.append(Panel("state", "A wavefunction", "The highest.", result.plot_wavefunction))
+    return Outcome(
+        title="Spectrum",
+        subject=walls.name,
+        result=result,
+        data=attributes(result, ("flux", "index", "eigenvalues", "errors", "mean_spacing")),
+        rows=[row for row in result.summary() if row[0] != "shape"],
+        columns=columns,
+        print_columns=len(result.flux) <= _PRINTED_FLUXES,
+        panels=panels,
+        inputs={"shape": walls},
+        warnings=result.warnings,
+    )

@@ -1,0 +1,133 @@
+"""`weakloc stats`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from weakloc.cli import options
+from weakloc.cli.wrapper import reported
+from weakloc.report.outcome import Outcome
+
+if TYPE_CHECKING:
+    import billiard
+    import weakloc
+
+_HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
+# A list may lack half its levels or hold two classes; the wrong kind is off by far more.
+_COUNT_FACTOR = 4
+
+
+@reported()
+def stats(
+    file: Annotated[str, Argument(help="Energies, wavenumbers or frequencies: text, xlsx or npy.")],
+    length: Annotated[
+        str | None, Option(metavar="LIST", help="Lengths L in mean spacings; 1 to 20 by default.")
+    ] = None,
+    column: Annotated[
+        str | None, Option(metavar="NAME", help="The column, by name or by number from 1.")
+    ] = None,
+    shape: Annotated[
+        str | None,
+        Option("--shape", metavar="SHAPE", help="The billiard, to unfold by Weyl's law."),
+    ] = None,
+    kind: Annotated[
+        str | None,
+        Option(metavar="NAME", help="With --shape: energy (of −∇²), wavenumber or frequency."),
+    ] = None,
+    scale: Annotated[
+        str, Option(metavar="X", help="A factor for the levels, to match the shape's unit.")
+    ] = "1",
+    wave_speed: Annotated[
+        float | None,
+        Option(metavar="X", help="For frequencies, in the shape's unit a second; else c in m/s."),
+    ] = None,
+    unfolding: Annotated[
+        str | None,
+        Option(metavar="NAME", help="weyl, polynomial, linear, or none if it is done already."),
+    ] = None,
+    degree: Annotated[
+        int | None, Option(metavar="N", help="Of the polynomial; by default it is chosen.")
+    ] = None,
+    seed: options.Seed = options.DEFAULT_SEED,
+    layer: options.Layer = None,
+    cell: options.Cell = None,
+    delimiter: options.Delimiter = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
+) -> Outcome:
+    """Statistics of a list of levels, against Poisson, the GOE, the GUE and the crossover."""
+    import rmt
+    import weakloc
+    from weakloc.cli.values import factor, number_list
+    from weakloc.report.panels import statistics_panels
+
+    lengths = None if length is None else number_list("--length", length)
+    found = weakloc.read_levels(
+        file,
+        column=column,
+        scale=factor("--scale", scale),
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+    )
+    how: dict[str, Any] = {"unfolding": unfolding and unfolding.lower(), "degree": degree}
+    if how["unfolding"] == "linear" and degree in (None, 1):
+        how = {"unfolding": "polynomial", "degree": 1}
+    if kind is not None:
+        how["kind"] = kind.lower()
+    if wave_speed is not None:
+        how["wave_speed"] = wave_speed
+    values, rows, inputs = found.values, found.summary(), dict[str, Any](levels=found)
+    if shape is not None:
+        walls = inputs["shape"] = weakloc.read_shape(shape, layer=layer, cell=cell)
+        how |= {"area": walls.area, "perimeter": walls.perimeter, "constant": walls.weyl_constant}
+        how.setdefault("kind", kind or _kind(found, walls))
+        if how["kind"] == "frequency" and scale == "1":
+            values = values * _HERTZ.get(found.unit.lower(), 1.0)
+        rows.append(("read as", f"{how['kind']} of {walls.name}"))
+    result = rmt.level_statistics(values, lengths=lengths, seed=seed, **how)
+    table = {"L": result.lengths} | {
+        name: getattr(result, name)
+        for name in ("delta3", "delta3_error", "number_variance", "number_variance_error")
+    }
+    scalars = ("levels", "mean_ratio", "mean_ratio_error", "t", "t_interval", "confidence")
+    data = {
+        name: getattr(result, name) for name in (*scalars, "degeneracies", "unfolding", "degree")
+    }
+    summary = result.summary()
+    return Outcome(
+        title="Level statistics",
+        subject=Path(file).name,
+        result=result,
+        data={**data, **table, "column": found.column, "skipped_lines": found.skipped_lines},
+        rows=rows + summary,
+        columns=table,
+        highlights=[row for row in summary if row[0] in ("levels", "mean spacing ratio", "t")],
+        panels=statistics_panels(result),
+        inputs=inputs,
+        warnings=result.warnings,
+    )
+
+
+def _kind(found: "weakloc.LevelList", shape: "billiard.Shape") -> str:
+    """What the levels are, if their unit or their density leaves no doubt."""
+    import math
+
+    from rmt import InputError
+
+    if found.unit.lower() in _HERTZ:
+        return "frequency"
+    first, last, count = float(found.values[0]), float(found.values[-1]), len(found.values)
+    spans = {"energy": last - first, "wavenumber": (last - first) * (last + first)}
+    expected = {kind: shape.area * span / (4 * math.pi) for kind, span in spans.items()}
+    fitting = [k for k, n in expected.items() if count / _COUNT_FACTOR < n < count * _COUNT_FACTOR]
+    if len(fitting) != 1:
+        raise InputError(
+            f"{found.source} has {count} levels, where this shape has about "
+            f"{expected['energy']:.3g} energies or {expected['wavenumber']:.3g} wavenumbers; "
+            "give --kind, and --scale if the units differ"
+        )
+    return fitting[0]

@@ -1,0 +1,89 @@
+"""Where a command's tasks run, what shows their progress, and what keeps them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from rmt import InputError
+from rmt.common.tasks import task_setting
+from weakloc.cli.printing import note
+from weakloc.cli.progress import progress_display
+from weakloc.jobs.cache import cache_folder, prune
+from weakloc.jobs.executors import dask_cluster, local_processes
+from weakloc.jobs.store import FolderStore, usable_store
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Job:
+    """What a command passes on to the libraries."""
+
+    executor: Executor | None = None
+    results: FolderStore | None = None
+
+    def cached(
+        self, what: str | None, function: Callable[..., T], subject: Any, **options: Any
+    ) -> T:
+        """`function(subject, **options)` on the executor, or its result from an earlier command.
+
+        Reuse is announced under the name `what`, if there is one.
+        """
+        if self.results is None:
+            return function(subject, **options, executor=self.executor)
+        try:
+            result: T = self.results.get(function, (subject, options))
+        except KeyError:
+            result = function(subject, **options, executor=self.executor)
+            self.results.put(function, (subject, options), result)
+        else:
+            if what:
+                note(f"Reusing the cached {what}; --no-cache computes it anew.")
+        return result
+
+
+@contextmanager
+def running(
+    *, workers: int | None, scheduler: str | None, checkpoint: str | None, no_cache: bool
+) -> Iterator[Job]:
+    """Tasks go to the cache until the command has succeeded, so that any command can resume."""
+    if workers is not None and scheduler is not None:
+        raise InputError("--workers and --scheduler exclude each other; give one")
+    results = tasks = None
+    if not no_cache:
+        results, tasks = (FolderStore(cache_folder() / name) for name in ("results", "tasks"))
+        prune(results.folder)
+        prune(tasks.folder)
+    if checkpoint is not None:
+        tasks = usable_store(checkpoint)
+    try:
+        with (
+            _executor(workers, scheduler) as executor,
+            progress_display() as progress,
+            task_setting(store=tasks, progress=progress, threads=workers),
+        ):
+            yield Job(executor, results)
+    except KeyboardInterrupt:
+        if tasks and not tasks.failure:
+            note("Finished tasks are kept; run the same command again to resume.")
+        raise
+    if tasks and tasks.reused:
+        plural = "s" * (tasks.reused > 1)
+        note(f"Resumed: {tasks.reused} finished task{plural} came from {tasks.folder}.")
+    if failure := (tasks and tasks.failure) or (results and results.failure):
+        note(f"Not everything was cached ({failure}); WEAKLOC_CACHE can name another folder.")
+    if tasks and checkpoint is None:
+        tasks.discard()
+
+
+def _executor(
+    workers: int | None, scheduler: str | None
+) -> AbstractContextManager[Executor | None]:
+    """None stands for this process's own threads."""
+    if scheduler is not None:
+        return dask_cluster(scheduler, notify=note)
+    return local_processes(workers) if workers and workers > 1 else nullcontext()

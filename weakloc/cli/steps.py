@@ -1,0 +1,154 @@
+"""Steps and JSON objects that several commands share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.constants import e
+
+import transport
+from rmt import InputError
+from rmt.common.checks import integer, positive
+from rmt.common.result import with_error
+from transport.prediction import DEFAULT_SAMPLES
+from weakloc.cli.values import level_range
+from weakloc.files.units import quantity
+
+if TYPE_CHECKING:
+    from billiard import Calibration
+    from weakloc import DeviceFile
+    from weakloc.cli.job import Job
+
+ESTIMATES = ("delta3", "semiclassical", "matrix_elements")
+# Checked here, before the fields are made; and more than a figure or a table can use.
+_MAX_POINTS = 100_000
+_DEFAULT_POINTS = 201
+
+
+def attributes(result: Any, names: Iterable[str]) -> dict[str, Any]:
+    """Some fields of a result, by name."""
+    return {name: getattr(result, name) for name in names}
+
+
+def calibration_options(
+    described: DeviceFile | None = None, *, levels: str | None = None, **others: Any
+) -> dict[str, Any]:
+    """What the command line says, or else the device file; the library's defaults fill the rest."""
+    typed = {"levels": None if levels is None else level_range(levels), **others}
+    filed = attributes(described, ("levels", "precision")) if described else {}
+    return {name: x for given in (filed, typed) for name, x in given.items() if x is not None}
+
+
+def cached_calibration(job: Job, shape: Any, seed: int, options: dict[str, Any]) -> Calibration:
+    """It depends on the shape alone, so devices that differ in anything else share it."""
+    from billiard import calibrate
+
+    return job.cached("calibration", calibrate, shape, seed=seed, **options)
+
+
+def device_calibration(job: Job, described: DeviceFile, seed: int) -> Calibration:
+    return cached_calibration(job, described.shape, seed, calibration_options(described))
+
+
+def calibration_data(calibration: Calibration) -> dict[str, Any]:
+    estimates = {name: calibration.estimates.get(name) for name in ESTIMATES}
+    return {
+        **attributes(calibration, ("k", "k_error", "method", "reason", "mean_level")),
+        "estimates": {n: x and attributes(x, ("k", "k_error")) for n, x in estimates.items()},
+        **attributes(calibration.kappa, ("kappa", "kappa_error")),
+        "warnings": calibration.warnings,
+    }
+
+
+def given_calibration_data(described: DeviceFile) -> dict[str, Any]:
+    """The same keys for a k that the device file gives."""
+    return {
+        **attributes(described, ("k", "k_error")),
+        "method": "given",
+        "reason": "The device file gives k.",
+        "mean_level": described.device.levels,
+        "estimates": dict.fromkeys(ESTIMATES),
+        **dict.fromkeys(("kappa", "kappa_error")),
+        "warnings": (),
+    }
+
+
+def field_range(
+    described: DeviceFile, field_max: str | None, points: int | None
+) -> tuple[float | None, int | None]:
+    """The largest field in T and the number of fields, from the command line or else the file."""
+    largest, points = described.field_max, points or described.field_points
+    if field_max is not None:
+        largest = positive("--field-max", quantity("--field-max", field_max, "field"))
+    return largest, points and integer("the number of fields", points, 2, _MAX_POINTS)
+
+
+def prediction(
+    job: Job,
+    described: DeviceFile,
+    calibration: Calibration | None,
+    fields: tuple[float | None, int | None],
+    samples: int | None,
+    seed: int,
+) -> transport.Magnetoconductance:
+    """g(B) from the calibration, or without one from the device file's k."""
+    known = described.k if calibration is None else calibration
+    if known is None:
+        raise InputError("the device has no k; give one under [calibration]")
+
+    def curve(field: np.ndarray | None) -> transport.Magnetoconductance:
+        return transport.magnetoconductance(
+            described.device,
+            known,
+            field=field,
+            k_error=described.k_error,
+            executor=job.executor,
+            samples=samples or DEFAULT_SAMPLES,
+            seed=seed,
+        )
+
+    largest, points = fields
+    if largest is None:
+        default = curve(None)
+        if points is None:
+            return default
+        largest = float(default.field.max())
+    return curve(np.linspace(-1, 1, points or _DEFAULT_POINTS) * largest)
+
+
+def prediction_data(curve: transport.Magnetoconductance) -> dict[str, Any]:
+    return {
+        "field_mT": 1e3 * curve.field,
+        **attributes(curve, ("g", "delta_g", "g_low", "g_high", "g_error", "depth", "depth_error")),
+        "resistance_ohm": curve.resistance,
+        "fwhm_mT": 1e3 * curve.fwhm,
+        "fwhm_error_mT": 1e3 * curve.fwhm_error,
+        **attributes(curve, ("k", "k_error", "method", "note")),
+        "channels": curve.device.channels,
+        "gamma": curve.device.dephasing_rate,
+        "level_spacing_ueV": curve.level_spacing / e * 1e6,
+        "dwell_time_ps": 1e12 * curve.dwell_time,
+        "crossover_field_mT": 1e3 * curve.crossover_field,
+        "cyclotron_radius_um": 1e6 * curve.cyclotron_radius,
+        "warnings": curve.warnings,
+    }
+
+
+def prediction_columns(curve: transport.Magnetoconductance) -> dict[str, Any]:
+    """Conductances are in e²/h."""
+    return {
+        "B (mT)": 1e3 * curve.field,
+        "g (e^2/h)": curve.g,
+        **attributes(curve, ("delta_g", "g_low", "g_high", "g_error")),
+        "resistance_ohm": curve.resistance,
+    }
+
+
+def prediction_highlights(curve: transport.Magnetoconductance) -> list[tuple[str, str]]:
+    return [
+        ("depth of the dip", f"{with_error(curve.depth, curve.depth_error)} e²/h"),
+        ("its width (FWHM)", f"{with_error(1e3 * curve.fwhm, 1e3 * curve.fwhm_error)} mT"),
+        ("k at the Fermi energy", with_error(curve.k, curve.k_error)),
+    ]

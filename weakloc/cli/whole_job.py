@@ -1,0 +1,83 @@
+"""How the results of `weakloc run` are presented: the answer first, then the way to it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from rmt.common.result import with_error
+from weakloc.cli import steps
+from weakloc.report import panels
+from weakloc.report.outcome import Outcome, Panel, Section
+
+if TYPE_CHECKING:
+    from weakloc import DeviceFile
+
+# A shape without a k has no prediction; scripts still find the keys.
+_NO_PREDICTION = ("field_mT", "g", "delta_g", "depth", "fwhm_mT", "k")
+
+
+def outcome(described: DeviceFile, result: dict[str, Any]) -> Outcome:
+    """`result` holds a calibration, a prediction, a state and an orbit, or None for each."""
+    calibration, curve = result["calibration"], result["prediction"]
+    warnings = (curve or calibration).warnings
+    data = {
+        "calibration": steps.given_calibration_data(described),
+        "prediction": dict.fromkeys(_NO_PREDICTION) | {"warnings": warnings},
+    }
+    highlights = [("prediction", "none for this shape")]
+    sections = [_dot(described, result)]
+    if curve is not None:
+        data["prediction"] = steps.prediction_data(curve)
+        highlights = steps.prediction_highlights(curve)
+        sections.insert(0, _conductance(curve))
+    rows = [("shape", described.shape.name), *described.device.summary()]
+    if calibration is not None:
+        data["calibration"] = steps.calibration_data(calibration)
+        kappa = calibration.kappa
+        highlights.append(("κ(∞)", with_error(kappa.kappa, kappa.kappa_error)))
+        sections.append(panels.calibration_section(calibration))
+        rows += panels.calibration_rows(calibration)
+    return Outcome(
+        title="Weak localization in a ballistic dot",
+        subject=described.name,
+        result=result,
+        data=data,
+        rows=rows + (_curve_rows(curve) if curve else []),
+        columns=steps.prediction_columns(curve) if curve else {},
+        highlights=highlights,
+        sections=sections,
+        inputs={"device": described, "shape": described.shape},
+        warnings=warnings,
+    )
+
+
+def _curve_rows(curve: Any) -> list[tuple[str, str]]:
+    """Without the device's rows, and with a `method` that is not taken for the calibration's."""
+    rows = [row for row in curve.summary() if row not in curve.device.summary()]
+    return [("line shape" if label == "method" else label, value) for label, value in rows]
+
+
+def _conductance(curve: Any) -> Section:
+    return Section(
+        "The predicted conductance",
+        curve.note,
+        rows=[row for row in _curve_rows(curve) if row[1] != curve.note],
+        panels=panels.prediction_panels(curve),
+    )
+
+
+def _dot(described: DeviceFile, result: dict[str, Any]) -> Section:
+    drawn = [Panel("shape", "The walls", "At their true size.", described.plot)]
+    if result["state"] is not None:
+        unit = f"The unit of length is {1e9 * described.length_unit:.4g} nm."
+        drawn = [
+            Panel(
+                "state",
+                "A wavefunction",
+                f"Of the closed dot. {unit}",
+                result["state"].plot_wavefunction,
+            ),
+            panels.orbit_panel(result["orbit"]),
+        ]
+    rows = [*described.summary()[1:], ("symmetry", str(described.shape.symmetry))]
+    return Section("The dot", rows=rows, panels=drawn)

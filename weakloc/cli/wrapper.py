@@ -1,0 +1,106 @@
+"""Make a command of a function that returns an `Outcome`."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+from weakloc.cli import options
+from weakloc.cli.printing import note, print_json, print_tables
+from weakloc.report.outcome import Outcome
+
+
+def _option(name: str, annotation: Any, default: Any) -> inspect.Parameter:
+    kind = inspect.Parameter.KEYWORD_ONLY
+    return inspect.Parameter(name, kind, annotation=annotation, default=default)
+
+
+_OUTPUT = [
+    _option("json", options.Json, False),
+    _option("out", options.Out, None),
+    _option("overwrite", options.Overwrite, False),
+]
+_RUNNING = [
+    _option("workers", options.Workers, None),
+    _option("scheduler", options.Scheduler, None),
+    _option("checkpoint", options.Checkpoint, None),
+    _option("no_cache", options.NoCache, False),
+]
+
+
+def reported(*, always_write: bool = False) -> Callable[[Callable[..., Outcome]], Any]:
+    """Give a function the options --json, --out and --overwrite, and act on them.
+
+    If its first parameter is `job`, it also gets --workers, --scheduler, --checkpoint and
+    --no-cache, and is passed the `Job` that they describe. With `always_write` the files go to a
+    new folder unless --out names one.
+    """
+
+    def decorate(function: Callable[..., Outcome]) -> Any:
+        own = inspect.signature(function).parameters
+        added = _OUTPUT + _RUNNING * ("job" in own)
+
+        @wraps(function)
+        def command(**arguments: Any) -> None:
+            shared = {option.name: arguments.pop(option.name) for option in added}
+            _carry_out(function, arguments, always_write, **shared)
+
+        parameters = [p for p in own.values() if p.name != "job"] + added
+        command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        command.__annotations__ = {p.name: p.annotation for p in parameters}
+        return command
+
+    return decorate
+
+
+def _carry_out(
+    function: Callable[..., Outcome],
+    arguments: dict[str, Any],
+    always_write: bool,
+    *,
+    json: bool,
+    out: str | None,
+    overwrite: bool,
+    **where: Any,
+) -> None:
+    from weakloc.cli import folder as files
+
+    name = function.__name__
+    if out is None and always_write and overwrite:
+        out = files.DEFAULT_FOLDER
+    folder = None if out is None else Path(out).expanduser()
+    if folder or always_write:
+        files.check_folder(folder or files.unused_folder(), name, overwrite=overwrite)
+    outcome = _compute(function, arguments, where)
+    written: list[Path] = []
+    try:
+        if folder or always_write:
+            kept = {key: tuple(v) if isinstance(v, list) else v for key, v in arguments.items()}
+            folder = folder or files.unused_folder()
+            written = files.write_folder(folder, name, outcome, kept, overwrite=overwrite)
+    finally:  # a disk that filled up meanwhile should not cost the numbers too
+        _show(outcome, written, json=json)
+
+
+def _compute(
+    function: Callable[..., Outcome], arguments: dict[str, Any], where: dict[str, Any]
+) -> Outcome:
+    if not where:
+        return function(**arguments)
+    from weakloc.cli.job import running
+
+    with running(**where) as job:
+        return function(job, **arguments)
+
+
+def _show(outcome: Outcome, written: list[Path], *, json: bool) -> None:
+    if json:
+        files = {"files": [str(path) for path in written]} if written else {}
+        print_json({**outcome.data, "warnings": outcome.warnings, **files})
+    else:
+        print_tables(outcome)
+    for warning in outcome.warnings:
+        note(f"warning: {warning}")
+    if written:
+        note(f"The report is {written[0]}; data and figures lie beside it.")

@@ -1,0 +1,206 @@
+"""Device files: a dot's shape, size, electrons and contacts, in TOML."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import billiard
+from rmt import Caveat, InputError
+from rmt.common.result import Result, with_error
+from transport.device import Device
+from weakloc.figures import inputs as figures
+from weakloc.files.devices.schema import Contacts, DeviceTables, ShapeTables
+from weakloc.files.disk import FilePath
+from weakloc.files.outlines.names import DEFAULT_SHAPE, named
+from weakloc.files.outlines.reader import GDS_SUFFIXES, declared_unit, naming, shape_in_file
+from weakloc.files.outlines.section import ShapeSection
+from weakloc.files.schema import read_toml, validated
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# From a few atoms to a square millimetre; beyond that a prefix is wrong.
+_AREA_RANGE = (1e-18, 1e-6)
+# Layouts and tables, which people give where their device file belongs.
+_NO_DEVICES = (".dxf", *GDS_SUFFIXES, ".csv", ".tsv", ".dat", ".xlsx", ".npy")
+
+
+class DeviceFile(Result):
+    """What a device file says, in SI units. An optional key that it leaves out is None.
+
+    Attributes
+    ----------
+    name
+        The file's `name`, or else its own name without the suffix.
+    device
+        The `transport.Device`.
+    shape
+        In its own unit of length, which is `length_unit` metres.
+    k, k_error
+        A known calibration, at the Fermi energy.
+    levels, precision
+        Options for `billiard.calibrate`.
+    positions, widths
+        The contacts' centres as fractions of the outer wall's length, and their widths in m.
+    field_max, field_points
+        The range of fields in T for a prediction, and their number.
+    text
+        The file as it was read.
+    """
+
+    name: str
+    device: Device
+    shape: billiard.Shape
+    k: float | None = None
+    k_error: float | None = None
+    levels: tuple[int, int] | None = None
+    precision: float | None = None
+    positions: tuple[float, float] | None = None
+    widths: tuple[float, float] | None = None
+    field_max: float | None = None
+    field_points: int | None = None
+    text: str = ""
+    warnings: tuple[Caveat, ...] = ()
+
+    @property
+    def length_unit(self) -> float:
+        """The shape's unit of length, in m."""
+        return math.sqrt(self.device.area / self.shape.area)
+
+    def summary(self) -> list[tuple[str, str]]:
+        rows = [("device", self.name), ("shape", self.shape.name), *self.device.summary()]
+        if self.widths:
+            rows.append(("contact widths", " and ".join(f"{w * 1e9:.4g} nm" for w in self.widths)))
+        if self.k is not None:
+            rows.append(("given k", with_error(self.k, self.k_error)))
+        return rows
+
+    def plot(self, ax: Axes) -> Axes:
+        """Draw the walls at their true size."""
+        return figures.draw_device(ax, self)
+
+
+def read_device(path: FilePath) -> DeviceFile:
+    """Read a device file, such as the one that `weakloc init` writes.
+
+    Raises
+    ------
+    InputError
+        For an unknown key, a quantity without a unit or a value out of range.
+    """
+    if Path(path).suffix.lower() in _NO_DEVICES:
+        raise InputError(
+            f"{path} is not a device file; `weakloc init` writes one, "
+            "and it can name an outline as its [shape] file"
+        )
+    content, text = read_toml(path)
+    tables = validated(DeviceTables, content, path)
+    # Only printable characters, so that a name cannot steer the terminal.
+    name = "".join(c if c.isprintable() else " " for c in str(tables.name or Path(path).stem))
+    with naming(path):
+        shape = _shape(tables.shape, Path(path))
+        device = _device(tables, _area(tables.shape, shape, Path(path)))
+    return DeviceFile(
+        name=name.strip(),
+        device=device,
+        shape=shape,
+        **tables.calibration.model_dump(),
+        positions=tables.contacts.positions,
+        widths=tables.contacts.widths,
+        field_max=tables.field.max,
+        field_points=tables.field.points,
+        text=text,
+    )
+
+
+def shape_in_toml(path: FilePath, *, borrowed: bool = False) -> billiard.Shape:
+    """The shape of a shape or device file; if `borrowed`, another TOML file has named this one."""
+    section = validated(ShapeTables, read_toml(path)[0], path).shape
+    if borrowed and (section.file or "").lower().endswith(".toml"):
+        raise InputError(f"{path} takes its own shape from {section.file}; name that file instead")
+    return _shape(section, Path(path))
+
+
+def stated_area(path: FilePath, shape: billiard.Shape) -> float | None:
+    """The true area in m² of the `shape` from `path`, if that is a TOML file which gives a size."""
+    if Path(path).suffix.lower() != ".toml":
+        return None
+    return validated(ShapeTables, read_toml(path)[0], path).shape.true_area(shape)
+
+
+def _shape(section: ShapeSection, path: Path) -> billiard.Shape:
+    if section.file is not None:
+        other = _beside(path, section.file)
+        if other.suffix.lower() == ".toml":
+            shape = shape_in_toml(other, borrowed=True)
+        else:
+            shape = _outline_file(other, section)
+    elif section.vertices or section.outline:
+        shape = billiard.outline(section.pieces(), name=path.name)
+    else:
+        shape = named(section.kind or DEFAULT_SHAPE, **(section.model_extra or {}))
+    return section.with_holes(shape, path.name)
+
+
+def _beside(path: Path, file: str) -> Path:
+    return path.parent / Path(file.replace("\\", "/")).expanduser()
+
+
+def _outline_file(path: Path, section: ShapeSection) -> billiard.Shape:
+    try:
+        return shape_in_file(path, **section.file_options())
+    except InputError as error:  # here the remedy is a key, not a flag
+        raise InputError(re.sub(r" --(\w+)", r" [shape] \1", str(error))) from None
+
+
+def _area(section: ShapeSection, shape: billiard.Shape, path: Path) -> float:
+    if (area := section.true_area(shape)) is None:
+        raise InputError(f"[shape] needs its size; {_size_advice(section, shape, path)}")
+    if not _AREA_RANGE[0] <= area <= _AREA_RANGE[1]:
+        raise InputError(f"an area of {area * 1e12:.3g} µm² is no quantum dot; check its unit")
+    return area
+
+
+def _size_advice(section: ShapeSection, shape: billiard.Shape, path: Path) -> str:
+    unit = declared_unit(_beside(path, section.file)) if section.file else None
+    if unit and _AREA_RANGE[0] <= (area := shape.area * unit * unit) <= _AREA_RANGE[1]:
+        return (
+            f'add unit = "{unit * 1e9:.10g} nm", which {section.file} declares and which makes '
+            f"{area * 1e12:.4g} µm², or else the true area"
+        )
+    return 'add area = "0.5 um^2", or the true length of 1 in the drawing, like unit = "100 nm"'
+
+
+def _device(tables: DeviceTables, area: float) -> Device:
+    electrons = tables.electrons
+    count = electrons.count or (electrons.density or 0) * area
+    if count < 1:
+        raise InputError(f"the density puts {count:.2g} electrons in the dot; check its unit")
+    mass = {"effective_mass": electrons.effective_mass} if electrons.effective_mass else {}
+    closed = Device(area=area, electrons=count, **mass)  # type: ignore[arg-type]
+    return replace(
+        closed,
+        channels=_channels(tables.contacts, closed.fermi_wavenumber),
+        transmissions=tables.contacts.transmissions,
+        dephasing_time=tables.dephasing.time,
+        gamma=tables.dephasing.gamma,
+        sweep_channels=tables.gate_sweep.channels,
+        sweep_areas=tables.gate_sweep.areas,
+    )
+
+
+def _channels(contacts: Contacts, fermi_wavenumber: float) -> tuple[int, int]:
+    """A contact of width w has floor(k_F w / π) open channels."""
+    if contacts.channels is not None:
+        return contacts.channels
+    first, second = (math.floor(fermi_wavenumber * w / math.pi) for w in contacts.widths or ())
+    if min(first, second) < 1:
+        raise InputError(
+            f"a contact narrower than {math.pi / fermi_wavenumber * 1e9:.3g} nm has no open "
+            "channel at this density; widen it"
+        )
+    return first, second

@@ -1,0 +1,130 @@
+"""The tables and keys of a device file. Quantities are in SI units once they are validated."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from rmt import InputError
+from weakloc.files.outlines.section import ShapeSection
+from weakloc.files.schema import Area, Count, Density, Length, Number, Section, Tesla, Time
+
+# A file that states no version has version 1.
+FORMAT_VERSION = 1
+
+
+def _range_as_pair(value: Any) -> Any:
+    """Allow "51:300", as on the command line."""
+    return value.split(":") if isinstance(value, str) else value
+
+
+Channels = tuple[Annotated[Count, Field(ge=1)], Annotated[Count, Field(ge=1)]]
+Fraction = Annotated[Number, Field(ge=0, le=1)]
+
+
+class DeviceSection(Section):
+    """Knows the other tables, since it is easy to uncomment a key and forget its heading."""
+
+    @classmethod
+    def home_of(cls, key: str) -> str | None:
+        tables: dict[str, type[Section]] = {
+            "shape": ShapeSection,
+            "electrons": Electrons,
+            "contacts": Contacts,
+            "dephasing": Dephasing,
+            "gate_sweep": GateSweep,
+            "calibration": CalibrationSection,
+            "field": FieldSection,
+        }
+        return next((name for name, table in tables.items() if key in table.model_fields), None)
+
+
+class Electrons(DeviceSection):
+    density: Density | None = None
+    count: Number | None = Field(default=None, ge=1)
+    effective_mass: Number | None = Field(default=None, gt=0)
+
+    @model_validator(mode="after")
+    def _is_counted(self) -> Self:
+        self.one_of("density", "count")
+        return self
+
+
+class Contacts(DeviceSection):
+    channels: Channels | None = None
+    widths: tuple[Length, Length] | None = None
+    positions: tuple[Fraction, Fraction] | None = None
+    transmissions: Any = None  # `transport.Device` checks its several forms
+
+    @model_validator(mode="after")
+    def _is_open(self) -> Self:
+        if self.channels is None and self.widths is None:
+            raise InputError("needs channels or widths; add channels = [3, 3], say")
+        return self
+
+
+class Dephasing(DeviceSection):
+    time: Time | None = None
+    gamma: Number | None = Field(default=None, ge=0)
+
+    @model_validator(mode="after")
+    def _is_given_once(self) -> Self:
+        self.one_of("time", "gamma", required=False)
+        return self
+
+
+class GateSweep(DeviceSection):
+    channels: tuple[Channels, ...] | None = Field(default=None, min_length=1)
+    areas: tuple[Area, ...] | None = Field(default=None, min_length=1)
+
+
+class CalibrationSection(DeviceSection):
+    k: Number | None = Field(default=None, gt=0)
+    k_error: Number | None = Field(default=None, ge=0)
+    levels: Annotated[tuple[Count, Count], BeforeValidator(_range_as_pair)] | None = None
+    precision: Number | None = Field(default=None, gt=0, lt=1)
+
+    @model_validator(mode="after")
+    def _is_given_or_computed(self) -> Self:
+        if self.k_error is not None and self.k is None:
+            raise InputError("has k_error but no k; add k, or remove both")
+        self.one_of("k", "levels", required=False)
+        self.one_of("k", "precision", required=False)
+        return self
+
+
+class FieldSection(DeviceSection):
+    max: Tesla | None = None
+    points: Count | None = Field(default=None, ge=2)
+
+
+class ShapeTables(DeviceSection):
+    """A shape file; or a device file, of which only the shape is wanted."""
+
+    format_version: Count = Field(default=1, ge=1, le=FORMAT_VERSION)
+    name: str | int | float | None = None
+    shape: ShapeSection
+    electrons: Electrons | None = None
+    contacts: Contacts | None = None
+    dephasing: Dephasing = Dephasing()
+    gate_sweep: GateSweep = GateSweep()
+    calibration: CalibrationSection = CalibrationSection()
+    field: FieldSection = FieldSection()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_not_newer(cls, tables: Any) -> Any:
+        """Before all else, so that a newer file is refused for that and not for its new keys."""
+        version = tables.get("format_version") if isinstance(tables, dict) else None
+        if isinstance(version, int) and version > FORMAT_VERSION:
+            raise InputError(
+                f"has format version {version}, and this release reads up to version "
+                f"{FORMAT_VERSION}; upgrade weakloc"
+            )
+        return tables
+
+
+class DeviceTables(ShapeTables):
+    electrons: Electrons
+    contacts: Contacts

@@ -1,0 +1,96 @@
+"""Choose the reader of an outline file."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import billiard
+from rmt import InputError
+from weakloc.files.disk import FilePath
+
+GDS_SUFFIXES = (".gds", ".gds2", ".gdsii")
+
+
+def shape_in_file(
+    path: FilePath,
+    *,
+    layer: str | int | None = None,
+    cell: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+) -> billiard.Shape:
+    """The shape in a layout, a table of vertices or a saved result."""
+    text, suffix = os.fspath(path), Path(path).suffix.lower()
+    check_options(text, suffix, layer, cell)
+    with naming(text):
+        if suffix in (".h5", ".hdf5"):
+            return _saved_shape(text)
+        return _drawn_shape(text, None if layer is None else str(layer), cell, delimiter, decimal)
+
+
+def check_options(source: str, suffix: str, layer: object, cell: object) -> None:
+    """Refuse a layer or a cell for a source that has none."""
+    if layer is not None and suffix not in (".dxf", *GDS_SUFFIXES):
+        raise InputError(f"{source} has no layers; --layer is for DXF and GDSII files")
+    if cell is not None and suffix not in GDS_SUFFIXES:
+        raise InputError(f"{source} has no cells; --cell is for GDSII files")
+
+
+def declared_unit(path: FilePath) -> float | None:
+    """In metres; None if the file has none, or is no layout.
+
+    It is only ever offered to the user: many layouts keep their program's default unit,
+    whatever their numbers mean.
+    """
+    suffix = Path(path).suffix.lower()
+    if suffix == ".dxf":
+        from weakloc.files.outlines.dxf import dxf_unit
+
+        return dxf_unit(path)
+    if suffix in GDS_SUFFIXES:
+        from weakloc.files.outlines.gds import gds_unit
+
+        return gds_unit(path)
+    return None
+
+
+@contextmanager
+def naming(source: FilePath) -> Iterator[None]:
+    """Put the file's name before any message that lacks it."""
+    try:
+        yield
+    except InputError as error:
+        if str(source) in str(error):
+            raise
+        raise InputError(f"{source}: {error}") from None
+
+
+def _drawn_shape(
+    path: str, layer: str | None, cell: str | None, delimiter: str | None, decimal: str | None
+) -> billiard.Shape:
+    name, suffix = Path(path).name, Path(path).suffix.lower()
+    if suffix == ".dxf":
+        from weakloc.files.outlines.dxf import read_dxf
+
+        return read_dxf(path, layer, name)
+    if suffix in GDS_SUFFIXES:
+        from weakloc.files.outlines.gds import read_gds
+
+        return read_gds(path, layer, cell, name)
+    from weakloc.files.outlines.vertices import polygon_from
+    from weakloc.files.tables.reader import read_table
+
+    return polygon_from(read_table(path, min_columns=2, delimiter=delimiter, decimal=decimal), name)
+
+
+def _saved_shape(path: str) -> billiard.Shape:
+    from weakloc.files.results.hdf5 import load, load_inputs
+
+    result = load(path)
+    for shape in (result, getattr(result, "shape", None), load_inputs(path).get("shape")):
+        if isinstance(shape, billiard.Shape):
+            return shape
+    raise InputError("it holds no shape; give a shape's name or outline file")

@@ -1,0 +1,124 @@
+"""The [shape] table of shape and device files."""
+
+from __future__ import annotations
+
+import inspect
+import math
+from typing import Any, Self
+
+from pydantic import ConfigDict, Field, field_validator, model_validator
+
+import billiard
+from billiard.shapes.named import NAMED
+from billiard.shapes.pieces import Piece
+from rmt import InputError
+from weakloc.files.outlines.chains import circle, segments
+from weakloc.files.outlines.names import DEFAULT_SHAPE, named
+from weakloc.files.schema import Area, Length, Number, Section
+from weakloc.files.units import unit_size
+
+Pair = tuple[Number, Number]
+
+
+class Wall(Section):
+    """A segment, or an arc that turns by `degrees`. It starts where the last wall ended."""
+
+    start: Pair | None = None
+    end: Pair
+    degrees: Number = Field(default=0, gt=-360, lt=360)
+
+
+class Loop(Section):
+    """A closed wall: a polygon, or a chain of segments and arcs."""
+
+    vertices: tuple[Pair, ...] | None = Field(default=None, min_length=3)
+    outline: tuple[Wall, ...] | None = Field(default=None, min_length=2)
+
+    def pieces(self) -> list[Piece]:
+        if self.outline is None:
+            return segments(self.vertices or (), closed=True)
+        pieces: list[Piece] = []
+        for before, wall in zip(self.outline[-1:] + self.outline, self.outline, strict=False):
+            start, angle = wall.start or before.end, math.radians(wall.degrees)
+            pieces.append(
+                billiard.Arc(start, wall.end, angle) if angle else billiard.Segment(start, wall.end)
+            )
+        return pieces
+
+
+class Hole(Loop):
+    """A closed wall, or a circle."""
+
+    center: Pair | None = None
+    radius: Number | None = Field(default=None, gt=0)
+
+    @model_validator(mode="after")
+    def _is_one_loop(self) -> Self:
+        self.one_of("vertices", "outline", "center")
+        if (self.center is None) != (self.radius is None):
+            raise InputError("a round hole needs both center and radius")
+        return self
+
+    def pieces(self) -> list[Piece]:
+        return circle(self.center, self.radius) if self.center and self.radius else super().pieces()
+
+
+class ShapeSection(Loop):
+    """A named shape with its parameters as further keys, a file, or walls; and the true size."""
+
+    model_config = ConfigDict(extra="allow")
+
+    __pydantic_extra__: dict[str, Number] = Field(init=False)
+
+    kind: str | None = None
+    file: str | None = None
+    layer: Any = None
+    cell: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    holes: tuple[Hole, ...] = ()
+    area: Area | None = None
+    unit: Length | None = None
+
+    @classmethod
+    def other_keys(cls, given: dict[str, Any]) -> list[str]:
+        drawn = given.keys() & {"file", "vertices", "outline"}
+        if not isinstance(kind := given.get("kind", None if drawn else DEFAULT_SHAPE), str):
+            return []
+        return list(inspect.signature(NAMED[named(kind).name.partition(":")[0]]).parameters)
+
+    @field_validator("holes", mode="before")
+    @classmethod
+    def _may_be_single(cls, holes: Any) -> Any:
+        """Allow [shape.holes] for [[shape.holes]]."""
+        return [holes] if isinstance(holes, dict) else holes
+
+    @field_validator("unit", mode="before")
+    @classmethod
+    def _may_be_bare(cls, unit: Any) -> Any:
+        """Allow "nm" for "1 nm"."""
+        is_bare = isinstance(unit, str) and unit.strip().isalpha() and unit_size(unit, "length")
+        return f"1 {unit}" if is_bare else unit
+
+    @model_validator(mode="after")
+    def _is_one_shape(self) -> Self:
+        self.one_of("kind", "file", "vertices", "outline", required=False)
+        self.one_of("area", "unit", required=False)
+        if self.file is None and (keys := self.file_options()):
+            raise InputError(f"has {next(iter(keys))} but no file; add the file or remove that key")
+        return self
+
+    def file_options(self) -> dict[str, Any]:
+        """The keys that are for `read_shape`."""
+        return self.model_dump(include={"layer", "cell", "delimiter", "decimal"}, exclude_none=True)
+
+    def true_area(self, shape: billiard.Shape) -> float | None:
+        """In m², if the table gives a size."""
+        return self.area if self.unit is None else shape.area * self.unit * self.unit
+
+    def with_holes(self, shape: billiard.Shape, name: str) -> billiard.Shape:
+        """`shape` less this table's holes."""
+        if not self.holes:
+            return shape
+        holes = [*shape.loops[1:], *(hole.pieces() for hole in self.holes)]
+        return billiard.outline(shape.loops[0], holes=holes, name=name)

@@ -1,0 +1,40 @@
+"""A polygon from a table of vertices."""
+
+from __future__ import annotations
+
+import numpy as np
+
+import billiard
+from rmt import InputError
+from weakloc.files.outlines.chains import nested, segments
+from weakloc.files.tables.header import Column
+from weakloc.files.tables.table import Table
+from weakloc.files.units import unit_size
+
+_LOOP_NAMES = ("loop", "hole", "ring", "polygon")
+
+
+def polygon_from(table: Table, name: str) -> billiard.Shape:
+    """The columns x and y, or the only two. A column `loop` tells the holes from the outer wall."""
+    named = {column.name.casefold(): column for column in table.columns}
+    loop = next((named[key] for key in _LOOP_NAMES if key in named), None)
+    pair = [named[key] for key in "xy" if key in named]
+    if len(pair) < 2:
+        pair = [column for column in table.columns if column != loop]
+    if len(pair) != 2:
+        raise InputError(f"it has {len(pair)} columns of coordinates; head two of them x and y")
+    points = np.column_stack([table.values(pair[0]), table.values(pair[1]) * _y_unit(*pair)])
+    labels = table.values(loop) if loop else np.zeros(len(points))
+    # Leaving a vertex out would change the shape, so a gap in a row is no mere skipped row.
+    if gaps := table.skipped_lines(np.isfinite(points).all(axis=1) & np.isfinite(labels)):
+        raise InputError(f"line {gaps[0]} is not a pair of plain numbers; mend or remove it")
+    loops = [segments(points[labels == label], closed=True) for label in np.unique(labels)]
+    if min(map(len, loops)) < 3:
+        raise InputError("a polygon needs three or more different vertices; add them")
+    return nested(loops, name)
+
+
+def _y_unit(x: Column, y: Column) -> float:
+    """The unit of y in that of x."""
+    sizes = unit_size(x.unit, "length"), unit_size(y.unit, "length")
+    return sizes[1] / sizes[0] if sizes[0] and sizes[1] else 1.0

@@ -1,0 +1,118 @@
+"""Results in versioned HDF5 files that plain h5py can read too."""
+
+from __future__ import annotations
+
+import io
+import os
+import signal
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import h5py
+
+import weakloc
+from rmt import InputError
+from weakloc.files.disk import FilePath, unreadable, write_bytes
+from weakloc.files.results import tree
+
+FORMAT = "weakloc"
+FORMAT_VERSION = 1
+
+
+def save(
+    result: Any, path: FilePath, *, inputs: Mapping[str, Any] | None = None, overwrite: bool = False
+) -> None:
+    """Write a result to an HDF5 file, whole or not at all.
+
+    Parameters
+    ----------
+    result
+        Any result, shape or device of the four packages, or a tuple or dict of them.
+    path
+        The file to write.
+    inputs
+        What the result was computed from, such as the seed: numbers, strings, arrays, tuples,
+        shapes and devices. `load_inputs` gives them back.
+    overwrite
+        Replace the file if it exists; otherwise that is an error.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(
+            f"path must be a file's name, not a {type(path).__name__}; call save(result, path)"
+        )
+    write_bytes(path, to_bytes(result, inputs), overwrite=overwrite)
+
+
+def load(path: FilePath) -> Any:
+    """The result in a file that `save` or a command wrote, equal to what was saved."""
+    return _load(path, "result")
+
+
+def load_inputs(path: FilePath) -> dict[str, Any]:
+    """The inputs stored beside a result; for a command, its arguments and seed."""
+    return dict(_load(path, "inputs"))
+
+
+@contextmanager
+def _interrupts_deferred() -> Iterator[None]:
+    """Ctrl-C waits for the block to end: raised in one of h5py's callbacks, it would be lost."""
+    handler = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+        yield
+        return
+    received: list[Any] = []
+    signal.signal(signal.SIGINT, lambda *arguments: received.append(arguments))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if received:
+            handler(*received[0])
+
+
+@_interrupts_deferred()
+def to_bytes(result: Any, inputs: Mapping[str, Any] | None = None) -> bytes:
+    """The file's content. It is built in memory because HDF5 cannot recover from a full disk."""
+    buffer = io.BytesIO()
+    # The file format of HDF5 1.8 has checksums on its structure, and every reader opens it.
+    with h5py.File(buffer, "w", libver=("v108", "v108")) as file:
+        file.attrs.update(
+            format=FORMAT, format_version=FORMAT_VERSION, weakloc_version=weakloc.__version__
+        )
+        try:
+            tree.write(file, "result", result)
+            tree.write(file, "inputs", dict(inputs or {}))
+        except TypeError as error:
+            raise InputError(f"{error}; use numbers, strings, arrays, tuples or results") from None
+    return buffer.getvalue()
+
+
+@_interrupts_deferred()
+def _load(path: FilePath, member: str) -> Any:
+    try:
+        stream = open(path, "rb")  # noqa: SIM115 (closed below; its failures need other words)
+    except OSError as error:
+        raise unreadable(path, error) from None
+    try:
+        with stream, h5py.File(stream, "r") as file:
+            if not (problem := _foreign(file)):
+                return tree.read(file[member])
+    except (OSError, KeyError, TypeError, ValueError, RuntimeError, OverflowError):
+        problem = "is cut short, damaged or not an HDF5 file; copy or compute it again"
+    except LookupError as error:
+        problem = f"cannot be read: {error}; upgrade weakloc"
+    raise InputError(f"{path} {problem}")
+
+
+def _foreign(file: h5py.File) -> str | None:
+    """Why this release cannot read the file, if it cannot."""
+    if file.attrs.get("format") != FORMAT:
+        return "is an HDF5 file that weakloc did not write; open it with h5py"
+    if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
+        return (
+            f"has format version {version}, from weakloc {file.attrs.get('weakloc_version')}, "
+            f"and this release reads up to version {FORMAT_VERSION}; upgrade weakloc"
+        )
+    return None
