@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.constants import e, h, hbar, m_e
+from scipy.constants import Boltzmann, e, h, hbar, m_e
 
 from rmt.common.checks import InputError, number, numbers, positive
 from rmt.common.result import Result
@@ -45,6 +45,9 @@ class Device(Result):
     sweep_areas : sequence of float, optional
         The channel numbers and the areas in m² that a gate sweep passes through. Predictions
         and fits then average over all their combinations, at fixed density and τ_φ.
+    temperature : float, optional
+        Of the electrons, in K. It averages g over −∂f/∂E, which lowers the fluctuations and
+        leaves the mean as it is. It does not set the dephasing.
     """
 
     area: float
@@ -56,6 +59,7 @@ class Device(Result):
     transmissions: Any = None
     sweep_channels: Any = None
     sweep_areas: Any = None
+    temperature: float | None = None
 
     def __post_init__(self) -> None:
         channels = channel_pair("channels", self.channels)
@@ -74,6 +78,8 @@ class Device(Result):
             checked["dephasing_time"] = positive("dephasing_time", self.dephasing_time)
         if self.gamma is not None:
             checked["gamma"] = number("gamma", self.gamma, 0)
+        if self.temperature is not None:
+            checked["temperature"] = number("temperature (in K)", self.temperature, 0, 300)
         if self.sweep_channels is not None:
             pairs = entries("sweep_channels", self.sweep_channels)
             checked["sweep_channels"] = tuple(
@@ -140,6 +146,11 @@ class Device(Result):
             return self.heisenberg_time / self.dephasing_time
         return self.gamma or 0.0
 
+    @property
+    def thermal_energy(self) -> float:
+        """k_B T in level spacings; 0 if no temperature is given."""
+        return Boltzmann * (self.temperature or 0.0) / self.level_spacing
+
     def flux(self, field: Any) -> Any:
         """The flux φ/φ₀ through the dot, with φ₀ = h/e, in a `field` in T."""
         return numbers("field", field) * (self.area / FLUX_QUANTUM)
@@ -188,6 +199,8 @@ class Device(Result):
         if rate := self.dephasing_rate:
             time = self.heisenberg_time / rate
             rows.append(("dephasing", f"γ = {rate:.3g}, τ_φ = {time * 1e9:.3g} ns"))
+        if self.temperature:
+            rows.append(("temperature", f"{self.temperature * 1e3:.4g} mK"))
         if self.sweep_channels or self.sweep_areas:
             rows.append(("gate sweep", f"{len(self.gate_settings())} settings"))
         return rows

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -33,8 +34,12 @@ def flux_terms(
     hopping, phases = hamiltonian.hopping, hamiltonian.tangential_phases
     if anchor.any():
         hopping = hopping * np.exp(-1j * anchor)
-    linear, norms = project(hamiltonian.links(hopping * phases, sign=-1), basis)
-    quadratic, _ = project(hamiltonian.links(hopping * phases**2 / 2), basis)
+    odd, even = (
+        hamiltonian.links(hopping * phases, sign=-1),
+        hamiltonian.links(hopping * phases**2 / 2),
+    )
+    linear, norms = project(odd.astype(basis.dtype), basis)
+    quadratic, _ = project(even.astype(basis.dtype), basis)
     return 1j * linear, quadratic, np.abs(norms - (np.abs(linear) ** 2).sum(axis=0))
 
 
@@ -51,23 +56,36 @@ def project(operator: sparse.csr_array, vectors: np.ndarray) -> tuple[np.ndarray
     return np.hstack(columns), np.concatenate(norms)
 
 
-def port_basis(
+class PortSpectrum(NamedTuple):
+    """Eigenpairs around a window, and a few poles that stand for all other states at the ports.
+
+    `vectors` are rows; `far_amplitudes` is [port, pole].
+    """
+
+    values: Floats
+    vectors: np.ndarray
+    far_values: Floats
+    far_amplitudes: np.ndarray
+
+
+def port_spectrum(
     problem: LatticeProblem,
     matrix: sparse.csc_array,
     field: float,
     energies: Floats,
-    margins: float,
+    margin: int,
     ports: Ints,
-) -> np.ndarray:
-    """Orthonormal rows that give the Green function among the `ports` at these energies."""
+) -> PortSpectrum:
+    """What gives the Green function among the `ports`, with `margin` levels beyond the energies."""
     low, high = energies.min(), energies.max()
     first, last = count_below(matrix, low) + 1, count_below(matrix, high) + 1
-    margin = math.ceil(margins * margin_for((first, last)))
     pairs = problem.eigenpairs(matrix, (max(1, first - margin), last + margin), field)
     inverse = ShiftedInverse(matrix, (low + high) / 2)
     gap = pairs.high - inverse.shift
     gap = min(gap, inverse.shift - pairs.low) if pairs.first > 1 else gap
-    return np.concatenate([pairs.vectors, _responses(inverse, pairs.vectors, ports, gap)])
+    responses = _responses(inverse, pairs.vectors, ports, gap)
+    values, mixing = np.linalg.eigh(project(matrix.tocsr(), responses)[0])
+    return PortSpectrum(pairs.values, pairs.vectors, values, responses[:, ports].T @ mixing)
 
 
 def _responses(

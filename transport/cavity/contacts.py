@@ -18,8 +18,8 @@ PLATEAU_MIDDLE = 0.55
 # Energies stay this far, in k w/π, from the opening of a channel, which the lattice shifts.
 THRESHOLD_GAP = 0.1
 # The window spans at most this share of k_F either way, so that k ∝ N^¼ changes by under 4%, and
-# at most this many levels, which bounds the memory.
-WIDEST_WINDOW, MOST_LEVELS = 0.08, 400
+# at most this many levels, since a copy's cost grows as their cube.
+WIDEST_WINDOW, MOST_LEVELS = 0.08, 160
 
 
 def contact_widths(device: Device, widths: ArrayLike | None) -> Floats:

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
+from scipy.linalg import block_diag
 
-from billiard.quantum.problem import LatticeProblem, Potential
+from billiard.quantum.problem import MEAN_SPACING, LatticeProblem, Potential
 from billiard.quantum.resolution import check_size, coarsest_spacing
 from billiard.shapes.shape import Shape
 from rmt.common.result import Complexes, Floats, Ints
 from rmt.common.tasks import stop_if_abandoned
-from transport.cavity.geometry import SAGITTA, Stub, with_stubs
+from transport.cavity.geometry import SAGITTA, STUB_LENGTH, Stub, with_stubs
 from transport.cavity.leads import Lead, LeadModes
 
 # k h by default: four nodes across a lead for each open mode. It moves levels by some 0.1 spacings,
@@ -21,6 +23,8 @@ DEFAULT_STEP = 0.8
 STEP_RANGE = (0.01, 1.0)
 # Even a lead that is nearly closed gets this many nodes across.
 FEWEST_ACROSS = 6
+# A closed mode that gets to the lead and back with less than this amplitude never feels the lead.
+NEGLIGIBLE_TUNNELLING = 1e-3
 
 
 def spacing_for(
@@ -77,16 +81,45 @@ class Interior(LatticeProblem):
         energies = self.stencil.to_lattice(wavenumbers**2)
         return energies, LeadModes.of(self.leads, energies)
 
+    def energies(self, wavenumbers: Floats, gamma: float = 0.0) -> Complexes:
+        """The lattice's energies inside the dot, where dephasing adds iγd/4π."""
+        absorption = gamma * MEAN_SPACING / (4 * math.pi) * self.stencil.slope(wavenumbers**2)
+        return self.stencil.to_lattice(wavenumbers**2) + 1j * absorption
+
+    def transverse_waves(self, wavenumber: float) -> tuple[Floats, list[Lead]]:
+        """Orthonormal columns on the ports for the modes that cross a stub; the leads in them."""
+        modes, bases = self.modes(np.array([wavenumber]))[1], []
+        for part in (slice(modes.first), slice(modes.first, None)):
+            crossing = np.abs(modes.steps[0, part]) ** (2 * STUB_LENGTH) > NEGLIGIBLE_TUNNELLING
+            crossing[0] = True
+            bases.append(np.linalg.qr(modes.coupling[0, part, part][:, crossing])[0])
+        leads = [
+            Lead(lead.nodes, basis.T @ lead.column @ basis, basis.T @ lead.hopping @ basis)
+            for lead, basis in zip(self.leads, bases, strict=True)
+        ]
+        return block_diag(*bases), leads
+
+    def port_gauge_at(self, flux: float) -> Complexes:
+        """`port_gauge` for the `phases` of this flux."""
+        return np.exp(1j * flux * self._unit_port_phases)
+
+    @cached_property
+    def _unit_port_phases(self) -> Floats:
+        return self._port_phases(self.phases(1.0))
+
+    def _port_phases(self, phases: Floats) -> Floats:
+        links = self.hamiltonian.links(phases, sign=-1)
+        steps = [links[lead.nodes[:-1], lead.nodes[1:]] for lead in self.leads]
+        return np.concatenate([np.append(0, np.cumsum(step)) for step in steps])
+
     def phases(self, flux: float) -> Floats:
         return 2 * math.pi * flux * self.hamiltonian.tangential_phases
 
     def port_gauge(self, phases: Floats) -> Complexes:
         """exp(iχ) on the ports, where a = ∇χ continues the interior's gauge into the leads."""
-        links = self.hamiltonian.links(phases, sign=-1)
-        steps = [links[lead.nodes[:-1], lead.nodes[1:]] for lead in self.leads]
-        return np.exp(1j * np.concatenate([np.append(0, np.cumsum(step)) for step in steps]))
+        return np.exp(1j * self._port_phases(phases))
 
-    def scattering(self, energies: Floats, modes: LeadModes, phases: Floats) -> Complexes:
+    def scattering(self, energies: np.ndarray, modes: LeadModes, phases: Floats) -> Complexes:
         """S [energy, mode, mode] by the direct method."""
         couplings, responses = self.port_gauge(phases)[:, None] * modes.coupling, []
         for energy, coupling, steps in zip(energies, couplings, modes.steps, strict=True):

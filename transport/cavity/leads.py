@@ -14,9 +14,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from rmt.common.result import Complexes, Floats, Ints
+from transport.sampling.ensemble import landauer
 
 
 @dataclass(frozen=True)
@@ -48,14 +48,22 @@ class LeadModes:
             gap = np.sqrt(np.abs(cosines**2 - 1))
             steps.append(cosines + np.where(np.abs(cosines) < 1, 1j, -np.sign(cosines)) * gap)
             couplings.append(root @ modes)
-        coupling = np.array([block_diag(*pair) for pair in zip(*couplings, strict=True)])
-        return cls(coupling, np.hstack(steps), len(leads[0].nodes))
+        first, size = len(leads[0].column), sum(len(lead.column) for lead in leads)
+        coupling = np.zeros((len(energies), size, size))
+        coupling[:, :first, :first], coupling[:, first:, first:] = couplings
+        return cls(coupling, np.hstack(steps), first)
 
-    def scattering(self, response: Complexes) -> Complexes:
+    def opened(self, green: Complexes) -> Complexes:
+        """S [energy, mode, mode] from the Green function of the closed interior at its ports."""
+        closed = self.coupling.mT @ green @ self.coupling
+        dressed = np.eye(closed.shape[1]) + closed * self.steps[:, None, :]
+        return self.scattering(np.linalg.solve(dressed, closed))
+
+    def scattering(self, response: np.ndarray) -> Complexes:
         """S [energy, mode, mode] from W†(E − H + WλW†)⁻¹W; closed modes get −1 on the diagonal."""
         roots = np.sqrt(2 * self.steps.imag)
         return 1j * roots[:, :, None] * response * roots[:, None, :] - np.eye(roots.shape[1])
 
     def conductance(self, scattering: Complexes) -> Floats:
-        """g [energy] in e²/h, spin included."""
-        return 2 * (np.abs(scattering[:, self.first :, : self.first]) ** 2).sum(axis=(1, 2))
+        """g [energy] in e²/h, spin included. Current that dephasing absorbs is fed back."""
+        return landauer(scattering, self.first, probed=True)

@@ -31,17 +31,21 @@ class Simulation(Result):
     field, g, g_error
         In T and in e²/h. Most of the error is common to neighbouring fields, so the depth is
         known better than these suggest.
+    rise_error
+        The error of g − g(0).
     variance, variance_error
-        Of g at each field, in (e²/h)²: the conductance fluctuations at zero temperature.
+        Of g at each field, in (e²/h)²: the conductance fluctuations at the device's temperature.
     depth, fwhm
-        The rise from zero field to the mean of the fields beyond half the largest, and the full
-        width at half of it, in T. None if they cannot be told.
+        In e²/h and T, as defined for every curve: from the level between four and eight half
+        widths. None if they cannot be told.
     wavenumbers, conductances
-        In 1/m, and every value of g as [copy, field, wavenumber].
+        In 1/m, and every value of g at zero temperature as [copy, field, wavenumber].
+    distortions
+        How many weak potentials each copy took in turn along its wavenumbers.
     method_error
-        The largest difference in g between the accelerated method and its direct spot checks.
+        How far the mean g at the strongest field moves with a smaller basis, in e²/h.
     prediction
-        The universal curve for a coherent dot with ideal contacts, if the shape has a k.
+        The universal curve with ideal contacts, if the shape has a k.
     orbits
         The classical paths between the same contacts, with the semiclassical line shape.
     """
@@ -66,6 +70,8 @@ class Simulation(Result):
     method_error: float
     prediction: Magnetoconductance | None
     orbits: LeadOrbits
+    rise_error: Floats | None = None
+    distortions: int = 0
     warnings: tuple[Caveat, ...] = ()
 
     def summary(self) -> list[tuple[str, str]]:

@@ -4,51 +4,50 @@ from __future__ import annotations
 
 import math
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from billiard.calibration import Calibration
+from billiard.classical import chaos
 from billiard.classical.contacts.orbits import lead_orbits
 from billiard.classical.contacts.placement import choose_contacts
+from billiard.quantum.problem import MEAN_SPACING
 from billiard.quantum.resolution import check_degeneracy, check_size
 from billiard.quantum.subspace import margin_for
-from billiard.shapes.pieces import length_of
 from billiard.shapes.shape import Shape, checked_shape
 from rmt.common.checks import DEFAULT_SEED, InputError, integer, number, numbers, pair
 from rmt.common.result import Floats
 from rmt.common.tasks import run_tasks
 from transport.cavity import validity
 from transport.cavity.contacts import contact_widths, wavenumber_window
-from transport.cavity.ensemble import (
-    Ensemble,
-    depth_and_width,
-    jackknife,
-    simulate_member,
-)
-from transport.cavity.geometry import alignment
-from transport.cavity.interior import DEFAULT_STEP, STEP_RANGE, spacing_for
+from transport.cavity.ensemble import DEFAULT_STRAIN, Ensemble
+from transport.cavity.interior import STEP_RANGE, Interior, spacing_for
+from transport.cavity.reduced import conductances
 from transport.cavity.result import Simulation
+from transport.cavity.statistics import jackknife, summarise, thermal_square
 from transport.device import Device, require_device
 from transport.prediction import Magnetoconductance, magnetoconductance
+from transport.profile import universal_profile
 from transport.validity import weak_field_limit
 
 # In expected half widths. On the last three a Lorentzian has 1.5% of its depth left.
 FIELD_GRID = np.array([0, 0.25, 0.5, 0.75, 1, 1.4, 2, 3, 4.5, 6.5, 8.5, 10.5])
 # The half width, in flux quanta, to assume if neither the theory nor the orbits give one.
 FALLBACK_HALF_FLUX = 0.2
-# The default copies hold this many levels in all, which gives the depth to about 0.02 e²/h.
-TOTAL_LEVELS, SAMPLE_RANGE = 6400, (16, 200)
+# The default copies hold this many levels in all, and each gets so many distortions. That gives
+# the depth to about 0.015 e²/h.
+TOTAL_LEVELS, SAMPLE_RANGE, DEFAULT_DISTORTIONS = 1600, (10, 50), 8
+# The step between energies, in the correlation energy (M + γ) d/2π: nearly independent ones for
+# the mean, or at a finite temperature ones that resolve the fluctuations to 0.2% of their variance.
+ENERGY_STEP, THERMAL_ENERGY_STEP = 1.5, 0.5
+# k h, with six nodes to a wavelength. It acts as a slightly different wall would.
+DEFAULT_STEP = 1.0
 # A scatter of fewer copies would itself be uncertain by more than 40%.
 FEWEST_SAMPLES = 4
-MAX_SAMPLES, MAX_ENERGIES, MAX_FIELDS, MAX_VALUES = 10_000, 2000, 500, 10**8
-# Contacts move by up to this share of their width, which `choose_contacts` leaves room for.
-DEFAULT_SHIFT = 0.3
-# Enough to change a spectrum of some hundred levels, and to change k by only a few per cent.
-DEFAULT_STRAIN = 0.03
-# A dip shallower than this many errors has no measurable width.
-LEAST_DEPTH_IN_ERRORS = 3.0
+MAX_SAMPLES, MAX_ENERGIES, MAX_FIELDS, MAX_VALUES = 10_000, 100_000, 500, 10**8
 
 
 def simulate(
@@ -60,10 +59,11 @@ def simulate(
     widths: ArrayLike | None = None,
     field: ArrayLike | None = None,
     energy_range: ArrayLike | None = None,
-    energies: int = 200,
+    energies: int | None = None,
     samples: int | None = None,
     shifts: ArrayLike | None = None,
     strain: float = DEFAULT_STRAIN,
+    distortions: int | None = None,
     step: float = DEFAULT_STEP,
     seed: int = DEFAULT_SEED,
     executor: Executor | None = None,
@@ -80,13 +80,17 @@ def simulate(
     field
         In T; zero is added if it is missing. By default 12 values that span the dip.
     energy_range, energies
-        The lowest and highest energy as shares of the Fermi energy, by default about ±16% as far
-        as the contacts keep their channels; and how many energies to take between them.
+        The lowest and highest energy as shares of the Fermi energy, by default up to ±16% and 160
+        levels, as far as the contacts keep their channels; and how many energies to take between.
     samples
         The number of copies, each a task for the `executor`. Errors fall as its square root.
     shifts, strain
         In each copy the contacts move by up to `shifts` in m, by default 0.3 widths, and the
         shape is stretched by up to `strain` at constant area.
+    distortions
+        How many weak, smooth random potentials each copy takes in turn from one energy to the
+        next. They give further samples at little cost. By default 8, but none if `energies` is
+        given, if `strain` is 0 or if the shape is not chaotic.
     step
         The most that the lattice spacing times the highest wavenumber may be.
     """
@@ -94,47 +98,40 @@ def simulate(
     unit, seed = checked_shape(shape).normalized(), integer("seed", seed)
     sizes = contact_widths(device, widths) / size
     low, high = (k * size for k in wavenumber_window(device, sizes * size, energy_range))
-    count = integer("energies", energies, 1, MAX_ENERGIES)
-    levels = (high**2 - low**2) / (4 * math.pi)
-    if samples is None:
-        samples = int(np.clip(2 * round(TOTAL_LEVELS / levels / 2), *SAMPLE_RANGE))
-    samples = integer("samples", samples, FEWEST_SAMPLES, MAX_SAMPLES)
-    given = None if field is None else _checked_fields(field, samples * count)
-    moves = DEFAULT_SHIFT * sizes if shifts is None else pair("shifts", shifts, 0, 10 * size) / size
-    if not (number("strain", strain, 0, 0.3) or moves.any()):
+    levels = (high**2 - low**2) / MEAN_SPACING
+    moves = None if shifts is None else pair("shifts", shifts, 0, 10 * size) / size
+    if not (number("strain", strain, 0, 0.3) or moves is None or moves.any()):
         raise InputError("with no shifts and no strain all copies are alike; allow one of them")
+    given = None if field is None else _checked_fields(field)
     strongest = 0.0 if given is None else float(device.flux(np.abs(given).max()))
     check_degeneracy(unit, strongest, low**2)
     spacing = spacing_for(unit, sizes, high, number("step", step, *STEP_RANGE), strongest)
-    check_size(spacing, math.ceil(levels) + 4 * margin_for((1, math.ceil(device.levels))))
+    check_size(spacing, math.ceil(levels) + 2 * margin_for((1, math.ceil(device.levels))))
+    if distortions is None and (energies is not None or not strain or not chaos(shape).chaotic):
+        distortions = 0
+    samples, distortions, count = _sample_sizes(device, levels, samples, distortions, energies)
+    _check_values(samples * count * len(FIELD_GRID if given is None else given))
 
     chosen = choose_contacts(unit, sizes, seed=seed) if positions is None else positions
     places = pair("positions", chosen, 0, 1)
-    ensemble = Ensemble(
-        shape=unit.rotated(alignment(unit, places)),
-        positions=places,
-        widths=sizes,
-        shifts=moves / length_of(unit.polylines(1e-5)[0]),
-        strain=float(strain),
-        wavenumbers=low + (high - low) * (np.arange(count) + 0.5) / count,
-        spacing=spacing,
-        seed=seed,
+    ensemble = Ensemble.around(
+        unit, places, sizes, spacing=spacing, seed=seed, shifts=moves, strain=float(strain)
     )
-    outline = ensemble.interior().shape  # refuses contacts that do not fit, before the work
+    outline = ensemble.outline()
     in_unit = sizes * math.sqrt(shape.area)
     orbits = lead_orbits(shape, positions=places, widths=in_unit, seed=seed, executor=executor)
-    ideal = Device(
-        area=device.area,
-        electrons=device.electrons,
-        channels=device.channels,
-        effective_mass=device.effective_mass,
-    )
-    fields, prediction = _fields_and_prediction(ideal, calibration, given, orbits.half_flux)
-    tasks = [(ensemble, device.flux(fields), n) for n in range(samples)]
-    members = run_tasks(simulate_member, tasks, label="Copies of the device", executor=executor)
+    ideal = replace(device, transmissions=None, sweep_channels=None, sweep_areas=None)
+    half_flux = orbits.half_flux and orbits.half_flux * _broadening(ideal)
+    fields, prediction = _fields_and_prediction(ideal, calibration, given, half_flux)
+    wavenumbers = low + (high - low) * (np.arange(count) + 0.5) / count
+    shared = (ensemble, wavenumbers, device.flux(fields), device.dephasing_rate, distortions)
+    tasks = [(*shared, n) for n in range(samples)]
+    members = run_tasks(_simulate_copy, tasks, label="Copies of the device", executor=executor)
 
-    values = np.array([member["g"] for member in members])
-    found = _statistics(fields, values)
+    values, profile = np.array([member["g"] for member in members]), universal_profile(ideal)
+    squares = _mean_squares(values, distortions or 1, device.thermal_energy * count / levels)
+    found = summarise(fields, values, squares, profile)
+    drift, drift_error = jackknife(np.abs, np.array([member["drift"] for member in members]))
     return Simulation(
         shape=shape,
         device=device,
@@ -142,31 +139,88 @@ def simulate(
         widths=tuple((sizes * size).tolist()),
         outline=outline.scaled(size),
         field=fields,
-        wavenumbers=ensemble.wavenumbers / size,
+        wavenumbers=wavenumbers / size,
         conductances=values,
+        distortions=distortions,
         unknowns=max(int(member["nodes"]) for member in members),
-        method_error=max(float(member["miss"]) for member in members),
+        method_error=float(drift),
         prediction=prediction,
         orbits=orbits,
         warnings=(
             *orbits.warnings,
-            *validity.of_universal_curve(prediction),
+            *validity.of_universal_curve(prediction, orbits.warnings),
             *validity.bent_orbits(ideal, fields),
             *validity.ignored(device != ideal),
             *validity.unresolved(fields, found["fwhm"], samples),
+            *validity.several_dips(fields, found, profile),
+            *validity.small_basis(float(drift), float(drift_error)),
+            *validity.thermal_range(device, levels, levels * (distortions or 1) / count),
         ),
         **found,
     )
 
 
-def _checked_fields(field: ArrayLike, values_each: int) -> Floats:
+def _sample_sizes(
+    device: Device, levels: float, samples: Any, distortions: Any, energies: Any
+) -> tuple[int, int, int]:
+    """The checked numbers of copies, distortions and energies, with defaults for None."""
+    if distortions is None:
+        distortions = DEFAULT_DISTORTIONS
+    distortions = integer("distortions", distortions, 0, MAX_SAMPLES)
+    if samples is None:  # without distortions, four times the copies give about the same error
+        wanted = np.clip(TOTAL_LEVELS / levels, *SAMPLE_RANGE) * (1 if distortions else 4)
+        samples = 2 * round(float(wanted) / 2)
+    if energies is None:
+        step = THERMAL_ENERGY_STEP if device.temperature else ENERGY_STEP
+        step *= (sum(device.channels) + device.dephasing_rate) / (2 * math.pi)
+        energies = min(max(math.ceil(levels / step), 16) * (distortions or 1), MAX_ENERGIES)
+    count = integer("energies", energies, distortions or 1, MAX_ENERGIES)
+    return integer("samples", samples, FEWEST_SAMPLES, MAX_SAMPLES), distortions, count
+
+
+def _simulate_copy(
+    ensemble: Ensemble,
+    wavenumbers: Floats,
+    fluxes: Floats,
+    gamma: float,
+    distortions: int,
+    number: int,
+) -> dict[str, np.ndarray]:
+    """g [flux, wavenumber] of one copy: a single task."""
+    shape, positions = ensemble.member(number)
+    interior = Interior(shape, positions, ensemble.widths, wavenumbers.mean(), ensemble.spacing)
+    seed = (ensemble.seed, number, 1)
+    g, drift = conductances(
+        interior, wavenumbers, fluxes, gamma=gamma, distortions=distortions, seed=seed
+    )
+    return {"g": g, "drift": np.array(drift), "nodes": np.array(len(interior.lattice))}
+
+
+def _mean_squares(values: Floats, traces: int, thermal: float) -> Floats:
+    """⟨g²⟩ [copy, field] at k_B T = `thermal` energy steps, of so many interleaved traces."""
+    parts = [values[..., n::traces] for n in range(traces)]
+    squares = [thermal_square(part, thermal / traces) for part in parts]
+    return np.average(squares, axis=0, weights=[part.shape[-1] for part in parts])
+
+
+def _broadening(device: Device) -> float:
+    """The factor by which dephasing widens the dip."""
+    return math.sqrt(1 + device.dephasing_rate / device.openness)
+
+
+def _checked_fields(field: ArrayLike) -> Floats:
     fields = numbers("field", field, -100, 100).ravel()
-    if len(fields) > MAX_FIELDS or len(fields) * values_each > MAX_VALUES:
-        raise InputError(
-            f"{len(fields)} fields make {len(fields) * values_each:.3g} conductances; the limits "
-            f"are {MAX_FIELDS} and {MAX_VALUES:g}. Use fewer fields, energies or samples"
-        )
+    if len(fields) > MAX_FIELDS:
+        raise InputError(f"{len(fields)} fields exceed the limits; give at most {MAX_FIELDS}")
     return fields if (fields == 0).any() else np.append(0.0, fields)
+
+
+def _check_values(count: int) -> None:
+    if count > MAX_VALUES:
+        raise InputError(
+            f"{count:.3g} conductances exceed the limits; use fewer fields, energies or samples, "
+            f"to make at most {MAX_VALUES:g}"
+        )
 
 
 def _fields_and_prediction(
@@ -188,23 +242,3 @@ def _fields_and_prediction(
         return fields, None
     span = np.abs(fields).max() * np.linspace(-1, 1, 301)
     return fields, magnetoconductance(device, calibration, field=span)
-
-
-def _statistics(fields: Floats, values: Floats) -> dict[str, Any]:
-    means = values.mean(axis=2)
-    g, g_error = jackknife(lambda mean: mean, means)
-    moments = np.stack([means, (values**2).mean(axis=2)], axis=1)
-    variance, variance_error = jackknife(lambda both: both[1] - both[0] ** 2, moments)
-    distinct, columns = np.unique(np.abs(fields), return_index=True)
-    found, errors = jackknife(lambda mean: depth_and_width(distinct, mean), means[:, columns])
-    known = np.isfinite(found + errors) & [True, found[0] > LEAST_DEPTH_IN_ERRORS * errors[0]]
-    result: dict[str, Any] = {
-        "g": g,
-        "g_error": g_error,
-        "variance": variance,
-        "variance_error": variance_error,
-    }
-    for name, value, error, valid in zip(("depth", "fwhm"), found, errors, known, strict=True):
-        result |= {name: float(value) if valid else None}
-        result |= {f"{name}_error": float(error) if valid else None}
-    return result

@@ -3,27 +3,35 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
 from rmt.common.result import Caveat, Floats
-from transport.cavity.ensemble import PLATEAU_SHARE
+from rmt.theory.dip import FAR, DipSize, Profile, no_single_dip
 from transport.device import Device
 from transport.prediction import Magnetoconductance
 from transport.validity import strong_field
 
-# The plateau should begin this many half widths out, where a Lorentzian has 6% left.
-PLATEAU_CLEARANCE = 4.0
+# Fields that end at this share of the range that defines the depth leave 5% of it to the wing.
+ENOUGH_RANGE = 0.75
+# In e²/h: the accuracy that the basis is held to, below the default error of the mean.
+BASIS_ACCURACY = 0.01
+# −∂f/∂E correlates energies this many k_B T apart, and half the window must hold them.
+THERMAL_REACH = 5.0
 # The scatter of this many copies gives an error to a quarter of itself.
 ENOUGH_COPIES = 9
 
 
-def of_universal_curve(prediction: Magnetoconductance | None) -> tuple[Caveat, ...]:
+def of_universal_curve(
+    prediction: Magnetoconductance | None, of_orbits: tuple[Caveat, ...]
+) -> tuple[Caveat, ...]:
     """Its warnings, but for those that the simulation and its orbits decide for themselves."""
     return tuple(
         Caveat(warning.code, f"Of the universal curve only: {warning.message}")
         for warning in (prediction.warnings if prediction else ())
         if warning.code not in ("short-dwell", "not-chaotic", "strong-field")
+        and warning not in of_orbits
     )
 
 
@@ -42,8 +50,8 @@ def bent_orbits(device: Device, fields: Floats) -> tuple[Caveat, ...]:
 
 def ignored(anything: bool) -> tuple[Caveat, ...]:
     message = (
-        "The wave simulation is coherent, with ideal leads and one gate setting, so it and the "
-        "universal curve beside it ignore this device's dephasing, tunnel contacts or gate sweep. "
+        "The wave simulation has ideal leads and one gate setting, so it and the "
+        "universal curve beside it ignore this device's tunnel contacts or gate sweep. "
         "`weakloc predict` includes them."
     )
     return (Caveat("ideal-cavity", message),) if anything else ()
@@ -66,12 +74,11 @@ def unresolved(fields: Floats, fwhm: float | None, samples: int) -> tuple[Caveat
 
 
 def _field_range(fields: Floats, fwhm: float) -> tuple[Caveat, ...]:
-    needed = PLATEAU_CLEARANCE * fwhm / 2
-    magnitudes = np.unique(np.abs(fields))
-    if magnitudes[magnitudes >= PLATEAU_SHARE * magnitudes[-1]][0] < needed:
+    needed, magnitudes = FAR * fwhm / 2, np.unique(np.abs(fields))
+    if magnitudes[-1] < ENOUGH_RANGE * needed:
         message = (
-            "The fields end before the conductance levels off, so the depth and width are too "
-            f"small. Give fields up to at least {needed / PLATEAU_SHARE * 1e3:.3g} mT."
+            "The fields end before the conductance levels off, so the depth and width rest on "
+            f"the universal line's wing. Give fields up to at least {needed * 1e3:.3g} mT."
         )
     elif magnitudes[1] > fwhm / 2:
         message = (
@@ -80,3 +87,36 @@ def _field_range(fields: Floats, fwhm: float) -> tuple[Caveat, ...]:
     else:
         return ()
     return (Caveat("field-range", message),)
+
+
+def several_dips(fields: Floats, found: dict[str, Any], profile: Profile) -> tuple[Caveat, ...]:
+    if found["fwhm"] is None:
+        return ()
+    rise, dip = (
+        found["g"] - found["g"][np.abs(fields).argmin()],
+        DipSize(found["depth"], found["fwhm"]),
+    )
+    return no_single_dip(fields, rise, found["rise_error"], dip, profile)
+
+
+def small_basis(drift: float, error: float) -> tuple[Caveat, ...]:
+    message = (
+        f"At the strongest field the mean g moves by {drift:.2g} e²/h with the size of the basis, "
+        "so it may be off by as much. Give weaker fields, or check with `transport.smatrix`."
+    )
+    return (Caveat("tolerance-missed", message),) if drift - 2 * error > BASIS_ACCURACY else ()
+
+
+def thermal_range(device: Device, levels: float, step: float) -> tuple[Caveat, ...]:
+    """Whether energies that span `levels` spacings in this `step` can give a thermal variance."""
+    if not device.temperature:
+        return ()
+    if THERMAL_REACH * device.thermal_energy > levels / 2:
+        cause = (
+            f"the energies span only {levels / device.thermal_energy:.2g} k_B T; widen their range"
+        )
+    elif step > (sum(device.channels) + device.dephasing_rate) / (2 * math.pi):
+        cause = "the energies are too far apart to resolve the fluctuations; use more of them"
+    else:
+        return ()
+    return (Caveat("thermal-range", f"The mean holds, but the variance is rough: {cause}."),)

@@ -1,0 +1,107 @@
+"""The dots on which the expected curve was fixed, and those on which it is tested.
+
+Both sets are drawn from a seed, and share no shape. All have an area of 0.5 µm².
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import cycle, islice
+from typing import Any
+
+import numpy as np
+
+import billiard
+import transport
+from billiard import Arc, Segment, Shape
+from billiard.classical.contacts.placement import choose_contacts
+from rmt import InputError
+from transport.cavity.contacts import contact_widths
+from transport.cavity.ensemble import Ensemble
+
+AREA = 0.5e-12
+# The seed and the number of dots of each set.
+SETS = {"training": (1, 24), "test": (2, 24)}
+HALF = math.pi
+
+
+def _walls(corners: list[tuple[float, float]], turns: list[float]) -> list[Any]:
+    sides = zip(corners, corners[1:] + corners[:1], turns, strict=True)
+    return [Arc(a, b, turn) if turn else Segment(a, b) for a, b, turn in sides]
+
+
+def shapes(name: str) -> dict[str, Shape]:
+    if name == "training":
+        walls = {
+            "concave quadrangle": _walls(
+                [(0, 0), (1.2, 0.1), (1, 1), (-0.1, 0.8)], [-0.5, -0.3, -0.6, -0.4]
+            ),
+            "quarter sinai": _walls(
+                [(0.5, 0), (1.3, 0), (1.3, 1), (0, 1), (0, 0.5)], [0, 0, 0, 0, -HALF / 2]
+            ),
+            "half stadium cut aslant": _walls(
+                [(0, -1), (1.5, -1), (1.5, 1), (0.6, 1)], [0, HALF, 0, 0]
+            ),
+        }
+        named = [billiard.asymmetric_stadium(straight=s) for s in (0.5, 2)]
+        named += [billiard.africa(), billiard.stadium(straight=1)]
+        named += [billiard.sinai(radius=0.2, x=0.6, y=0.3)]
+    else:
+        walls = {
+            "concave pentagon": _walls(
+                [(0, 0), (1, 0), (1.4, 0.7), (0.6, 1.3), (-0.3, 0.8)], [0, -0.7, 0, -0.5, -0.6]
+            ),
+            "box with two bites": _walls(
+                [(0.35, 0), (1.4, 0), (1.4, 0.45), (0.85, 1), (0, 1), (0, 0.35)],
+                [0, 0, -HALF / 2, 0, 0, -HALF / 2],
+            ),
+            "disk with two cuts": _walls([(-0.8, -0.6), (0.6, -0.8), (0.8, 0.6)], [0, 0, HALF]),
+            "box with a round corner": _walls(
+                [(0, 0), (1.5, 0), (1.5, 0.4), (0.9, 1), (0.2, 1)], [0, 0, HALF / 2, 0, 0]
+            ),
+            "pinched box": _walls([(0, 0), (1.6, 0), (1.5, 1), (0, 1.1)], [-0.7, 0, -0.4, 0]),
+        }
+        named = [billiard.asymmetric_stadium(straight=s) for s in (0.75, 1.5)]
+        named += [billiard.africa(b=0.25, c=0.15, phase=1.3), billiard.limacon(deformation=0.45)]
+        named += [billiard.stadium(straight=2), billiard.quarter_stadium(straight=1.5)]
+        named += [billiard.sinai(width=1.3, height=0.9, radius=0.25, x=0.5, y=0.52)]
+    drawn = [billiard.outline(pieces, name=title) for title, pieces in walls.items()]
+    return {shape.name: shape for shape in named + drawn}
+
+
+def device(dot: dict[str, Any]) -> transport.Device:
+    return transport.Device(
+        area=AREA, electrons=dot["electrons"], channels=dot["channels"], gamma=dot["gamma"]
+    )
+
+
+def dots(name: str) -> Iterator[dict[str, Any]]:
+    """Half have well-chosen contacts, and half any that fit. A third have dephasing."""
+    seed, count = SETS[name]
+    chaotic = [shape for shape in shapes(name).values() if billiard.chaos(shape).chaotic]
+    for n, shape in enumerate(islice(cycle(chaotic), count)):
+        rng = np.random.default_rng([seed, n])
+        first = int(rng.integers(1, 5))
+        dot = {
+            "shape": shape.name,
+            "electrons": int(round(500 * 8 ** rng.random(), -1)),
+            "channels": [first, first if rng.random() < 0.7 else int(rng.integers(1, 5))],
+            "gamma": round(8 ** rng.random(), 1) if rng.random() < 1 / 3 else 0.0,
+            "contacts": "chosen" if (n + n // len(chaotic)) % 2 else "random",
+        }
+        yield dot | {"positions": _positions(shape.normalized(), dot, rng)}
+
+
+def _positions(unit: Shape, dot: dict[str, Any], rng: np.random.Generator) -> list[float]:
+    widths = contact_widths(device(dot), None) / math.sqrt(AREA)
+    spacing = 1 / math.sqrt(2 * math.pi * dot["electrons"])
+    places = np.array(choose_contacts(unit, widths)) if dot["contacts"] == "chosen" else None
+    while True:
+        places = (rng.random(2) if places is None else places).round(4)
+        try:
+            Ensemble.around(unit, places, widths, spacing=spacing, seed=0).outline()
+        except InputError:
+            places = None
+        else:
+            return places.tolist()
