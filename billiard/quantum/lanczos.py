@@ -87,7 +87,7 @@ def _lanczos(
 
 def project_out(block: np.ndarray, basis: np.ndarray) -> np.ndarray:
     """Remove from `block`, in place, its parts along orthonormal rows; return their amplitudes."""
-    amplitudes = (basis @ block.conj().T).conj().T
+    amplitudes = (basis @ block.conj().T.astype(basis.dtype, copy=False)).conj().T
     block -= amplitudes @ basis
     return amplitudes
 

@@ -1,4 +1,4 @@
-"""Rayleigh–Ritz: operators in the span of the eigenvectors around a window of levels."""
+"""Rayleigh–Ritz: the eigenvectors around a window of energies, and operators among them."""
 
 from __future__ import annotations
 
@@ -8,18 +8,17 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from billiard.quantum.factor import ShiftedInverse, count_below
+from billiard.quantum.factor import ShiftedInverse
 from billiard.quantum.hamiltonian import Hamiltonian
-from billiard.quantum.lanczos import project_out
-from billiard.quantum.problem import LatticeProblem
+from billiard.quantum.lanczos import next_block, project_out
 from rmt.common.result import Floats, Ints
-from rmt.common.tasks import run_tasks
+from rmt.common.tasks import run_tasks, stop_if_abandoned
 
 # V₁ couples levels over the Thouless energy, ∝ √N spacings; the margin is this many times √N.
 MARGIN = 3.0
-# Powers of the resolvent that describe the other states, and the relative size of the smallest
-# combination that is kept. The error is second order in what is left out.
-MOMENTS, SMALLEST_RESPONSE = 4, 1e-3
+# Lanczos vectors for each level within the bounds, and further blocks of them. The Ritz pairs then
+# converge up to the bounds, which is all that a margin needs.
+VECTORS_PER_LEVEL, SPARE_BLOCKS = 1.7, 8
 _ROWS_AT_ONCE = 64
 
 
@@ -57,50 +56,47 @@ def project(operator: sparse.csr_array, vectors: np.ndarray) -> tuple[np.ndarray
 
 
 class PortSpectrum(NamedTuple):
-    """Eigenpairs around a window, and a few poles that stand for all other states at the ports.
+    """The poles of the Green function among some nodes, with their `amplitudes` [node, pole].
 
-    `vectors` are rows; `far_amplitudes` is [port, pole].
+    Those in the slice `inside` are eigenvalues, with the rows of `vectors` as their eigenvectors.
+    The few others stand for all the remaining states.
     """
 
-    values: Floats
+    poles: Floats
+    amplitudes: np.ndarray
+    inside: slice
     vectors: np.ndarray
-    far_values: Floats
-    far_amplitudes: np.ndarray
 
 
 def port_spectrum(
-    problem: LatticeProblem,
     matrix: sparse.csc_array,
-    field: float,
-    energies: Floats,
-    margin: int,
-    ports: Ints,
+    bounds: tuple[float, float],
+    levels: float,
+    nodes: Ints,
+    sources: np.ndarray,
 ) -> PortSpectrum:
-    """What gives the Green function among the `ports`, with `margin` levels beyond the energies."""
-    low, high = energies.min(), energies.max()
-    first, last = count_below(matrix, low) + 1, count_below(matrix, high) + 1
-    pairs = problem.eigenpairs(matrix, (max(1, first - margin), last + margin), field)
-    inverse = ShiftedInverse(matrix, (low + high) / 2)
-    gap = pairs.high - inverse.shift
-    gap = min(gap, inverse.shift - pairs.low) if pairs.first > 1 else gap
-    responses = _responses(inverse, pairs.vectors, ports, gap)
-    values, mixing = np.linalg.eigh(project(matrix.tocsr(), responses)[0])
-    return PortSpectrum(pairs.values, pairs.vectors, values, responses[:, ports].T @ mixing)
+    """Block Lanczos on the shifted inverse, started from the columns `sources` on the `nodes`.
 
-
-def _responses(
-    inverse: ShiftedInverse, known: np.ndarray, ports: np.ndarray, gap: float
-) -> np.ndarray:
-    """Orthonormal rows, orthogonal to `known`, for the other states' response to the ports."""
-    block = np.zeros((len(ports), known.shape[1]), dtype=known.dtype)
-    block[np.arange(len(ports)), ports] = 1
-    project_out(block, known)
-    moments = []
-    for _ in range(MOMENTS):
-        block = gap * inverse.solve(block)
-        project_out(block, known)
-        moments.append(block)
-    rows = np.concatenate(moments)
-    squares, axes = np.linalg.eigh(rows @ rows.conj().T)
-    kept = squares > SMALLEST_RESPONSE**2 * squares[-1]
-    return (axes[:, kept] / np.sqrt(squares[kept])).conj().T @ rows
+    About so many `levels` lie within the `bounds`. The Ritz pairs are a Padé approximant of the
+    Green function between the sources, so no level needs to be counted. The vectors are kept in
+    single precision, which halves the work and is ample for statistics.
+    """
+    inverse, size, width = ShiftedInverse(matrix, sum(bounds) / 2), matrix.shape[0], len(sources.T)
+    steps = min(math.ceil(VECTORS_PER_LEVEL * levels / width) + SPARE_BLOCKS, size // width - 1)
+    single = np.complex64 if np.iscomplexobj(matrix) else np.float32
+    basis = np.zeros(((steps + 1) * width, size), dtype=single)
+    projected = np.zeros((len(basis), steps * width), dtype=matrix.dtype)
+    basis[:width, nodes] = sources.T
+    for end in range(width, len(basis), width):
+        stop_if_abandoned()
+        newest, recent = slice(end - width, end), basis[max(0, end - 2 * width) : end]
+        block = inverse.solve(basis[newest])
+        projected[newest, newest] = project_out(block, recent.astype(block.dtype)).T[-width:]
+        basis[end : end + width], coupling = next_block(block, basis[:end])
+        projected[end : end + width, newest] = coupling.T
+    ritz, mixing = np.linalg.eigh(projected[:-width])
+    order = np.argsort(1 / ritz)
+    poles, mixing = inverse.shift + 1 / ritz[order], mixing[:, order]
+    inside = slice(*np.searchsorted(poles, bounds))
+    vectors = mixing[:, inside].T.astype(single) @ basis[:-width]
+    return PortSpectrum(poles, basis[:-width, nodes].T @ mixing, inside, vectors)

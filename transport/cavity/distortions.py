@@ -36,7 +36,10 @@ class Distortions:
     ) -> None:
         # A product of two waves has wavenumbers up to 2k, so every second row and column suffices.
         nodes = np.flatnonzero((interior.lattice.cells % 2 == 0).all(axis=1))
-        waves, rows = _plane_waves(interior, interior.lattice.points[nodes]), vectors[:, nodes]
+        waves, rows = (
+            _plane_waves(interior, interior.lattice.points[nodes]),
+            vectors.take(nodes, axis=1),
+        )
         self._matrices = np.array([(rows.conj() * (4 * w)) @ rows.T for w in waves.astype("f4")])
         near = [np.diagonal(self._matrices, n, 1, 2) for n in range(1, _NEIGHBOURS + 1)]
         square = np.mean(np.abs(np.hstack(near)) ** 2, axis=1).sum()

@@ -25,52 +25,64 @@ from transport.cavity.resolvent import resolvent
 REACH = 2.0
 # Levels beyond the window on either side, in units of √N, as the Thouless energy is, and what
 # each unit of flux adds to that.
-MARGIN, MARGIN_PER_FLUX = 1.7, 0.4
+MARGIN, MARGIN_PER_FLUX = 1.7, 0.6
 # The farthest flux is solved again with this share of the margin. The error falls at least as the
 # square of the margin, so the change of the mean exceeds the error that is left.
 CHECKED_MARGIN = 0.6
 
 
 class ReducedInterior:
-    """The interior among its eigenvectors at the flux `anchor`, for fluxes up to `reach` away."""
+    """The interior among its eigenvectors at the flux `anchor`, for fluxes up to `reach` away.
+
+    The leads see it through the orthonormal columns `transverse` on the ports.
+    """
 
     def __init__(
-        self, interior: Interior, wavenumbers: Floats, anchor: float, reach: float
+        self,
+        interior: Interior,
+        transverse: Floats,
+        wavenumbers: Floats,
+        anchor: float,
+        reach: float,
     ) -> None:
-        self._interior, self._anchor = interior, anchor
-        self._energies = interior.stencil.to_lattice(wavenumbers**2)
-        self._centre, phases = self._energies.mean(), interior.phases(anchor)
-        root = wavenumbers.max() / math.sqrt(MEAN_SPACING)
-        margin = math.ceil((MARGIN + MARGIN_PER_FLUX * reach) * root) + 10
-        matrix, field = interior.hamiltonian.matrix(phases), 2 * math.pi * anchor
-        found = port_spectrum(interior, matrix, field, self._energies, margin, interior.ports)
-        self.vectors = found.vectors.astype("c8" if anchor else "f4")
+        self._interior, self._transverse, self._anchor = interior, transverse, anchor
+        squares, phases = wavenumbers[[0, -1]] ** 2, interior.phases(anchor)
+        levels = (MARGIN + MARGIN_PER_FLUX * reach) * math.sqrt(squares[1] / MEAN_SPACING) + 10
+        ends = np.maximum(squares + MEAN_SPACING * levels * np.array([-1, 1]), 0)
+        low, high = interior.stencil.to_lattice(ends)
+        self._window, self._centre = interior.stencil.to_lattice(squares), (low + high) / 2
+        self._spectrum = port_spectrum(
+            interior.hamiltonian.matrix(phases),
+            (low, high),
+            np.ptp(ends) / MEAN_SPACING,
+            interior.ports,
+            self._sources(anchor) if anchor else transverse,
+        )
+        self.vectors = self._spectrum.vectors
         self._linear, self._quadratic, _ = flux_terms(interior.hamiltonian, phases, self.vectors)
-        self._poles = np.append(found.values, found.far_values) - self._centre
-        self._at_ports = np.hstack([found.vectors[:, interior.ports].T, found.far_amplitudes])
+
+    def _sources(self, flux: float) -> Complexes:
+        return self._interior.port_gauge_at(flux)[:, None] * self._transverse
 
     def green(
-        self,
-        energies: Complexes,
-        flux: float,
-        potential: np.ndarray | None,
-        transverse: Floats,
-        margin: float = 1.0,
+        self, energies: Complexes, flux: float, potential: np.ndarray | None, margin: float = 1.0
     ) -> Complexes:
-        """The closed interior's Green function [energy, i, j] among the `transverse` waves."""
+        """The closed interior's Green function [energy, i, j], with this share of the `margin`."""
         stop_if_abandoned()
-        change, size = np.float32(2 * math.pi * (flux - self._anchor)), len(self.vectors)
-        first, last = np.searchsorted(self._poles[:size] + self._centre, self._energies[[0, -1]])
-        near = slice(round(first * (1 - margin)), last + round((size - last) * margin))
+        poles, amplitudes, inside, _ = self._spectrum
+        first, last = np.searchsorted(poles[inside], self._window)
+        near = slice(round(first * (1 - margin)), last + round((len(self.vectors) - last) * margin))
+        chosen = np.arange(len(poles))[inside][near]
+        change = np.float32(2 * math.pi * (flux - self._anchor))
         matrix = change * (self._linear[near, near] + change * self._quadratic[near, near])
         if potential is not None:
             matrix += potential[near, near]
-        matrix[np.diag_indices_from(matrix)] += self._poles[near]
-        amplitudes = (transverse.T * self._interior.port_gauge_at(flux).conj()) @ self._at_ports
-        far, poles = np.delete(amplitudes, near, axis=1), np.delete(self._poles, near)
-        residues, z = far.T[:, :, None] * far.T.conj()[:, None, :], energies - self._centre
-        smooth = np.tensordot(1 / (z[:, None] - poles), residues, 1)
-        return smooth + resolvent(matrix, amplitudes[:, near], z)
+        matrix[np.diag_indices_from(matrix)] += poles[chosen] - self._centre
+        amplitudes = self._sources(flux).conj().T @ amplitudes
+        far = np.delete(amplitudes, chosen, axis=1).T
+        residues = far[:, :, None] * far.conj()[:, None, :]
+        smooth = np.tensordot(1 / (energies[:, None] - np.delete(poles, chosen)), residues, 1)
+        return smooth + resolvent(matrix, amplitudes[:, chosen], energies - self._centre)
 
 
 def conductances(
@@ -95,7 +107,8 @@ def conductances(
     for group in np.unique(groups):
         chosen = np.flatnonzero(groups == group)
         anchor = distinct[chosen[[0, -1]]].mean() if group > 0 else 0.0
-        reduced = ReducedInterior(interior, wavenumbers, anchor, distinct[chosen[-1]] - anchor)
+        reach = distinct[chosen[-1]] - anchor
+        reduced = ReducedInterior(interior, transverse, wavenumbers, anchor, reach)
         if distortions:
             channels = (modes[0].steps[0].imag > 0).sum() + gamma
             potentials = Distortions(interior, reduced.vectors, wavenumbers[0] ** 2, channels)
@@ -106,7 +119,7 @@ def conductances(
             potential = potentials.draw(np.random.default_rng([*seed, n])) if potentials else None
             energies = interior.energies(wavenumbers[part], gamma)
             for row, flux, margin in cases:
-                green = reduced.green(energies, flux, potential, transverse, margin)
+                green = reduced.green(energies, flux, potential, margin)
                 g[row, part] = lead_modes.conductance(lead_modes.opened(green))
     return g[rows], float((g[-1] - g[-2]).mean())
 
