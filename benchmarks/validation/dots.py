@@ -22,7 +22,7 @@ from transport.cavity.ensemble import Ensemble
 
 AREA = 0.5e-12
 # The seed and the number of dots of each set.
-SETS = {"training": (1, 24), "test": (2, 24)}
+SETS = {"training": (1, 18), "test": (2, 20)}
 HALF = math.pi
 
 

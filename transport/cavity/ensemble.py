@@ -55,8 +55,11 @@ class Ensemble:
         """The unchanged dot with its stubs. Contacts that do not fit are refused."""
         return with_stubs(self.shape, self.positions, self.widths, self.spacing)[0]
 
-    def member(self, number: int) -> tuple[Shape, Floats]:
-        """A copy's shape and the positions of its contacts. No two copies are alike."""
+    def member(self, number: int, *, fitted: bool = True) -> tuple[Shape, Floats]:
+        """A copy's shape and the positions of its contacts. No two copies are alike.
+
+        Orbits need only openings, and so no `fitted` leads.
+        """
         generator = np.random.default_rng([self.seed, number])
         for share in np.repeat(REDUCTIONS, DRAWS):
             positions = self.positions + share * self.shifts * generator.uniform(-1, 1, 2)
@@ -64,7 +67,8 @@ class Ensemble:
             strain, angle = self.strain * math.sqrt(generator.random()), generator.random()
             shape = self.shape.stretched(share * strain, math.pi * angle) if strain else self.shape
             try:
-                with_stubs(shape, positions, self.widths, self.spacing)
+                if fitted:
+                    with_stubs(shape, positions, self.widths, self.spacing)
             except InputError:
                 continue
             return shape, positions

@@ -17,9 +17,8 @@ from rmt.common.tasks import stop_if_abandoned
 from transport.cavity.geometry import SAGITTA, STUB_LENGTH, Stub, with_stubs
 from transport.cavity.leads import Lead, LeadModes
 
-# k h by default: four nodes across a lead for each open mode. It moves levels by some 0.1 spacings,
-# as a slightly different wall would, which does not matter to an average over walls.
-DEFAULT_STEP = 0.8
+# The k h that the other limits go with: four nodes across a lead for each open mode. 
+REFERENCE_STEP = 0.8
 STEP_RANGE = (0.01, 1.0)
 # Even a lead that is nearly closed gets this many nodes across.
 FEWEST_ACROSS = 6
@@ -34,10 +33,15 @@ def spacing_for(
     # A lattice cannot tell fluxes apart that differ by a quantum in each cell, so it must resolve
     # the lowest Landau level too.
     wavenumber = max(wavenumber, math.sqrt(2 * math.pi * abs(flux)))
-    usual = min(DEFAULT_STEP / wavenumber, coarsest_spacing(shape), widths.min() / FEWEST_ACROSS)
-    spacing = usual * step / DEFAULT_STEP  # so that a smaller step always refines
+    spacing = usual_spacing(shape, widths, wavenumber, step)
     check_size(spacing, 0)
-    return float(spacing)
+    return spacing
+
+
+def usual_spacing(shape: Shape, widths: Floats, wavenumber: float, step: float) -> float:
+    """The lattice spacing at unit area that resolves the waves, the shape and the leads."""
+    usual = min(REFERENCE_STEP / wavenumber, coarsest_spacing(shape), widths.min() / FEWEST_ACROSS)
+    return float(usual * step / REFERENCE_STEP)  # so that a smaller step always refines
 
 
 class Interior(LatticeProblem):

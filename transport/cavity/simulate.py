@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from transport.cavity.copies import DEFAULT_STEP, energies_needed, simulate_copy, spread_over
 import math
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -40,11 +41,6 @@ FALLBACK_HALF_FLUX = 0.2
 # The default copies hold this many levels in all, and each gets so many distortions. That gives
 # the depth to about 0.015 e²/h.
 TOTAL_LEVELS, SAMPLE_RANGE, DEFAULT_DISTORTIONS = 1600, (10, 50), 8
-# The step between energies, in the correlation energy (M + γ) d/2π: nearly independent ones for
-# the mean, or at a finite temperature ones that resolve the fluctuations to 0.2% of their variance.
-ENERGY_STEP, THERMAL_ENERGY_STEP = 1.5, 0.5
-# k h, with six nodes to a wavelength. It acts as a slightly different wall would.
-DEFAULT_STEP = 1.0
 # A scatter of fewer copies would itself be uncertain by more than 40%.
 FEWEST_SAMPLES = 4
 MAX_SAMPLES, MAX_ENERGIES, MAX_FIELDS, MAX_VALUES = 10_000, 100_000, 500, 10**8
@@ -123,10 +119,10 @@ def simulate(
     ideal = replace(device, transmissions=None, sweep_channels=None, sweep_areas=None)
     half_flux = orbits.half_flux and orbits.half_flux * _broadening(ideal)
     fields, prediction = _fields_and_prediction(ideal, calibration, given, half_flux)
-    wavenumbers = low + (high - low) * (np.arange(count) + 0.5) / count
+    wavenumbers = spread_over(low, high, count)
     shared = (ensemble, wavenumbers, device.flux(fields), device.dephasing_rate, distortions)
     tasks = [(*shared, n) for n in range(samples)]
-    members = run_tasks(_simulate_copy, tasks, label="Copies of the device", executor=executor)
+    members = run_tasks(simulate_copy, tasks, label="Copies of the device", executor=executor)
 
     values, profile = np.array([member["g"] for member in members]), universal_profile(ideal)
     squares = _mean_squares(values, distortions or 1, device.thermal_energy * count / levels)
@@ -171,29 +167,11 @@ def _sample_sizes(
         wanted = np.clip(TOTAL_LEVELS / levels, *SAMPLE_RANGE) * (1 if distortions else 4)
         samples = 2 * round(float(wanted) / 2)
     if energies is None:
-        step = THERMAL_ENERGY_STEP if device.temperature else ENERGY_STEP
-        step *= (sum(device.channels) + device.dephasing_rate) / (2 * math.pi)
-        energies = min(max(math.ceil(levels / step), 16) * (distortions or 1), MAX_ENERGIES)
+        energies = min(energies_needed(device, levels) * (distortions or 1), MAX_ENERGIES)
     count = integer("energies", energies, distortions or 1, MAX_ENERGIES)
     return integer("samples", samples, FEWEST_SAMPLES, MAX_SAMPLES), distortions, count
 
 
-def _simulate_copy(
-    ensemble: Ensemble,
-    wavenumbers: Floats,
-    fluxes: Floats,
-    gamma: float,
-    distortions: int,
-    number: int,
-) -> dict[str, np.ndarray]:
-    """g [flux, wavenumber] of one copy: a single task."""
-    shape, positions = ensemble.member(number)
-    interior = Interior(shape, positions, ensemble.widths, wavenumbers.mean(), ensemble.spacing)
-    seed = (ensemble.seed, number, 1)
-    g, drift = conductances(
-        interior, wavenumbers, fluxes, gamma=gamma, distortions=distortions, seed=seed
-    )
-    return {"g": g, "drift": np.array(drift), "nodes": np.array(len(interior.lattice))}
 
 
 def _mean_squares(values: Floats, traces: int, thermal: float) -> Floats:

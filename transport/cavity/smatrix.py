@@ -13,7 +13,7 @@ from billiard.shapes.shape import Shape, checked_shape
 from rmt.common.checks import number, pair, positive
 from rmt.common.result import Caveat, Complexes, Result
 from transport.cavity.geometry import alignment
-from transport.cavity.interior import DEFAULT_STEP, STEP_RANGE, Interior, spacing_for
+from transport.cavity.interior import REFERENCE_STEP, STEP_RANGE, Interior, spacing_for
 from transport.figures import matrices as figures
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ def smatrix(
     widths: ArrayLike,
     wavenumber: float,
     flux: float = 0.0,
-    step: float = DEFAULT_STEP / 2,
+    step: float = REFERENCE_STEP / 2,
 ) -> SMatrix:
     """Scatter a wave through a shape with two ideal leads, by one sparse solve.
 

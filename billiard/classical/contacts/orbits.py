@@ -67,7 +67,7 @@ def lead_orbits(
     blocks = math.ceil(integer("trajectories", trajectories, 1, MOST_TRAJECTORIES) / BLOCK)
     places, sizes = pair("positions", positions), checked_widths(widths)
     centres, spans = wall_fractions(shape, unit, places), wall_spans(shape, unit, sizes)
-    _check_apart(centres, spans)
+    check_apart(centres, spans)
     dwell = math.pi * math.sqrt(shape.area) / sizes.sum()
     wanted = {} if flux is None else {"flux": _checked_flux(flux)}
     grids = _grids(unit, centres, spans, dwell, seed) | wanted
@@ -111,7 +111,7 @@ def wall_spans(shape: Shape, unit: Shape, widths: Floats) -> Floats:
     return widths / length
 
 
-def _check_apart(centres: Floats, spans: Floats) -> None:
+def check_apart(centres: Floats, spans: Floats) -> None:
     apart = abs(centres[0] - centres[1])
     if min(apart, 1 - apart) < spans.sum() / 2:
         raise InputError(

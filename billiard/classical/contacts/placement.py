@@ -42,6 +42,25 @@ def choose_contacts(
     that sends the fewest orbits out again within a few flights. Where a shape has no such
     stretches, the least flawed are used.
     """
+    pairs, score, _ = _scored_pairs(shape, widths, seed)
+    first, second = pairs[score.argmin()]
+    return float(first), float(second)
+
+
+def plausible_contacts(shape: Shape, widths: ArrayLike, count: int, seed: int) -> Floats:
+    """Pairs of positions that a designer might have taken, as [pair, contact].
+
+    They are drawn from the least flawed pairs, less the half with the most short paths.
+    """
+    pairs, score, rng = _scored_pairs(shape, widths, seed)
+    sound = score // FLAW_PENALTY == score.min() // FLAW_PENALTY
+    return rng.choice(pairs[score <= np.median(score[sound])], count)
+
+
+def _scored_pairs(
+    shape: Shape, widths: ArrayLike, seed: int
+) -> tuple[Floats, Floats, np.random.Generator]:
+    """Pairs of openings that do not overlap, their scores, and the random stream."""
     unit, sizes = unit_shape(checked_shape(shape), True), checked_widths(widths)
     spans = wall_spans(shape, unit, sizes)
     rng = next(generators(integer("seed", seed), Stream.CONTACTS, (0, 1)))
@@ -59,9 +78,8 @@ def choose_contacts(
     there = _short_paths(unit, places[first], places[second], spans, rng)
     back = _short_paths(unit, places[second], places[first], spans[::-1], rng)
     score = FLAW_PENALTY * flaws + (spans[0] * there + spans[1] * back.T) / spans.sum()
-    score[apart <= spans.sum() / 2] = np.inf
-    i, j = np.unravel_index(score.argmin(), score.shape)
-    return float(given[first[i]]), float(given[second[j]])
+    i, j = np.nonzero(apart > spans.sum() / 2)
+    return np.column_stack([given[first[i]], given[second[j]]]), score[i, j], rng
 
 
 def _apart(a: Floats, b: Floats) -> Floats:

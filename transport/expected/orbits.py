@@ -1,0 +1,62 @@
+"""The semiclassical conductance of one case, from the orbits between its contacts.
+
+An orbit of length ℓ stays coherent with the chance s = exp(−ℓ/vτ_φ); the rest is absorbed and fed
+back, as by the evenly spread probe. That gives the classical conductance. A path that returns to
+its own contact after enclosing the area a interferes with its time reverse, so the dip has the shape
+
+    L(f) = ⟨s cos(4π f a/A)⟩ / ⟨s⟩.
+
+For orbits that have forgotten where they came from, L = 1/(1 + 8t/(M + γ)). That defines a t at
+each flux, and the exact δg(t) of the universal theory then supplies all orders in 1/M.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from billiard.classical.contacts.line_shape import cosines
+from billiard.classical.contacts.passages import passages
+from billiard.classical.tracing.table import table_of
+from rmt.common.result import Floats
+from transport.exact.dephasing import dephased_dip
+from transport.expected.cases import Case
+
+PATHS = 8192
+# Where the orbits' curves are tabulated, in h/e: in steps of 5%, and evenly near zero.
+FLUXES = 0.03 * np.sinh(np.linspace(0, 7, 141))
+# Below this L, where it is mostly noise, δg is taken as proportional to it.
+LEAST_LINE = 0.02
+
+
+def orbit_conductance(case: Case, gammas: Floats) -> Floats:
+    """g [γ, flux] in e²/h on `FLUXES`, for each dephasing rate of the case's gate setting."""
+    shape, positions = case.ensemble.member(case.number, fitted=case.leads_fit)
+    channels = np.array(case.setting.channels)
+    wavenumber = case.setting.fermi_wavenumber * math.sqrt(case.setting.area)
+    # Openings that hold exactly their channels give the quantum dwell time.
+    spans = channels * math.pi / wavenumber / table_of(shape).outer_length
+    generator = np.random.default_rng([case.ensemble.seed, case.number, 2])
+    paths = passages(shape, positions % 1, spans, PATHS, generator)
+    # At unit area and speed the Heisenberg time is the wavenumber.
+    coherent = np.exp(-np.outer(gammas, paths["dwell"]) / wavenumber)
+    back = paths["exit"] == paths["entry"]
+    through = channels.sum() / 2 * coherent[:, ~back].sum(axis=1) / PATHS
+    first, second = (
+        n * (1 - coherent[:, paths["entry"] == lead].mean(axis=1)) for lead, n in enumerate(channels)
+    )
+    classical = 2 * (through + first * second / np.maximum(first + second, np.finfo(float).tiny))
+    # A contact's backscattering lowers g in proportion to its channels times the other's, and its
+    # paths return in proportion to the square of its own.
+    weights = coherent[:, back] / channels[paths["entry"][back]] ** 2
+    totals = np.maximum(weights.sum(axis=1, keepdims=True), np.finfo(float).tiny)
+    lines = weights @ cosines(paths["area"][back], FLUXES) / totals
+    dips = [_dip(line, case.setting.channels, g) for line, g in zip(lines, gammas, strict=True)]
+    return classical[:, None] - np.array(dips)
+
+
+def _dip(line: Floats, channels: tuple[int, int], gamma: float) -> Floats:
+    resolved = np.clip(line, LEAST_LINE, 1)
+    t = (sum(channels) + gamma) / 8 * (1 / resolved - 1)
+    return dephased_dip(t, channels, gamma) * line / resolved
