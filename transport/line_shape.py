@@ -10,14 +10,16 @@ import math
 from concurrent.futures import Executor
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebpts2, chebvander
+from numpy.polynomial.chebyshev import chebpts2, chebval, chebvander
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from rmt.common.result import Floats
 from transport.device import Device
-from transport.exact.dip import delta_g
+from transport.exact.dephasing import dephased_dip
+from transport.exact.dip import t_scale
 from transport.sampling.batches import LEAST_SAMPLES, draw_conductances
+from transport.sampling.ensemble import probe_bias
 
 # A sampled curve is a polynomial in 1/(1 + t/t₀), in which a Lorentzian is linear. This degree
 # follows the exact curve of 1 + 1 channels, the least Lorentzian one, to 3e-4.
@@ -27,13 +29,8 @@ _NODES = 8
 _WIDEST = 1e3
 
 
-def t_scale(channels: float) -> float:
-    """t₀, near which the dip is half gone for ΣT + γ `channels`; a closed dot mixes at t ~ 1/8."""
-    return (channels + 1) / 8
-
-
 class ExactLine:
-    """Ideal contacts: δg = 4N₁N₂ δg(t, M + γ) / M(M + γ) below g(∞) = 2N₁N₂/M."""
+    """Ideal contacts: the dip of `dephased_dip`, below g(∞) = 2N₁N₂/M."""
 
     method = "exact"
 
@@ -47,9 +44,8 @@ class ExactLine:
         """δg in e²/h."""
         total = np.zeros_like(t)
         for setting in self._settings:
-            channels = setting.openness + setting.dephasing_rate
-            weight = 4 * math.prod(setting.channels) / (setting.openness * channels)
-            total += weight * delta_g(t * (setting.area / self._area) ** 2.5, channels)
+            own_t = t * (setting.area / self._area) ** 2.5
+            total += dephased_dip(own_t, setting.channels, setting.dephasing_rate)
         return total / len(self._settings)
 
     def error(self, t: Floats, weights: ArrayLike) -> Floats:
@@ -67,6 +63,7 @@ class SampledLine:
         smoother = np.linalg.pinv(chebvander(nodes, _DEGREE))
         with np.errstate(divide="ignore"):
             reduced = (1 - nodes) / (1 + nodes)
+        self._area, self._settings = device.area, settings
         self._parts: list[tuple[float, Floats, Floats]] = []
         for index, setting in enumerate(settings):
             scale = t_scale(setting.openness + setting.dephasing_rate)
@@ -89,12 +86,19 @@ class SampledLine:
         return self.limit - self._g(t)
 
     def error(self, t: Floats, weights: ArrayLike) -> Floats:
-        """The statistical error of the sums `g(t) @ weights`."""
-        variance = np.zeros(t.shape[:-1])
-        for scale, _, covariance in self._parts:
+        """The error of the sums `g(t) @ weights`: sampling noise, and the probe's finite size."""
+        variance, bias = np.zeros(t.shape[:-1]), np.zeros(t.shape)
+        for setting, (scale, fit, covariance) in zip(self._settings, self._parts, strict=True):
             rows = np.asarray(weights) @ _basis(t, scale)
             variance += np.einsum("...j,jk,...k", rows, covariance, rows)
-        return np.sqrt(variance)
+            bias += probe_bias(
+                t * (setting.area / self._area) ** 2.5,
+                float(chebval(-1, fit)),
+                sum(setting.channels),
+                setting.openness,
+                setting.dephasing_rate,
+            )
+        return np.sqrt(variance + (bias @ np.asarray(weights)) ** 2)
 
     def _g(self, t: Floats) -> Floats:
         return np.sum([_basis(t, scale) @ fit for scale, fit, _ in self._parts], axis=0)
@@ -105,7 +109,7 @@ def _basis(t: Floats, scale: float) -> Floats:
 
 
 def half_width(line: ExactLine | SampledLine, scale: float) -> tuple[float, float]:
-    """√t at which the dip is half gone, and its statistical error. `scale` is t₀."""
+    """√t at which the dip is half gone, and its error. `scale` is t₀."""
     half = line.dip(np.zeros(1))[0] / 2
 
     def excess(root: float) -> float:

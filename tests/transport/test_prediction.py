@@ -51,7 +51,9 @@ def test_the_device_of_the_paper():
 def test_limits_with_unequal_contacts_and_dephasing(n1, n2, gamma):
     dot, m = device(channels=(n1, n2), gamma=gamma), n1 + n2
     curve = magnetoconductance(dot, 5.8, field=[0, 1e3])
-    assert curve.depth == pytest.approx(2 * n1 * n2 / (m * (m + 1 + gamma)))
+    # The closed form is exact at γ = 0 and γ → ∞, and about 1% too shallow at 2 + 3 and γ = 1.5.
+    slack = {0: 1e-6, 1.5: 0.015, 5000: 2e-4}[gamma]
+    assert curve.depth == pytest.approx(2 * n1 * n2 / (m * (m + 1 + gamma)), rel=slack)
     assert curve.g == pytest.approx([2 * n1 * n2 / m - curve.depth, 2 * n1 * n2 / m])
     half = magnetoconductance(dot, 5.8, field=curve.fwhm / 2).delta_g
     assert half == pytest.approx(curve.depth / 2)

@@ -54,15 +54,18 @@ def test_the_model_as_the_paper_writes_it():
     assert np.var(g) == pytest.approx(ours.variance[0], rel=0.05)
 
 
-@pytest.mark.parametrize(("probe", "share"), [("uniform", 0.1), ("lead", 0.35)])
 @pytest.mark.parametrize(("n", "gamma"), [(1, 1), (1, 4), (3, 1), (3, 4)])
-def test_the_dephasing_formula(n, gamma, probe, share):
-    """The formula interpolates, so this measures its error and holds it to the stated share."""
+def test_the_two_probes(n, gamma):
+    """The uniform probe gives the exact line, and a lead of γ ideal channels a deeper dip."""
     t, line = np.array([0, t_scale(2 * n + gamma)]), ExactLine(device(channels=(n, n), gamma=gamma))
-    result = transport.conductance_statistics(t, (n, n), gamma=gamma, probe=probe, samples=60_000)
-    dip, error, formula = line.limit - result.mean, result.mean_error, line.dip(t)
-    print(f"\n{n}+{n} γ={gamma} {probe}: {dip.round(3)} ± {error.round(3)}; {formula.round(3)}")
-    assert np.all(np.abs(dip - formula) < share * formula + 2 * error)
+    uniform, lead = (
+        transport.conductance_statistics(t, (n, n), gamma=gamma, probe=probe, samples=60_000)
+        for probe in ("uniform", "lead")
+    )
+    dip, deeper = line.dip(t), line.limit - lead.mean
+    print(f"\n{n}+{n} γ={gamma}: {dip.round(3)}; {line.limit - uniform.mean}; lead {deeper}")
+    assert np.all(np.abs(line.limit - uniform.mean - dip) < 3 * uniform.mean_error)
+    assert 1.05 < deeper[0] / dip[0] < 1.3
 
 
 @pytest.mark.parametrize(

@@ -84,6 +84,11 @@ def fwhm(channels: ArrayLike) -> Any:
     return _for_each_channel_number(lambda t, m: np.full_like(t, width(m)), 0.0, channels)
 
 
+def t_scale(channels: Any) -> Any:
+    """t₀, near which the dip is half gone for ΣT + γ `channels`; a closed dot mixes at t ~ 1/8."""
+    return (channels + 1) / 8
+
+
 def _channels(channels: ArrayLike) -> Floats:
     if isinstance(channels, tuple) and len(channels) == 2:  # a device's pair would broadcast
         raise InputError(

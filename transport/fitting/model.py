@@ -1,7 +1,7 @@
 """The exact line shape, in parameters that stay well behaved when there is no dip.
 
-The coherence u = (M + 1)/(M + 1 + γ) is the depth over that of a dot without dephasing, and the
-width B_w is the field at which t = t₀ = (M + 1 + γ)/8. Then
+The coherence u = (M + 1)/(M + 1 + γ) is, to 10%, the depth over that of a dot without dephasing,
+and the width B_w is the field at which t = t₀ = (M + 1 + γ)/8. Then
 
     δg = u F(u, z),   z = 1/(1 + (B/B_w)²),
 
@@ -20,13 +20,16 @@ from scipy.optimize import brentq
 
 from rmt.common.result import Floats
 from transport.device import Device
-from transport.line_shape import ExactLine, t_scale
+from transport.exact.dip import t_scale
+from transport.line_shape import ExactLine
 
 # Chebyshev nodes in u and z; they reproduce δg to 1e-6 even for 1 + 1 channels.
 _COHERENCE_NODES = 10
 _FIELD_NODES = 40
 # Below this coherence γ is in the tens of thousands: the trace has no dip to speak of.
 LEAST_COHERENCE = 1e-4
+# F is constant beyond this u, just past 1 so that derivatives at γ = 0 meet no kink.
+_LAST_COHERENCE = 1.001
 
 
 class DipModel:
@@ -50,7 +53,7 @@ class DipModel:
 
     def profile(self, x: Floats | float, coherence: float) -> Floats:
         """F, that is δg/u."""
-        series = chebval(2 * min(max(coherence, 0), 1) - 1, self._table)
+        series = chebval(2 * min(max(coherence, 0), _LAST_COHERENCE) - 1, self._table)
         return chebval(2 / (1 + np.square(x)) - 1, series)
 
     def fwhm(self, width: float, coherence: float) -> float:

@@ -27,11 +27,16 @@ from scipy.linalg.lapack import zgesv
 
 from rmt.common.result import Complexes, Floats
 from rmt.common.tasks import stop_if_abandoned
+from transport.exact.dip import t_scale
 
 # Rotations of one S-matrix: they then cost about as much as its Hamiltonian.
 ROTATIONS = 8
 # The least N; the bias that remains falls as 1/N and is stated in docs/conductance.md.
 _LEAST_SIZE = 48
+# The bias of a uniform probe in the dip and beyond it, in the unit of `probe_bias`. From 1 + 1 and
+# 2 + 2 channels with T_c of 0.1 to 1 and γ of 0.5 to 12, with the probe on all states and on some.
+_BIAS_OF_DIP = 1.2
+_BIAS_OF_LIMIT = 0.3
 
 
 def matrix_size(channels: int, gamma: float) -> int:
@@ -44,6 +49,24 @@ def probe_transmissions(gamma: float, probe: str, free_states: int) -> Floats:
     if probe == "uniform":
         return np.full(free_states, gamma / free_states)
     return np.minimum(1.0, gamma - np.arange(math.ceil(gamma)))
+
+
+def probe_bias(
+    t: Floats,
+    g: Floats | float,
+    channels: int,
+    openness: float,
+    gamma: float,
+    size: int | None = None,
+) -> Floats:
+    """About how far the mean `g` lies too low because the uniform probe has finitely many states.
+
+    Each has the transmission T = γ/(N - M), where an even spread needs T → 0. That deepens the
+    dip, which is of the order g/(ΣT_c + γ + 1), by a share of the order T/(ΣT_c + γ).
+    """
+    transmission = gamma / ((size or matrix_size(channels, gamma)) - channels)
+    unit = g * transmission / ((openness + gamma) * (openness + gamma + 1))
+    return unit * (_BIAS_OF_DIP / (1 + t / t_scale(openness + gamma)) + _BIAS_OF_LIMIT)
 
 
 def sample_conductance(

@@ -15,6 +15,7 @@ from rmt.common.result import Caveat, Floats, Result, with_error
 from transport.contacts import channel_pair, channel_transmissions
 from transport.figures import matrices as figures
 from transport.sampling.batches import draw_conductances
+from transport.sampling.ensemble import probe_bias
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,6 +31,7 @@ class ConductanceStatistics(Result):
 
     `density[t, bin]` is the probability density between `bin_edges`. Errors are one standard
     deviation, and are correlated between values of t, which share their random numbers.
+    `mean_error` includes the bias that the finite matrix gives a uniform probe.
     """
 
     t: Floats
@@ -115,6 +117,8 @@ def conductance_statistics(
     )
     mean, mean_error = _mean(g)
     scatter, variance_error = _mean((g - mean[:, None, None]) ** 2)
+    openness, spread = sum(barriers or pair), gamma if probe == "uniform" else 0.0
+    bias = probe_bias(values, mean, sum(pair), openness, spread, size)
     edges = np.histogram_bin_edges(g, bins)
     index = np.clip(np.digitize(g, edges) - 1, 0, bins - 1)
     density, density_error = np.array([_mean(index == i) for i in range(bins)]).transpose(1, 2, 0)
@@ -125,7 +129,7 @@ def conductance_statistics(
         gamma=gamma,
         probe=probe,
         mean=mean,
-        mean_error=mean_error,
+        mean_error=np.hypot(mean_error, bias),
         variance=scatter + mean_error**2,
         variance_error=variance_error,
         bin_edges=edges,
