@@ -8,7 +8,8 @@ from scipy.interpolate import CubicSpline
 from rmt.common.result import Floats
 from rmt.theory.dip import Profile
 from transport.device import Device
-from transport.line_shape import ExactLine, half_width, t_scale
+from transport.exact.dip import t_scale
+from transport.line_shape import ExactLine, half_width
 
 # Values of the Lorentzian 1/(1 + x²), against which the line is nearly straight.
 _NODES = np.linspace(0, 1, 33)[1:] ** 2

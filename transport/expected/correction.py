@@ -1,0 +1,90 @@
+"""How far the waves may lie from the orbits' curve, and what a few simulated copies say of it.
+
+The difference is a Gaussian process in x = B/h, with h and D the orbits' half width and depth:
+
+    g_waves − g_orbits = c + D [a L(x) + b x L′(x) + s(x)],    L = 1/(1 + x²),
+
+where c shifts the curve, a and b change its depth and width, and s is a smooth, even function.
+Simulated copies measure it with the noise of conductance fluctuations. The estimate is the
+conditional mean (kriging), whose error is split by its sources.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import softmax
+
+from rmt.common.result import Floats
+from rmt.theory.dip import lorentzian_profile
+
+# Standard deviations of c/g, a and s in a dot whose electrons stay coherent for a length of
+# 10 √area; they fall as its square root. Then that of b times √N, which is the finite-size error
+# of k in an open dot. From the training dots of `benchmarks/validation`.
+OFFSET, DEPTH, STRUCTURE, WIDTH = 0.03, 0.15, 0.15, 1.5
+# The correlation length of s in half widths.
+STRUCTURE_LENGTH = 2.5
+# A few dots lie much further off than the rest. The chance of each multiple of the deviations:
+SCALES, CHANCES = np.array([1.0, 3.0]), np.array([0.9, 0.1])
+
+
+class Prior(NamedTuple):
+    """The orbits' depth and far level in e²/h, the coherent length in √area, and N."""
+
+    depth: float
+    level: float
+    lifetime: float
+    levels: float
+
+    def covariances(self, x: Floats) -> dict[str, Floats]:
+        """Of the difference at the fields x, by source."""
+        line = lorentzian_profile(x)
+        stretch = 2 * x * x * line**2
+        smooth = _even(x, lambda distance: np.exp(-((distance / STRUCTURE_LENGTH) ** 2) / 2))
+        # s(0) = 0, and it grows as the paths' areas come to matter.
+        shape = DEPTH**2 * np.outer(line, line) + STRUCTURE**2 * np.outer(1 - line, 1 - line) * smooth
+        short = (OFFSET * self.level) ** 2 + self.depth**2 * shape
+        return {
+            "k": (WIDTH * self.depth) ** 2 / self.levels * np.outer(stretch, stretch),
+            "short_orbits": 10 / self.lifetime * short,
+        }
+
+
+def corrected(
+    prior: Prior, x: Floats, measured_at: Floats, differences: Floats
+) -> tuple[Floats, dict[str, Floats]]:
+    """The difference at x and its covariances, from `differences` [copy, field] at other fields."""
+    here, there = slice(len(x)), slice(len(x), None)
+    parts = prior.covariances(np.append(x, measured_at))
+    total, mean, noise = sum(parts.values()), differences.mean(axis=0), _noise(measured_at, differences)
+    evidence = [_log_density(mean, scale**2 * total[there, there] + noise) for scale in SCALES]
+    square = softmax(np.log(CHANCES) + evidence) @ SCALES**2
+    gain = np.linalg.solve(total[there, there] + noise / square, total[there, here]).T
+    rest = np.hstack([np.eye(len(x)), -gain])
+    covariances = {name: square * rest @ part @ rest.T for name, part in parts.items()}
+    covariances["short_orbits"] += gain @ noise @ gain.T
+    return gain @ mean, covariances
+
+
+def _noise(x: Floats, differences: Floats) -> Floats:
+    """The covariance of the copies' mean. So few copies give only its two scales, not its form.
+
+    Averaged over energy, fluctuations are correlated as a Lorentzian of twice the dip's width.
+    """
+    count, form = len(differences), _even(x, lambda distance: lorentzian_profile(distance / 2))
+    sample, centring = np.cov(differences.T), np.eye(len(x)) - 1 / len(x)
+    scale = np.trace(centring @ sample) / np.trace(centring @ form)
+    common = max(sample.mean() - scale * form.mean(), 0)
+    return (scale * form + common) / count
+
+
+def _even(x: Floats, kernel: Callable[[Floats], Floats]) -> Floats:
+    """The covariance of a stationary process after it is made even in x."""
+    return kernel(x[:, None] - x) + kernel(x[:, None] + x)
+
+
+def _log_density(values: Floats, covariance: Floats) -> float:
+    return -float(values @ np.linalg.solve(covariance, values) + np.linalg.slogdet(covariance)[1]) / 2
