@@ -84,3 +84,17 @@ def test_fluctuations_alone_are_not_taken_for_a_dip():
     flagged = sum("poor-fit" in found for found in codes)
     print(f"\n{flagged} of 100 traces without a dip get poor-fit")
     assert flagged >= 97
+
+
+@pytest.mark.parametrize("part", [slice(None), slice(50, None)], ids=["two sides", "one side"])
+def test_good_traces_get_no_false_cause(part):
+    """With the default options, so that a one-sided sweep has a free offset and a slope."""
+    rng, mean = np.random.default_rng(0), transport.magnetoconductance(DEVICE, K, field=FIELD).g
+    traces = [mean + noise(rng) for noise in list(NOISE.values())[:4] for _ in range(15)]
+    texts = [repr(transport.fit_trace(DEVICE, FIELD[part] + OFFSET, g[part])) for g in traces]
+    peaks, curved, open_depth = (
+        sum(any(words in text for words in cause) for text in texts)
+        for cause in (["in place of a dip"], ["`background`", "`window`"], ["one-sided", "No dip"])
+    )
+    print(f"\nof {len(texts)}: {peaks} peaks, {curved} curved, {open_depth} with no clear depth")
+    assert peaks + curved <= 1

@@ -9,11 +9,10 @@ import numpy as np
 
 from rmt.common.result import Caveat, with_error
 from transport.device import CONDUCTANCE_QUANTUM
+from transport.fitting.alternatives import SIGNIFICANT, Judged, stands_out
 from transport.fitting.model import LEAST_COHERENCE
 from transport.fitting.solver import Held, Solution
 
-# Errors that count as evidence; more than three, since a fit picks the best of many trial dips.
-_SIGNIFICANT = 4.0
 # The theory itself is not trusted to better than this share, however small the noise.
 _THEORY_SLACK = 0.1
 # A dip this many times too deep is no weak localization, and has no k.
@@ -41,9 +40,10 @@ def has_dip(free: Solution) -> bool:
     return LEAST_COHERENCE < free.dip.coherence < _MOST_COHERENCE
 
 
-def poor_fit(free: Solution, held: Held) -> tuple[Caveat, ...]:
-    """At most one warning, judged on a fit that leaves depth and width `free`."""
-    reasons = [*_level(free), *_depth(free)]
+def poor_fit(judged: Judged, held: Held) -> tuple[Caveat, ...]:
+    """At most one warning: what the user's options hide, and what is wrong once they are mended."""
+    free = judged.fit
+    reasons = [*judged.remedies, *_level(free), *_depth(free)]
     if has_dip(free):
         reasons += [*_width(free), *_line_shape(free), *_held_values(free, held)]
     if not reasons:
@@ -52,10 +52,10 @@ def poor_fit(free: Solution, held: Held) -> tuple[Caveat, ...]:
 
 
 def _depth(free: Solution) -> Iterator[str]:
-    coherence, full = free.dip.coherence, float(free.model.profile(0.0, 1.0))
-    error = free.error(lambda dip: dip.coherence)
-    size = f"{abs(coherence) * full:.3g} ± {error * full:.2g}"
-    if abs(coherence) <= max(LEAST_COHERENCE, _SIGNIFICANT * error):
+    coherence, full = free.dip.coherence, float(free.model.dip(0.0, 1.0))
+    depth, error = free.depth()
+    size = f"{abs(depth):.3g} ± {error:.2g}"
+    if not stands_out(free):
         kind = "dip" if coherence >= 0 else "peak"
         yield (
             f"No dip can be told from the fluctuations and the background (the best fit is a "
@@ -66,7 +66,7 @@ def _depth(free: Solution) -> Iterator[str]:
             f"The conductance has a peak of {size} e²/h in place of a dip: check whether the "
             "signal is a resistance; spin-orbit coupling or superconductivity also give a peak."
         )
-    elif coherence > min(1 + max(_THEORY_SLACK, _SIGNIFICANT * error), _MOST_COHERENCE):
+    elif depth > min(full + max(_THEORY_SLACK * full, SIGNIFICANT * error), _MOST_COHERENCE * full):
         yield (
             f"The dip of {size} e²/h is deeper than the {full:.3g} e²/h that these contacts "
             "allow: check the unit, the series resistance and the channels."
@@ -80,7 +80,7 @@ def _background(fit: Solution) -> float:
 def low_background(fit: Solution, series_resistance: float) -> tuple[Caveat, ...]:
     """The only sign of a forgotten series resistance, which inflates γ and spoils nothing else."""
     level, ideal = _background(fit), fit.model.limit
-    if ideal - level <= max(_NOTABLE_SHORTFALL * ideal, _SIGNIFICANT * fit.residuals.std()):
+    if ideal - level <= max(_NOTABLE_SHORTFALL * ideal, SIGNIFICANT * fit.residuals.std()):
         return ()
     total = series_resistance + (1 / level - 1 / ideal) / CONDUCTANCE_QUANTUM
     message = (
@@ -130,7 +130,7 @@ def _held_values(free: Solution, held: Held) -> Iterator[str]:
     for name, (value, quantity) in quantities.items():
         if value is None or abs(quantity(free.dip) / value - 1) < _THEORY_SLACK:
             continue
-        if abs(quantity(free.dip) - value) > _SIGNIFICANT * free.error(quantity):
+        if abs(quantity(free.dip) - value) > SIGNIFICANT * free.error(quantity):
             yield f"The data contradict the fixed {name}: free it to see what they prefer."
 
 

@@ -13,6 +13,7 @@ from billiard.classical.contacts.dwell import short_dwell
 from rmt.common.checks import InputError, number, positive
 from rmt.common.result import Caveat
 from transport.device import Device, require_device
+from transport.fitting.alternatives import BACKGROUNDS, judge
 from transport.fitting.diagnosis import against_geometry, has_dip, low_background, poor_fit
 from transport.fitting.model import LEAST_COHERENCE, DipModel
 from transport.fitting.result import TraceFit
@@ -20,7 +21,6 @@ from transport.fitting.solver import Dip, Held, Solution
 from transport.fitting.traces import prepare
 from transport.validity import Coefficient, coefficient, coherent_lifetime, strong_field
 
-BACKGROUNDS = ("constant", "linear", "quadratic")
 FIXABLE = ("k", "gamma", "dephasing_time", "field_offset")
 
 
@@ -75,8 +75,9 @@ def fit_trace(
     free = Solution(model, trace, degree, Held(offset=held.offset), None)
     free.estimate_errors(free.held)
     best = _constrained(free, degree, held) if has_dip(free) else free
-    values = _values(best, device, fixed)
-    warnings = poor_fit(free, held)
+    judged = judge(free)
+    values = _values(best, device, fixed, is_dip=has_dip(judged.fit))
+    warnings = poor_fit(judged, held)
     if not warnings and "k" in values:
         warnings = _validity_warnings(device, values, trace.field, geometry)
         warnings += low_background(best, series_resistance)
@@ -127,7 +128,9 @@ def _constrained(free: Solution, degree: int, held: Held) -> Solution:
     return best
 
 
-def _values(best: Solution, device: Device, fixed: dict[str, float]) -> dict[str, Any]:
+def _values(
+    best: Solution, device: Device, fixed: dict[str, float], *, is_dip: bool
+) -> dict[str, Any]:
     """The reported quantities and their errors, under the names of `TraceFit`."""
     model = best.model
     quantities: dict[str, Callable[[Dip], float]] = {
@@ -136,7 +139,7 @@ def _values(best: Solution, device: Device, fixed: dict[str, float]) -> dict[str
     if abs(best.dip.coherence) >= LEAST_COHERENCE:
         quantities["fwhm"] = lambda dip: model.fwhm(dip.width, dip.coherence)
         quantities["field_offset"] = lambda dip: dip.offset
-    if LEAST_COHERENCE <= best.dip.coherence <= 1:
+    if is_dip and LEAST_COHERENCE <= best.dip.coherence <= 1:
         quantities["k"] = lambda dip: model.k_times_width(dip.coherence) / dip.width
         quantities["gamma"] = lambda dip: model.gamma(dip.coherence)
     values = {}

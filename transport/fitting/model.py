@@ -13,6 +13,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebfit, chebpts1, chebval
@@ -30,6 +31,22 @@ _FIELD_NODES = 40
 LEAST_COHERENCE = 1e-4
 # F is constant beyond this u, just past 1 so that derivatives at γ = 0 meet no kink.
 _LAST_COHERENCE = 1.001
+
+
+class LineModel(Protocol):
+    """All that the solver and the diagnosis ask of a line shape; `DipModel` describes each."""
+
+    limit: float
+
+    def dip(self, x: Floats | float, coherence: float) -> Floats: ...
+
+    def profile(self, x: Floats | float, coherence: float) -> Floats: ...
+
+    def fwhm(self, width: float, coherence: float) -> float: ...
+
+    def gamma(self, coherence: float) -> float: ...
+
+    def k_times_width(self, coherence: float) -> float: ...
 
 
 class DipModel:

@@ -11,7 +11,7 @@ from numpy.polynomial.polynomial import polyvander
 from scipy.optimize import least_squares
 
 from rmt.common.result import Floats
-from transport.fitting.model import LEAST_COHERENCE, DipModel
+from transport.fitting.model import LEAST_COHERENCE, LineModel
 from transport.fitting.noise import Uncertainty
 from transport.fitting.traces import AveragedTrace
 
@@ -20,15 +20,18 @@ _TRIAL_CENTRES = 25
 _TRIAL_WIDTHS = 12
 # The width is kept below this multiple of the sweep, beyond which the dip is only a parabola.
 _WIDEST = 2.0
-# On a one-sided sweep a broad peak can mimic the flank of a dip. A peak is preferred only if it
-# leaves less than this share of the dip's squared residuals.
-_PEAK_SHARE = 0.25
+# Near the end of a sweep a broad peak can mimic the flank of a dip, and a broad dip that of a peak.
+# The worse fit of the two is such a mimic, and may be the true one, if it explains this share of
+# what the better explains, and leaves less than this multiple of its squared residuals. The
+# multiple is generous because a mimic can follow the few smooth fluctuations of a sweep by chance.
+_RIVAL_SHARE = 0.8
+_RIVAL_MISFIT = 25.0
 # Of central differences in log width, coherence and offset over width.
 _STEP = 1e-5
 
 
 class Dip(NamedTuple):
-    """The nonlinear parameters of `DipModel`: width and offset in T, and the coherence."""
+    """The nonlinear parameters of a `LineModel`: width and offset in T, and the coherence."""
 
     width: float
     coherence: float
@@ -51,15 +54,16 @@ class Solution:
     """
 
     def __init__(
-        self, model: DipModel, trace: AveragedTrace, degree: int, held: Held, start: Dip | None
+        self, model: LineModel, trace: AveragedTrace, degree: int, held: Held, start: Dip | None
     ) -> None:
-        self.model, self.trace, self.held = model, trace, held
+        self.model, self.trace, self.degree, self.held = model, trace, degree, held
         field, self._root = trace.field, np.sqrt(trace.counts)
         self._span = float(np.ptp(field))
         self._powers = polyvander((field - field.mean()) / self._span, degree)
         self._basis = np.linalg.qr(self._powers * self._root[:, None])[0]
         self.dip = self._minimise(start) if start else self._dip_or_peak()
         self.residuals = self._residuals(self.dip) / self._root
+        self.misfit = self._misfit(self.dip)
         self.fitted = trace.g - self.residuals
         self.background = self.fitted + self._delta_g(self.dip)
 
@@ -75,6 +79,20 @@ class Solution:
         """The standard error of a function of the parameters."""
         background = np.zeros(self._powers.shape[1])
         return self._uncertainty.error(np.r_[self._derivatives(quantity), background])
+
+    def depth(self) -> tuple[float, float]:
+        """The depth in e²/h, negative for a peak, and its standard error."""
+
+        def depth(dip: Dip) -> float:
+            return float(self.model.dip(0.0, dip.coherence))
+
+        return depth(self.dip), self.error(depth)
+
+    def leading_term(self) -> tuple[float, float]:
+        """The coefficient of the background's highest power, and its standard error."""
+        coefficients = np.linalg.lstsq(self._powers, self.background)[0]
+        free = sum(value is None for value in self._free_for_errors)
+        return coefficients[-1], self._uncertainty.error(np.eye(free + coefficients.size)[-1])
 
     def _derivatives(self, function: Callable[[Dip], Floats | float]) -> list[Floats | float]:
         held = self._free_for_errors
@@ -102,6 +120,10 @@ class Solution:
     def _residuals(self, dip: Dip) -> Floats:
         weighted = (self.trace.g + self._delta_g(dip)) * self._root
         return weighted - self._basis @ (self._basis.T @ weighted)
+
+    def _misfit(self, dip: Dip) -> float:
+        """The weighted sum of squared residuals."""
+        return float(np.sum(self._residuals(dip) ** 2))
 
     def _widths(self) -> tuple[float, float]:
         """The narrowest and the widest dip that these fields could show."""
@@ -131,9 +153,12 @@ class Solution:
         return self._moved(start, best.x, self.held)
 
     def _dip_or_peak(self) -> Dip:
-        dip, peak = (self._minimise(self._search(sign)) for sign in (1, -1))
-        dip_left, peak_left = (np.sum(self._residuals(each) ** 2) for each in (dip, peak))
-        return peak if peak_left < _PEAK_SHARE * dip_left else dip
+        """The better of the two; if they are rivals, the one that keeps closer to zero field."""
+        fits = sorted((self._minimise(self._search(sign)) for sign in (1, -1)), key=self._misfit)
+        better, worse, flat = map(self._misfit, (*fits, Dip(1.0, 0.0, 0.0)))
+        if flat - worse > _RIVAL_SHARE * (flat - better) and worse < _RIVAL_MISFIT * better:
+            return min(fits, key=lambda dip: abs(dip.offset) + dip.width)
+        return fits[0]
 
     def _search(self, sign: int) -> Dip:
         """The Lorentzian dip (+1) or peak (-1) that explains most, of a grid of them."""
