@@ -89,7 +89,7 @@ def _scattering_matrices(
     return unit - (2 * sigma.real / coupling).astype(np.complex64) * (unit - inverse)
 
 
-def _invert(matrices: Complexes) -> Complexes:
+def _invert(matrices: np.ndarray) -> Complexes:
     """Gauss-Jordan in place. The Hermitian parts are positive, so no pivot is small."""
     for k in range(len(matrices)):
         pivot, column = 1 / matrices[k, k], matrices[:, k].copy()

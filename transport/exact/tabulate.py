@@ -39,7 +39,8 @@ def tabulate() -> Floats:
         gamma, t, excess = zip(*run_tasks(sample_excess, tasks, label="S-matrices"), strict=True)
         equations.append(_equations(size, gamma[0], t[0], np.concatenate(excess)))
     system, shape = np.concatenate(equations), np.add(DEGREES, 1)
-    return np.linalg.lstsq(system[:, :-1], system[:, -1])[0][: shape.prod()].reshape(shape)
+    solution = np.linalg.lstsq(system[:, :-1], system[:, -1])[0]
+    return np.asarray(solution[: shape.prod()], dtype=float).reshape(shape)
 
 
 def _equations(size: int, gamma: Floats, t: Floats, excess: Floats) -> Floats:
