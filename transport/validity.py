@@ -32,7 +32,10 @@ class Coefficient(NamedTuple):
 def coefficient(
     device: Device, calibration: Calibration | float, k_error: float | None = None
 ) -> Coefficient:
-    """Scale a calibration to the device, or take a plain number as k at its Fermi energy."""
+    """Scale a calibration to the device, or take a plain number as k at its Fermi energy.
+
+    The error from a calibration includes the finite-size error at the device's own level.
+    """
     if not isinstance(calibration, Calibration):
         k = number("k", positive("k", calibration), *_K_RANGE)
         return Coefficient(k, number("k_error", 0.0 if k_error is None else k_error, 0))
@@ -46,7 +49,7 @@ def coefficient(
         )
     estimate = calibration.at(device.electrons)
     settling_time = calibration.kappa.settling_time
-    return Coefficient(estimate.k, estimate.k_error, settling_time, tuple(calibration.warnings))
+    return Coefficient(estimate.k, estimate.k_error, settling_time, estimate.warnings)
 
 
 def coherent_lifetime(device: Device) -> float:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from rmt.common.result import Result, with_error
+from rmt.common.result import Caveat, Result, with_error
 
 
 class Estimate(Result):
@@ -10,6 +10,7 @@ class Estimate(Result):
 
     k: float
     k_error: float
+    warnings: tuple[Caveat, ...] = ()
 
     def summary(self) -> list[tuple[str, str]]:
         return [("k", with_error(self.k, self.k_error))]

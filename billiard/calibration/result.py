@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from billiard.calibration import curves
+from billiard.calibration import curves, finite_size
 from billiard.calibration.estimate import Estimate
-from billiard.calibration.verdict import LABELS
+from billiard.calibration.verdict import LABELS, follows_crossover
 from billiard.calibration.windows import LevelWindow, weyl_unfolded
 from billiard.classical import Kappa
 from billiard.figures import calibration as figures
@@ -28,7 +29,8 @@ class Calibration(Result):
     k, k_error : float or None
         The chosen estimate at `mean_level`; None if the shape has none. The error of a quantum
         estimate is statistical plus an allowance for the distance of real billiards from the law
-        at the levels solved. That of the semiclassical one is the error of κ(∞) alone.
+        at the levels solved. That of the semiclassical one is the error of κ(∞) alone. Both are
+        errors of the law; for a dot, use `at`.
     method : str or None
         "delta3" or "semiclassical", for the `reason` given in words.
     levels, mean_level
@@ -65,11 +67,35 @@ class Calibration(Result):
         return self.windows[0].eigenvalues if self.windows else np.empty((0, 0))
 
     def at(self, electrons: float) -> Estimate:
-        """k for a dot with this many electrons, two to a level."""
-        growth = (positive("electrons", electrons) / 2 / self.mean_level) ** 0.25
+        """k for a dot with this many electrons, two to a level.
+
+        The error is the distance to the k of the dot's own levels near its Fermi energy, and so
+        includes their departure from the law. The warnings are those of the calibration, and
+        `small-dot` where that departure is large.
+        """
+        level = positive("electrons", electrons) / 2
         if self.k is None or self.k_error is None:
             raise InputError(f"{self.shape.name} has no k; use a chaotic shape. {self.reason}")
-        return Estimate(k=growth * self.k, k_error=growth * self.k_error)
+        model = finite_size.allowance_of(self.shape)
+        classical = self.kappa if self.estimates.get("semiclassical") else None
+        band = finite_size.own_band_factor(classical, level)
+        departure = finite_size.own_error(level, model, band)
+        if measured := self._measurements():
+            relative = finite_size.own_error(level, model, band, measured)
+        else:
+            relative = math.hypot(self.k_error / self.k, departure)
+        k = self.k * (level / self.mean_level) ** 0.25
+        warnings = (*self.warnings, *finite_size.small_dot(level, departure))
+        return Estimate(k=k, k_error=relative * k, warnings=warnings)
+
+    def _measurements(self) -> list[finite_size.Measurement]:
+        """The windows of which `k` is the mean; none for the semiclassical k."""
+        used = filter(follows_crossover, self.windows if self.method == "delta3" else ())
+        return [
+            finite_size.Measurement(window.levels, fit.k_error / fit.k, window.band_factor or 1.0)
+            for window in used
+            if (fit := window.delta3) and fit.k and fit.k_error
+        ]
 
     def summary(self) -> list[tuple[str, str]]:
         rows = [

@@ -25,21 +25,23 @@ HEADER = ("shape", "mean_level", "delta3", "delta3_error", "elements", "elements
 def surveyed_shapes() -> dict[str, Shape]:
     """Chaotic shapes with no symmetry: focusing, dispersing, smooth and with holes."""
     half = math.pi
-    hole = _loop([(0.6, 0.35), (1.2, 0.35)], [half, half])
+    hole = arc_loop([(0.6, 0.35), (1.2, 0.35)], [half, half])
     loops = {
-        "concave triangle": _loop([(0, 0), (1.3, 0), (0.4, 1)], [-0.3, -0.4, -0.2]),
-        "concave quadrangle": _loop(
+        "concave triangle": arc_loop([(0, 0), (1.3, 0), (0.4, 1)], [-0.3, -0.4, -0.2]),
+        "concave quadrangle": arc_loop(
             [(0, 0), (1.2, 0.1), (1, 1), (-0.1, 0.8)], [-0.5, -0.3, -0.6, -0.4]
         ),
-        "concave pentagon": _loop(
+        "concave pentagon": arc_loop(
             [(0, 0), (1, 0), (1.4, 0.7), (0.6, 1.3), (-0.3, 0.8)], [0, -0.7, 0, -0.5, -0.6]
         ),
-        "quarter sinai": _loop(
+        "quarter sinai": arc_loop(
             [(0.5, 0), (1.3, 0), (1.3, 1), (0, 1), (0, 0.5)], [0, 0, 0, 0, -half / 2]
         ),
-        "half stadium cut aslant": _loop([(0, -1), (1.5, -1), (1.5, 1), (0.6, 1)], [0, half, 0, 0]),
+        "half stadium cut aslant": arc_loop(
+            [(0, -1), (1.5, -1), (1.5, 1), (0.6, 1)], [0, half, 0, 0]
+        ),
     }
-    stadium = _loop([(0, -1), (1, -1), (1, 1), (0, 1)], [0, half, 0, half])
+    stadium = arc_loop([(0, -1), (1, -1), (1, 1), (0, 1)], [0, half, 0, half])
     return {
         **{f"asymmetric stadium {s:g}": asymmetric_stadium(straight=s) for s in (0.5, 1, 2)},
         "quarter stadium 2": quarter_stadium(straight=2),
@@ -64,7 +66,8 @@ def survey_rows(name: str, shape: Shape, spans: Sequence[tuple[int, int]]) -> li
     return rows
 
 
-def _loop(corners: list[Point], sweeps: list[float]) -> list[Piece]:
+def arc_loop(corners: list[Point], sweeps: list[float]) -> list[Piece]:
+    """Sides from corner to corner that turn by the `sweeps`; a positive one bulges outwards."""
     sides = zip(corners, corners[1:] + corners[:1], sweeps, strict=True)
     return [Arc(a, b, sweep) if sweep else Segment(a, b) for a, b, sweep in sides]
 

@@ -39,10 +39,12 @@ def calibrate(
     result = steps.cached_calibration(job, walls, seed, how)
     data, rows = steps.calibration_data(result), calibration_rows(result)
     highlights = [(f"k at N = {result.mean_level:g}", with_error(result.k, result.k_error))]
+    warnings = result.warnings
     if electrons is not None:
         data["scaled"] = None
         if result.k is not None:
             scaled = result.at(electrons)
+            warnings = scaled.warnings
             data["scaled"] = {"electrons": electrons, "k": scaled.k, "k_error": scaled.k_error}
             rows.append((f"k for {electrons:g} electrons", with_error(scaled.k, scaled.k_error)))
             highlights.append(rows[-1])
@@ -58,5 +60,5 @@ def calibrate(
         highlights=[*highlights, ("κ(∞)", with_error(data["kappa"], data["kappa_error"]))],
         sections=[calibration_section(result)],
         inputs={"shape": walls},
-        warnings=result.warnings,
+        warnings=warnings,
     )
