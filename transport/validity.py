@@ -6,6 +6,7 @@ import math
 from typing import NamedTuple
 
 from billiard.calibration import Calibration
+from billiard.classical.tracing.displacement import SMOOTHED_WALL
 from rmt.common.checks import InputError, number, positive
 from rmt.common.result import Caveat
 from transport.device import Device
@@ -42,7 +43,7 @@ def coefficient(
     if k_error is not None:
         raise InputError("k_error goes with a plain k; a calibration brings its own error")
     if calibration.k is None:
-        reasons = ", ".join(warning.code for warning in calibration.warnings)
+        reasons = ", ".join(w.code for w in calibration.warnings if w.code != SMOOTHED_WALL)
         raise InputError(
             f"this shape has no k ({reasons}), so the universal curve does not apply; "
             "use a chaotic shape, or give k yourself"

@@ -12,6 +12,7 @@ from billiard.calibration.estimate import Estimate
 from billiard.calibration.verdict import LABELS, follows_crossover
 from billiard.calibration.windows import LevelWindow, weyl_unfolded
 from billiard.classical import Kappa
+from billiard.classical.tracing.displacement import smoothed_wall
 from billiard.figures import calibration as figures
 from billiard.shapes.shape import Shape
 from rmt.common.checks import InputError, positive
@@ -85,7 +86,9 @@ class Calibration(Result):
         else:
             relative = math.hypot(self.k_error / self.k, departure)
         k = self.k * (level / self.mean_level) ** 0.25
-        warnings = (*self.warnings, *finite_size.small_dot(level, departure))
+        # A calibration from an older file does not say that its wall was smoothed.
+        inherited = dict.fromkeys((*self.warnings, *smoothed_wall(self.shape)))
+        warnings = (*inherited, *finite_size.small_dot(level, departure))
         return Estimate(k=k, k_error=relative * k, warnings=warnings)
 
     def _measurements(self) -> list[finite_size.Measurement]:

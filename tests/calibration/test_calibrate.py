@@ -45,9 +45,15 @@ def test_the_band_profile_matches_an_independent_solver(default):
 
 def test_k_grows_as_the_fourth_root_of_the_electrons(default):
     estimate = default.at(16 * 351)
-    assert (estimate.k, estimate.k_error) == pytest.approx((2 * default.k, 2 * default.k_error))
+    assert estimate.k == pytest.approx(2 * default.k)
     with pytest.raises(InputError):
         default.at(0)
+
+
+def test_the_error_at_a_dot_is_least_where_its_levels_were_solved(default):
+    low, high = (default.at(2 * window.mean_level) for window in default.windows)
+    assert high.k_error / high.k < default.k_error / default.k < low.k_error / low.k
+    assert (codes(low), codes(high)) == (["small-dot"], [])
 
 
 def test_the_papers_shape_reports_its_small_k_and_says_why():
@@ -58,6 +64,8 @@ def test_the_papers_shape_reports_its_small_k_and_says_why():
     own = result.windows[0].delta3
     assert 0.05 * own.k < own.k_error
     assert result.estimates["delta3"].k < 1
+    dot = result.at(351)
+    assert abs(own.k - dot.k) < dot.k_error
 
 
 def test_a_rotated_stadium_is_symmetric_and_keeps_its_semiclassical_k():

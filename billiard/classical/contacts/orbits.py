@@ -21,6 +21,7 @@ from billiard.classical.contacts.passages import passages
 from billiard.classical.contacts.result import LeadOrbits
 from billiard.classical.statistics.diffusion import kappa_limit
 from billiard.classical.statistics.limit import Limit
+from billiard.classical.tracing.displacement import smoothed_wall
 from billiard.classical.tracing.moments import Moments
 from billiard.classical.tracing.smoothing import unit_shape, wall_fractions
 from billiard.classical.tracing.streams import Blocks, Stream, block_ranges, generators
@@ -91,7 +92,8 @@ def lead_orbits(
         **fields,
     )
     regular = tuple(w for w in limit.warnings if w.code == "not-chaotic")
-    return replace(orbits, warnings=regular + short_dwell(dwell, limit.settling_time, orbits))
+    short = short_dwell(dwell, limit.settling_time, orbits)
+    return replace(orbits, warnings=regular + short + smoothed_wall(shape, smooth))
 
 
 def checked_widths(widths: ArrayLike) -> Floats:

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,9 +13,6 @@ from billiard.classical.statistics.plateau import STEP, WINDOWS, Plateau, find_p
 from billiard.classical.tracing.moments import Moments
 from billiard.classical.tracing.streams import Blocks
 from rmt.common.result import Caveat
-
-if TYPE_CHECKING:
-    pass
 
 # τ from 128 to 256. The Heisenberg time √(4πN), beyond which waves resolve no orbits, reaches it
 # at N = 1300.
@@ -58,8 +54,8 @@ def find_limit(
     if cheap and motion.chaotic and limit.value is None and limit.behaviour != "zero":
         later = _limit_of(find_plateau(measure, precision, STRETCH * STEP), motion, symbol)
         if later.behaviour == "settled":
-            return later
-    return limit
+            limit = later
+    return replace(limit, warnings=motion.warnings + limit.warnings)
 
 
 def _limit_of(plateau: Plateau, motion: Chaos, symbol: str) -> Limit:
@@ -79,7 +75,7 @@ def _limit_of(plateau: Plateau, motion: Chaos, symbol: str) -> Limit:
         "no-limit",
         f"{symbol}(τ) {_LONG_TIME_BEHAVIOUR[behaviour]}; read it at the time that matters to you",
     )
-    return Limit(plateau, behaviour, WINDOWS - 1, (*motion.warnings, warning))
+    return Limit(plateau, behaviour, WINDOWS - 1, (warning,))
 
 
 def _slow_settling(time: float, symbol: str) -> tuple[Caveat, ...]:

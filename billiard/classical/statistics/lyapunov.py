@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from billiard.classical.tracing.displacement import smoothed_wall
 from billiard.classical.tracing.flights import records, uniform_starts
 from billiard.classical.tracing.smoothing import unit_shape
 from billiard.classical.tracing.streams import Blocks, Stream, block_ranges, generators
@@ -111,6 +112,7 @@ def chaos(
     laplace_share = (share * len(rates) + 1) / (len(rates) + 2)
     sticky = float(np.mean((rates > LEAST_CHAOTIC_RATE) & (early < LEAST_EARLY_GROWTH)))
     chaotic = share <= MOST_REGULAR_SHARE and share + sticky <= MOST_SLOW_SHARE
+    regular = () if chaotic else (_not_chaotic(share + sticky, unit),)
     return Chaos(
         lyapunov=float(fast.mean()) if len(fast) > 1 else 0.0,
         lyapunov_error=float(fast.std(ddof=1) / math.sqrt(len(fast))) if len(fast) > 1 else 0.0,
@@ -120,7 +122,7 @@ def chaos(
         chaotic=chaotic,
         smoothed=_curved_pieces(unit) > _curved_pieces(shape),
         rates=rates,
-        warnings=() if chaotic else (_not_chaotic(share + sticky, unit),),
+        warnings=regular + smoothed_wall(shape, smooth),
     )
 
 

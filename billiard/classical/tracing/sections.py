@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from billiard.classical.tracing.collision import advance_singly, fill_distances
+from billiard.classical.tracing.displacement import smoothed_wall
 from billiard.classical.tracing.flights import uniform_starts
 from billiard.classical.tracing.paths import MOST_BOUNCES, unit_turn_rate
 from billiard.classical.tracing.smoothing import unit_shape, wall_fractions
@@ -89,4 +90,5 @@ def poincare_section(
         position=position.T.copy(),
         sine=np.where(np.isnan(position), np.nan, sine).T.copy(),
         cyclotron_radius=math.sqrt(shape.area) / turn_rate if turn_rate else None,
+        warnings=smoothed_wall(shape, smooth),
     )

@@ -52,16 +52,20 @@ MOST_FITTED_POINTS = 1000
 def unit_shape(shape: Shape, smooth: bool) -> Shape:
     """The shape at unit area about (0, 0), with curved walls restored if `smooth`."""
     unit = shape.normalized()
-    if not smooth:
-        return unit
+    loops = smoothed_loops(unit) if smooth else unit.loops
+    return unit if loops == unit.loops else Shape(loops, shape.name).normalized()
+
+
+@lru_cache(maxsize=8)
+def smoothed_loops(unit: Shape) -> tuple[Loop, ...]:
+    """The walls of a shape of unit area, with their curves restored in place."""
     loops = tuple(_smooth_loop(loop) for loop in unit.loops)
-    if loops == unit.loops:
-        return unit
-    try:
-        outline(loops[0], holes=loops[1:])
-    except InputError:  # walls nearer to each other than the resolution have come to cross
-        return unit
-    return Shape(loops, shape.name).normalized()
+    if loops != unit.loops:
+        try:
+            outline(loops[0], holes=loops[1:])
+        except InputError:  # walls nearer to each other than the resolution have come to cross
+            return unit.loops
+    return loops
 
 
 def wall_fractions(shape: Shape, unit: Shape, positions: ArrayLike) -> Floats:
