@@ -1,7 +1,7 @@
 """How well the errors of k cover on the shapes of data/calibration_holdout.csv.
 
-``python -m billiard.calibration.coverage`` writes the tables of docs/calibration.md. Departures are
-logarithms of ratios, since the dip's width goes as 1/k.
+``python -m billiard.calibration.coverage`` prints the figures of docs/calibration.md. Departures
+are logarithms of ratios, since the dip's width goes as 1/k.
 """
 
 from __future__ import annotations

@@ -98,7 +98,7 @@ def small_dot(level: float, error: float) -> tuple[Caveat, ...]:
         return ()
     message = (
         f"With {2 * level:.4g} electrons the dot is too small for the law k = α N^¼: the k of its "
-        f"own levels may be {error:.0%} away, and in one dot of three further. The error of k "
+        f"own levels may lie {error:.0%} from it (one standard error), and the error of k "
         "allows for that. To do better, simulate the device, or calibrate with levels around "
         f"{max(level, 1):.0f} and use that window's own k."
     )

@@ -1,6 +1,6 @@
 """Levels of shapes that had no part in fixing the finite-size error, to test it on.
 
-``python -m billiard.calibration.holdout`` rewrites data/calibration_holdout.csv, in about four
+``python -m billiard.calibration.holdout`` rewrites data/calibration_holdout.csv, in about three
 CPU-minutes. `billiard.calibration.coverage` evaluates it.
 """
 

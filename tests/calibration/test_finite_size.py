@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import billiard
 import transport
-from billiard.calibration import finite_size
+from billiard.calibration import coverage, finite_size, holdout
 from billiard.calibration.finite_size import Measurement, allowance_of, finite_size_error, own_error
 from billiard.calibration.pooling import FINITE_SIZE, FiniteSize
 from billiard.calibration.survey import SPANS, SURVEY, surveyed_shapes
@@ -96,3 +96,23 @@ def test_an_older_calibration_of_a_layout_gains_the_smoothed_wall(classical):
     (z,) = classical.shape.polylines(1e-3)
     older = replace(classical, shape=billiard.polygon(np.column_stack([z.real, z.imag])))
     assert [warning.code for warning in older.at(2000).warnings] == ["smoothed-wall"]
+
+
+@pytest.mark.parametrize("claim", ["at, semiclassical", "at, Δ3"])
+def test_the_error_covers_each_unseen_family(claim):
+    cases = coverage.cases()[claim]
+    assert not set(surveyed_shapes().values()) & {
+        shape for shapes in holdout.unseen_shapes().values() for shape in shapes.values()
+    }
+    for family in holdout.unseen_shapes():
+        *_, within_one, _ = coverage.statistics(x for x in cases if x.family == family)
+        assert within_one >= 0.75
+
+
+@pytest.mark.slow
+def test_the_table_of_unseen_shapes_is_what_its_command_makes():
+    (fresh,) = holdout.holdout_rows(holdout.unseen_shapes()["dispersing"]["kite"], [(51, 300)])
+    stored = next(row for row in holdout.HOLDOUT.read_text().splitlines() if "kite,51" in row)
+    assert np.array(fresh[:7], float) == pytest.approx(
+        np.array(stored.split(",")[2:9], float), abs=0.03
+    )
