@@ -6,6 +6,7 @@ import math
 from typing import NamedTuple
 
 from billiard.calibration import Calibration
+from billiard.classical.tracing.displacement import SMOOTHED_WALL
 from rmt.common.checks import InputError, number, positive
 from rmt.common.result import Caveat
 from transport.device import Device
@@ -32,21 +33,24 @@ class Coefficient(NamedTuple):
 def coefficient(
     device: Device, calibration: Calibration | float, k_error: float | None = None
 ) -> Coefficient:
-    """Scale a calibration to the device, or take a plain number as k at its Fermi energy."""
+    """Scale a calibration to the device, or take a plain number as k at its Fermi energy.
+
+    The error from a calibration includes the finite-size error at the device's own level.
+    """
     if not isinstance(calibration, Calibration):
         k = number("k", positive("k", calibration), *_K_RANGE)
         return Coefficient(k, number("k_error", 0.0 if k_error is None else k_error, 0))
     if k_error is not None:
         raise InputError("k_error goes with a plain k; a calibration brings its own error")
     if calibration.k is None:
-        reasons = ", ".join(warning.code for warning in calibration.warnings)
+        reasons = ", ".join(w.code for w in calibration.warnings if w.code != SMOOTHED_WALL)
         raise InputError(
             f"this shape has no k ({reasons}), so the universal curve does not apply; "
             "use a chaotic shape, or give k yourself"
         )
     estimate = calibration.at(device.electrons)
     settling_time = calibration.kappa.settling_time
-    return Coefficient(estimate.k, estimate.k_error, settling_time, tuple(calibration.warnings))
+    return Coefficient(estimate.k, estimate.k_error, settling_time, estimate.warnings)
 
 
 def coherent_lifetime(device: Device) -> float:
