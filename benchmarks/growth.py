@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -37,16 +35,9 @@ def _orbits(factor: int) -> Found:
 
 
 def _rows(count: int) -> Found:
-    import weakloc
+    from benchmarks.rows.table import against_loadtxt
 
-    field = np.linspace(-10, 10, count)
-    with tempfile.TemporaryDirectory() as folder:
-        path, read = Path(folder, "simulated.csv"), weakloc.read_trace
-        table = np.column_stack([field, 3 - 0.4 / (1 + field**2)])
-        np.savetxt(path, table, "%.8g", ",", header="B (mT),G (e^2/h)", comments="")
-        seconds, _ = best_time(lambda: read(path), 2)
-        plain, _ = best_time(lambda: np.loadtxt(path, delimiter=",", skiprows=1))
-        return {"seconds": seconds, "loadtxt_seconds": plain, "file_mb": path.stat().st_size / 1e6}
+    return against_loadtxt(count)
 
 
 def _machine() -> Found:

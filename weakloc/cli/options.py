@@ -59,7 +59,22 @@ Encoding = Annotated[
     str | None, Option(metavar="NAME", help="Such as cp1252 or utf-16.", rich_help_panel=_FILE)
 ]
 Sheet = Annotated[
-    str | None, Option(metavar="NAME", help="The sheet of a workbook.", rich_help_panel=_FILE)
+    str | None,
+    Option(
+        "--sheet",
+        "--run",
+        metavar="NAME",
+        help="The sheet of a workbook, the run of a database, or an array or wave.",
+        rich_help_panel=_FILE,
+    ),
+]
+Where = Annotated[
+    list[str] | None,
+    Option(
+        metavar="CONDITION",
+        help='Only the rows with "T=0.3", "gate=-0.5:-0.4", "T<1" or "sweep=2". Repeatable.',
+        rich_help_panel=_FILE,
+    ),
 ]
 
 Json = Annotated[

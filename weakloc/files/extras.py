@@ -11,6 +11,7 @@ from rmt import InputError
 _EXTRAS = {
     "ezdxf": ("dxf", "reading DXF"),
     "gdstk": ("gds", "reading GDSII"),
+    "igor2": ("igor", "reading Igor waves"),
     "distributed": ("dask", "a Dask scheduler"),
 }
 

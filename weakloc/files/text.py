@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import codecs
+import io
 import re
+from itertools import filterfalse, islice
 
-from rmt import InputError
+from rmt import Caveat, InputError
 from weakloc.files.disk import FilePath, read_bytes
 
 # The mark of UTF-32-LE begins with that of UTF-16-LE, so it comes first.
@@ -20,8 +22,19 @@ _CODE_PAGES = ("cp1252", "cp437", "mac_roman", "cp1253", "cp932", "gb18030", "cp
 _UNIT_SIGN = re.compile(r"(?<![^\W\d])(?:[µμ][mSTsVA]|[kM]?[\u03a9\u2126])(?![A-Za-z])|[em]²")
 # Letter statistics can tell a script from whole words of it, but nothing from a lone µ or é.
 _FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4}|(?:[\x80-\xff][\x40-\xff]){2}")
-_HDF5_SIGNATURE = b"\x89HDF\r\n"
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+HDF5_SIGNATURE = b"\x89HDF\r\n"
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
+# These are 8% of random bytes, whereas a text has a stray one at most.
+_BINARY_SHARE = 0.03
+# A terminal's commands: those for colours and the cursor, and those that carry a string.
+_ESCAPE = re.compile(r"(?:\x1b\[|\x9b)[0-?]*[ -/]*[@-~]|\x1b\][^\x07\x1b]*(?:\x07|\x1b\\)")
+
+
+def printable(text: str) -> str:
+    """`text` on one line, without anything that a terminal would act on."""
+    if not text.isprintable():
+        text = "".join(c if c.isprintable() else " " for c in _ESCAPE.sub("", text))
+    return " ".join(text.split())
 
 
 def read_text(path: FilePath, *, encoding: str | None = None) -> str:
@@ -31,13 +44,17 @@ def read_text(path: FilePath, *, encoding: str | None = None) -> str:
 
 def decode(content: bytes, source: str, *, encoding: str | None = None) -> str:
     """`content` as text; `source` names it in messages."""
-    if content.startswith(_HDF5_SIGNATURE):
-        raise InputError(
-            f"{source} is an HDF5 file, not text; "
-            "a command's table is in the CSV file beside it, or export the columns as CSV"
-        )
+    return decode_with_warnings(content, source, encoding=encoding)[0]
+
+
+def decode_with_warnings(
+    content: bytes, source: str, *, encoding: str | None = None, remedy: str = "save it as UTF-8"
+) -> tuple[str, tuple[Caveat, ...]]:
+    """The text, and a warning that ends in `remedy` if its code page had to be guessed."""
+    if content.startswith(HDF5_SIGNATURE):
+        raise InputError(f"{source} is an HDF5 file, not text; give a text file here")
     try:
-        text = content.decode(encoding) if encoding else _detect(content)
+        text, guess = (content.decode(encoding), "") if encoding else _detect(content)
     except LookupError:
         raise InputError(f"unknown encoding {encoding!r}; try utf-8, utf-16 or cp1252") from None
     except UnicodeError:
@@ -45,27 +62,39 @@ def decode(content: bytes, source: str, *, encoding: str | None = None) -> str:
             f"{source} is not text in {encoding or 'any known encoding'}; save it as UTF-8"
         ) from None
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
-    if _CONTROL.search(text):
+    start = text[:20_000]
+    if "\x00" in text or len(_CONTROL.findall(start)) > max(2, _BINARY_SHARE * len(start)):
         raise InputError(f"{source} is a binary file, not text; export its content as text")
-    if not text.strip():
+    if not text or text.isspace():
         raise InputError(f"{source} is empty; check that it was saved or copied completely")
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return re.sub(r"(?m)^```\w*$", "", text) if "```" in text else text  # pasted from Markdown
+    for ending in ("\r\n", "\r\n", "\r"):  # twice, for the \r\r\n of a doubly converted file
+        if "\r" in text:
+            text = text.replace(ending, "\n")
+    if "`" in text:  # pasted from Markdown
+        text = re.sub(r"(?m)^```\w*$", "", text)
+    if not guess:
+        return text, ()
+    word = re.search(r"[^\s,;]{0,20}[^\x00-\x7f][^\s,;]{0,20}", start)
+    example = f", which gives {printable(word[0])!r}" if word else ""
+    message = f"{source} is not UTF-8 and was read as {guess}{example}; if that is wrong, {remedy}"
+    return text, (Caveat("guessed-encoding", message),)
 
 
-def _detect(content: bytes) -> str:
+def _detect(content: bytes) -> tuple[str, str]:
+    """The text, and the name of its code page if that is a guess."""
     for mark, encoding in _MARKS:
         if content.startswith(mark):
-            return content.decode(encoding)
+            return content.decode(encoding), ""
     # Mostly ASCII text in UTF-16 has a zero in every other byte.
     start = content[:4096].rstrip(b"\x00")
     for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
         if start[offset::2].count(0) > len(start) / 4:
-            return content.decode(encoding)
+            return content.decode(encoding), ""
     try:
-        return content.decode("utf-8")
+        return content.decode("utf-8"), ""
     except UnicodeDecodeError:
-        return content.decode(_code_page(content), errors="replace")
+        guess = _code_page(content)
+        return content.decode(guess, errors="replace"), guess
 
 
 def _code_page(content: bytes) -> str:
@@ -73,7 +102,8 @@ def _code_page(content: bytes) -> str:
 
     A wrong choice can garble a name or make a unit unknown, but cannot change a number.
     """
-    sample = b"\n".join(line for line in content.splitlines() if not line.isascii())[:100_000]
+    lines = io.BytesIO(content.replace(b"\r", b"\n"))
+    sample = b"".join(islice(filterfalse(bytes.isascii, lines), 2000))[:100_000]
     candidates = list(_CODE_PAGES)
     if _FOREIGN_WORD.search(sample):
         from charset_normalizer import from_bytes

@@ -10,7 +10,17 @@ from typing import Any, Literal
 
 from rmt import InputError
 
-Kind = Literal["length", "area", "density", "time", "field", "resistance", "conductance"]
+Kind = Literal[
+    "length",
+    "area",
+    "density",
+    "time",
+    "field",
+    "resistance",
+    "conductance",
+    "temperature",
+    "voltage",
+]
 
 # e²/h in siemens; exact in the SI.
 CONDUCTANCE_UNIT = 1.602176634e-19**2 / 6.62607015e-34
@@ -34,6 +44,8 @@ second = [time] = s = sec
 tesla = [field] = t
 gauss = 1e-4 * tesla = g = gs
 oersted = gauss = oe
+kelvin = [temperature] = k
+volt = [voltage] = v
 ohm = [resistance]
 siemens = 1 / ohm = _ = mho
 quantum = {CONDUCTANCE_UNIT!r} * siemens
@@ -41,7 +53,7 @@ g0 = 2 * quantum
 klitzing = 1 / quantum
 """
 # The SI unit of each kind, and an example for messages.
-_KINDS = {
+_KINDS: dict[Kind, tuple[str, str]] = {
     "length": ("meter", "120 nm"),
     "area": ("meter**2", "0.5 um^2"),
     "density": ("meter**-2", "4e11 cm^-2"),
@@ -49,6 +61,8 @@ _KINDS = {
     "field": ("tesla", "10 mT"),
     "resistance": ("ohm", "1.2 kOhm"),
     "conductance": ("siemens", "3 e^2/h"),
+    "temperature": ("kelvin", "100 mK"),
+    "voltage": ("volt", "-350 mV"),
 }
 _SPELLINGS = (
     (r"[{}$\\]", ""),
@@ -65,9 +79,12 @@ _SPELLINGS = (
 )
 _POWER = re.compile(r"(/?) ?(g0|[a-z]{1,20}) ?\^?([-+]?[1-3])?")
 _QUANTITY = re.compile(
-    r"([-+]?(?:\d+[.,]?\d*|[.,]\d+))(?:(?:e(?!2 ?/ ?h)| ?[x×*·] ?10\^?)([-+]?\d{1,3}))?[ *]*(.*)",
+    r"([-+]?(?:\d+[.,]?\d*|[.,]\d+))"
+    r"(?:(?:e(?!2 ?/ ?h)| ?[x×*·⋅] ?10\^?| 10\^)([-+]?\d{1,3}))?[ *]*(.*)",
     re.IGNORECASE,
 )
+_RAISED = re.compile(r"(?<=[0-9])[⁺⁻]?[⁰¹²³⁴-⁹]+")
+_POWER_OF_TEN = re.compile(r"10 ?(?:\^|\*\*) ?(?:[({]([-+]?\d+)[)}]|([-+]?\d+))")
 
 
 def unit_size(unit: str, kind: Kind) -> float | None:
@@ -95,7 +112,8 @@ def unit_size(unit: str, kind: Kind) -> float | None:
 def quantity(name: str, value: Any, kind: Kind) -> float:
     """A typed-in quantity such as "0.5 um^2", in SI units. A bare number is an error."""
     example = f'write it like "{_KINDS[kind][1]}"'
-    match = _QUANTITY.fullmatch(_plain(str(value)))
+    text = _POWER_OF_TEN.sub(r"10^\1\2", _plain(str(value)))
+    match = _QUANTITY.fullmatch(re.sub(r"^([-+]?)10\^", r"\g<1>1e", text))
     if not match:
         raise InputError(f"{name} must be a finite number with a unit, not {value!r}; {example}")
     digits, exponent, unit = match.groups()
@@ -111,8 +129,19 @@ def quantity(name: str, value: Any, kind: Kind) -> float:
     return result
 
 
+def conversion(unit: str, target: str) -> float | None:
+    """One `unit` in units of `target`, or None if they are not of one kind."""
+    if unit == target:
+        return 1.0
+    for kind in _KINDS:
+        if (size := unit_size(unit, kind)) and (target_size := unit_size(target, kind)):
+            return size / target_size
+    return None
+
+
 def _plain(text: str) -> str:
     """Superscripts as digits, one µ, one Ω, one minus sign and single spaces."""
+    text = _RAISED.sub(r"^\g<0>", text)  # or 10¹¹ would become 1011
     return " ".join(unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-").split())
 
 

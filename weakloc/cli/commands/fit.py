@@ -64,6 +64,7 @@ def fit(
     decimal: options.Decimal = None,
     encoding: options.Encoding = None,
     sheet: options.Sheet = None,
+    where: options.Where = None,
 ) -> Outcome:
     """Fit the exact line shape to a measured conductance or resistance against field."""
     from dataclasses import replace
@@ -95,8 +96,10 @@ def fit(
         decimal=decimal,
         encoding=encoding,
         sheet=sheet,
+        where=where,
     )
     measured = tuple(map(read, traces))
+    reading = tuple(warning for trace in measured for warning in trace.warnings)
     fitted = partial(
         transport.fit_trace,
         described.device,
@@ -105,7 +108,12 @@ def fit(
         **settings,
     )
     # The calibration is the slow part, so it waits until there is a k to compare it with.
-    result = fitted(calibration=described.k if compare else None)
+    try:
+        result = fitted(calibration=described.k if compare else None)
+    except weakloc.InputError as error:  # the way that a file was read may be the cause
+        raise weakloc.InputError(
+            "; also, ".join([str(error), *(w.message for w in reading)])
+        ) from None
     if compare and described.k is None and result.k is not None:
         calibration = device_calibration(job, described, seed)
         if calibration.k is None:
@@ -131,7 +139,7 @@ def fit(
         highlights=[row for row in summary if row[0] in _HIGHLIGHTS],
         panels=fit_panels(result),
         inputs={"device": described, "shape": described.shape, "traces": measured},
-        warnings=result.warnings,
+        warnings=reading + result.warnings,
     )
 
 
@@ -150,5 +158,5 @@ def _data(result: "transport.TraceFit") -> dict[str, Any]:
 
 
 def _account(trace: Any) -> dict[str, Any]:
-    names = ("source", "field_column", "signal_column", "skipped_lines")
+    names = ("source", "field_column", "signal_column", "skipped_lines", "selection")
     return {"rows": len(trace.g)} | {name: getattr(trace, name) for name in names}

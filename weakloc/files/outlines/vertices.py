@@ -7,7 +7,7 @@ import numpy as np
 import billiard
 from rmt import InputError
 from weakloc.files.outlines.chains import nested, segments
-from weakloc.files.tables.header import Column
+from weakloc.files.tables.column import Column
 from weakloc.files.tables.table import Table
 from weakloc.files.units import unit_size
 
@@ -27,7 +27,10 @@ def polygon_from(table: Table, name: str) -> billiard.Shape:
     labels = table.values(loop) if loop else np.zeros(len(points))
     # Leaving a vertex out would change the shape, so a gap in a row is no mere skipped row.
     if gaps := table.skipped_lines(np.isfinite(points).all(axis=1) & np.isfinite(labels)):
-        raise InputError(f"line {gaps[0]} is not a pair of plain numbers; mend or remove it")
+        raise InputError(
+            f"line {gaps[0]} is not a whole pair of plain numbers; "
+            "mend or remove it, and end the last line with a line break"
+        )
     loops = [segments(points[labels == label], closed=True) for label in np.unique(labels)]
     if min(map(len, loops)) < 3:
         raise InputError("a polygon needs three or more different vertices; add them")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import re
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,15 +12,19 @@ from rmt.common.checks import positive
 from rmt.common.result import Floats, Result
 from weakloc.figures import inputs as figures
 from weakloc.files.disk import FilePath
-from weakloc.files.tables.cells import Row, is_number
-from weakloc.files.tables.header import Column
+from weakloc.files.tables import names
+from weakloc.files.tables.column import Column
 from weakloc.files.tables.reader import read_table
+from weakloc.files.tables.sweeps import pooled_sweeps
 from weakloc.files.tables.table import Table, account
+from weakloc.files.tables.where import Where, select
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_LEVEL_NAME = re.compile(r"(?i)energ|eigen|level|wave ?number|freq|resonan|^(?:e|k|f|λ|lambda)$")
+# A wrapped list is told from so many rows. Its usual step from one row to the next is less than
+# this many times that within a row.
+_ROWS, _EVEN = 1000, 3
 
 
 class LevelList(Result):
@@ -36,6 +40,8 @@ class LevelList(Result):
         From that column's heading; empty if it has none.
     skipped_lines
         Lines below the header that gave no number.
+    selection
+        The sheet, run or rows that were chosen; empty if the whole file was read.
     """
 
     values: Floats
@@ -44,6 +50,7 @@ class LevelList(Result):
     name: str = ""
     unit: str = ""
     skipped_lines: tuple[int, ...] = ()
+    selection: str = ""
     warnings: tuple[Caveat, ...] = ()
 
     def __array__(self, dtype: type | None = None, copy: bool | None = None) -> Floats:
@@ -52,6 +59,7 @@ class LevelList(Result):
     def summary(self) -> list[tuple[str, str]]:
         return [
             ("file", f"{self.source}: {account(len(self.values), self.skipped_lines)}"),
+            *[("chosen", self.selection)] * bool(self.selection),
             ("values", f"{self.column}, from {self.values[0]:.8g} to {self.values[-1]:.8g}"),
         ]
 
@@ -68,64 +76,114 @@ def read_levels(
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-    sheet: str | None = None,
+    sheet: str | int | None = None,
+    run: str | int | None = None,
+    where: Where = None,
 ) -> LevelList:
-    """Read a list of levels from text, xlsx or npy.
+    """Read a list of levels from a table in any known format.
 
     Parameters
     ----------
     column
         By name or by number from 1. Needed only if several columns could hold the levels.
+        "all" takes every cell, for a list that is wrapped over the lines.
     scale
         A factor for all of them, as from GHz to a wavenumber in the shape's unit.
-    delimiter, decimal, encoding, sheet
+    where, sheet, run, delimiter, decimal, encoding
         As for `read_trace`.
     """
     scale = positive("--scale", scale)
-    table = read_table(path, delimiter=delimiter, decimal=decimal, encoding=encoding, sheet=sheet)
-    if len(table.rows) == 1 and column is None:
-        table = _upright(table)
-    chosen = _find(table) if column is None else table.column(column, "--column")
+    table = read_table(
+        path,
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+        run=run,
+        column=column,
+    )
+    is_all = column == "all" and not any(c.name == "all" for c in table.columns)
+    table = select(table, where, lambda rows: _column(rows, column))
+    if is_all or (column is None and _is_one_list(table)):
+        table, described = _as_one_column(table), f"all {len(table.columns)} columns, row by row"
+        chosen = table.all_columns[0]
+    else:
+        described = f"column {(chosen := _column(table, column))}"
+    warnings = table.warnings_for(chosen) + pooled_sweeps(table, chosen)
     with np.errstate(over="ignore"):
-        values = table.values(chosen) * scale
+        values = table.values(chosen, annotated=True) * scale
     taken = np.isfinite(values)
     if not taken.any():
         raise table.undecided(f"column {chosen} has no finite number", table.columns, "--column")
+    values = values if taken.all() else values[taken]
+    values.sort()
     return LevelList(
-        values=np.sort(values[taken]),
+        values=values,
         source=table.source,
-        column=f"column {chosen}" + (f" × {scale:.6g}" if scale != 1 else ""),
+        column=described + (f" × {scale:.6g}" if scale != 1 else ""),
         name=chosen.name,
         unit=chosen.unit,
         skipped_lines=tuple(table.skipped_lines(taken)),
+        selection=table.selection,
+        warnings=warnings,
     )
 
 
-def _upright(table: Table) -> Table:
-    """A list written on one line, as one column."""
-    line, cells, _ = table.rows[0]
-    rows = [Row(line, [cell]) for cell in cells if is_number(cell)]
-    return Table(table.source, rows, [Column(1)], table.decimal)
+def _is_one_list(table: Table) -> bool:
+    """Whether nameless columns are one list on one line, or wrapped over several."""
+    if len(table.columns) < 2 or any(c.heading for c in table.columns):
+        return False
+    if len(table) == 1:
+        return True
+    # Two columns may be bounds of one level, and more may be its estimates: those lie close.
+    steps = np.diff(np.column_stack([c.values[:_ROWS] for c in table.columns]).ravel())
+    between = np.arange(1, len(steps) + 1) % len(table.columns) == 0
+    if len(table.columns) == 2 or (steps < 0).any() or np.isnan(steps[between]).any():
+        return False
+    return bool(np.median(steps[between]) < _EVEN * np.nanmedian(steps[~between]))
 
 
-def _find(table: Table) -> Column:
-    """The only column; else the only one named like levels; else the only one in order."""
-    unread = [c for c in table.other_columns if _LEVEL_NAME.search(c.name)]
-    if unread and not any(_LEVEL_NAME.search(c.name) for c in table.columns):
-        raise table.without_numbers(unread[0])
-    if len(table.columns) == 1:
-        return table.columns[0]
-    candidates = [c for c in table.columns if not _counts_rows(table.values(c))] or table.columns
-    named = [c for c in candidates if _LEVEL_NAME.search(c.name)]
-    ordered = [c for c in named or candidates if _in_order(table.values(c))]
-    for found in (candidates, named, [] if named else ordered):
-        if len(found) == 1:
-            return found[0]
-    raise table.undecided("several columns could hold the levels", named or candidates, "--column")
+def _as_one_column(table: Table) -> Table:
+    values = np.column_stack([table.values(c, annotated=True) for c in table.columns])
+    filled = np.isfinite(values)
+    filled[:-1] = True  # only the last line may be short
+    lines = np.repeat(table.lines, values.shape[1])[filled.ravel()]
+    first, warnings = table.columns[0], table.warnings_for(*table.columns)
+    column = Column(values[filled], 1, unit=first.unit)
+    return replace(table, all_columns=(column,), lines=lines, warnings=warnings)
 
 
-def _counts_rows(values: Floats) -> bool:
-    values = np.sort(values[np.isfinite(values)])
+def _column(table: Table, choice: str | int | None) -> Column:
+    """The one chosen; else the only one that there is, is named like levels, or is in order."""
+    if choice is not None:
+        return table.column(choice, "--column")
+    unread = [c for c in table.other_columns if names.LEVEL.search(c.name)]
+    if unread and not any(map(_is_named_like_levels, table.columns)):
+        raise table.without_numbers(unread[0], "--column")
+    candidates = table.columns
+    if len(candidates) > 1 or names.COUNTER.match(candidates[0].name) or table.other_columns:
+        candidates = [c for c in candidates if not _is_running_number(c)]
+    if not candidates:
+        raise table.undecided("no column has more than a running number", table.columns, "--column")
+    named = [c for c in candidates if _is_named_like_levels(c)]
+    if len(found := named or candidates) > 1 and not named:
+        found = [c for c in candidates if _in_order(c.values)]
+    if len(found) == 1:
+        return found[0]
+    cause = "several columns could hold the levels"
+    if not any(c.heading for c in candidates):
+        cause += " (for one list wrapped over the lines, give --column all)"
+    raise table.undecided(cause, named or candidates, "--column")
+
+
+def _is_named_like_levels(column: Column) -> bool:
+    return bool(names.LEVEL.search(column.name) or names.LEVEL.search(column.label))
+
+
+def _is_running_number(column: Column) -> bool:
+    if _is_named_like_levels(column) and column.unit:
+        return False
+    values = np.sort(column.values[np.isfinite(column.values)])
     return len(values) > 1 and not (values % 1).any() and float(np.median(np.diff(values))) == 1
 
 

@@ -1,118 +1,216 @@
-"""Columns of numbers, chosen by name or number."""
+"""The model that every format yields: named columns with units, and metadata."""
 
 from __future__ import annotations
 
-import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from rmt import InputError
+from rmt import Caveat, InputError
 from rmt.common.result import Floats
-from weakloc.files.tables.cells import Cell, Row, to_number
-from weakloc.files.tables.header import Column
+from weakloc.files.disk import MAX_INPUT_BYTES
+from weakloc.files.tables import names
+from weakloc.files.tables.column import Column, Mark, real_columns
+from weakloc.files.tables.names import listed
+
+# What the largest text file can hold, at one digit and one delimiter each.
+MAX_CELLS = MAX_INPUT_BYTES // 2
+# Excel's limit.
+MAX_COLUMNS = 16_384
+
+_LEFT_OUT = {
+    Mark.OFFSET: (
+        "unknown-offset",
+        "values such as 12.3+x share no origin with the rest; analyse them apart, without the +x",
+    ),
+    Mark.UNPLACED: (
+        "uneven-rows",
+        "a cell is missing, and spaces do not show which; write nan there, or use tabs",
+    ),
+}
 
 
+@dataclass(frozen=True, eq=False)
 class Table:
-    """The rows of a file from its first numbers on, and the columns that hold numbers.
+    """Columns of equal length.
 
-    `other_lines` lie among the rows but are no data; `other_columns` have a heading but no numbers.
+    Attributes
+    ----------
+    source
+        The file, for messages.
+    all_columns
+        Every column in the file's order, those that are empty or hold text included.
+    lines
+        Each row's line in the file; in a binary file, its number from 1.
+    other_lines
+        Lines among the rows that are no data, such as totals.
+    metadata
+        What the file says of the measurement as a whole.
+    selection
+        In words, how these rows were chosen; empty if they are all that the file has.
     """
 
-    def __init__(
-        self,
-        source: str,
-        rows: list[Row],
-        columns: list[Column],
-        decimal: str,
-        *,
-        other_lines: Sequence[int] = (),
-        other_columns: Sequence[Column] = (),
-    ) -> None:
-        self.source, self.rows, self.columns, self.decimal = source, rows, columns, decimal
-        self.other_lines, self.other_columns = other_lines, other_columns
-        self._values: dict[int, Floats] = {}
+    source: str
+    all_columns: tuple[Column, ...]
+    lines: range | np.ndarray
+    other_lines: Sequence[int] = ()
+    metadata: dict[str, str] = field(default_factory=dict)
+    decimal: str = "."
+    selection: str = ""
+    warnings: tuple[Caveat, ...] = ()
 
-    def column(self, choice: str | int, flag: str) -> Column:
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        """The columns that hold numbers, less the parts of complex ones."""
+        return [c for c in self.all_columns if not c.is_part and c.holds_numbers()]
+
+    @property
+    def other_columns(self) -> list[Column]:
+        """The columns that have a heading but no numbers."""
+        return [c for c in self.all_columns if c.heading and not (c.is_part or c in self.columns)]
+
+    def column(self, choice: str | int, flag: str, *, or_text: bool = False) -> Column:
         """The column with this heading, name or number; `flag` is the option that gave it."""
-        wanted = " ".join(str(choice).split())
-        for matches in (
-            lambda c: wanted == str(c.number),
-            lambda c: wanted in (c.heading, c.name),
-            lambda c: _key(wanted) in (_key(c.heading), _key(c.name)),
-            lambda c: _key(wanted) in _key(c.heading),
-        ):
-            if len(found := [c for c in self.columns if wanted and matches(c)]) == 1:
+        usable = self.columns + [
+            c for c in self.all_columns if c.is_part or (or_text and c in self._with_words)
+        ]
+        for exact, matches in _ways_to_name(choice):
+            if len(found := [c for c in usable if matches(c)]) == 1:
                 return found[0]
             if found:
                 raise self.undecided(f"several columns match {choice!r}", found, flag)
-            if wanted.isdecimal():
-                break
-        raise self.undecided(f"no column of numbers is {choice!r}", self.columns, flag)
-
-    def undecided(self, cause: str, candidates: Sequence[Column], flag: str) -> InputError:
-        """The error that asks the user to choose a column."""
-        listed = ", ".join(map(str, candidates[:12])) + ", …" * (len(candidates) > 12)
-        return InputError(
-            f"{self.source} ({len(self.rows)} rows): {cause}; choose with {flag} from {listed}"
+            if exact and (found := [c for c in self.other_columns if matches(c)]):
+                raise self.without_numbers(found[0], flag)
+        raise self.undecided(
+            f"no column{' of numbers' * (not or_text)} is {choice!r}", usable, flag
         )
 
-    def without_numbers(self, column: Column) -> InputError:
-        """The error for one of `other_columns`."""
-        line, cells, _ = self.rows[0]
-        cell = str(cells[column.number - 1]).strip() if column.number <= len(cells) else ""
-        if not cell:
-            return InputError(
-                f"{self.source}: column {column} is empty on line {line} and has no numbers; "
-                "choose another, or if it holds formulas, open the workbook and save it again"
-            )
-        return InputError(
-            f"{self.source}: column {column} holds no plain numbers, but {cell!r:.40} on line "
-            f"{line}; keep units in the heading, or choose another column"
-        )
+    @cached_property
+    def _with_words(self) -> set[Column]:
+        return {c for c in self.all_columns if c.words is not None} - set(self.columns)
 
-    def values(self, column: Column) -> Floats:
-        """A number for each row, NaN where it has none."""
-        if column.number not in self._values:
-            place = column.number - 1
-            cells = [row.cells[place] if place < len(row.cells) else "" for row in self.rows]
-            values = _plain_numbers(cells) if self.decimal == "." else None
-            if values is None:
-                values = np.array([self._number(row, place) for row in self.rows])
-            self._values[column.number] = np.where(np.isfinite(values), values, np.nan)
-        return self._values[column.number]
-
-    def _number(self, row: Row, place: int) -> float:
-        cell = row.cells[place] if place < len(row.cells) else ""
-        if (value := to_number(cell, self.decimal)) is not None:
-            return value
-        # A last line may have been cut off; elsewhere a spoilt number means a misread file.
-        if re.match(r"\s*[-+−<>~($€]?[.,]?\d", str(cell)) and row is not self.rows[-1]:
+    def values(self, column: Column, *, annotated: bool = False) -> Floats:
+        """A number for each row, NaN where it has none. `annotated` admits NIST's notations."""
+        if len(rows := column.marked(Mark.COMPLEX)):
+            parts = [c for c in self.all_columns if c.is_part and c.name.startswith(column.name)]
             raise InputError(
-                f"{self.source}, line {row.line}: {str(cell).strip()!r:.40} in column {place + 1} "
-                "is not a plain number; mend it, or check --decimal and --delimiter"
+                f"{self.source}, line {self.lines[rows[0]]}: column {column} has an imaginary "
+                f"part; choose a column from {listed(parts)}"
             )
-        return math.nan
+        rows = column.marked(Mark.SPOILT, *[Mark.ANNOTATED] * (not annotated))
+        if len(rows) and column.words is not None:
+            raise InputError(
+                f"{self.source}, line {self.lines[rows[0]]}: {column.words[rows[0]]!r:.40} in "
+                f"column {column.number} is not a plain number; mend it, or check --decimal and "
+                "--delimiter"
+            )
+        return column.values
+
+    def take(self, rows: np.ndarray, selection: str) -> Table:
+        """The table of the rows in a mask; `selection` says in words which they are."""
+        lines = self.lines_of(rows)
+        return replace(
+            self,
+            all_columns=tuple(column.take(rows) for column in self.all_columns),
+            lines=lines,
+            other_lines=[line for line in self.other_lines if lines[0] < line < lines[-1]],
+            selection="; ".join(filter(None, (self.selection, selection))),
+        )
+
+    def lines_of(self, rows: np.ndarray) -> np.ndarray:
+        """The lines of some rows, given as a mask or by their indices."""
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return rows + self.lines.start if isinstance(self.lines, range) else self.lines[rows]
 
     def skipped_lines(self, taken: np.ndarray) -> list[int]:
         """The lines below the header that gave nothing, if the rows in the mask were `taken`."""
-        return sorted([*self.other_lines, *(self.rows[n].line for n in np.flatnonzero(~taken))])
+        return sorted([*self.other_lines, *self.lines_of(~taken).tolist()])
+
+    def warnings_for(self, *columns: Column) -> tuple[Caveat, ...]:
+        """The table's warnings, and those about numbers left out of these columns."""
+        found = list(self.warnings)
+        for mark, (code, reason) in _LEFT_OUT.items():
+            if len(rows := np.unique(np.concatenate([c.marked(mark) for c in columns]))):
+                lines = _lines(self.lines_of(rows).tolist())
+                found.append(Caveat(code, f"{self.source}, {lines} left out: {reason}"))
+        return tuple(found)
+
+    def undecided(self, cause: str, candidates: Sequence[Column], flag: str) -> InputError:
+        """The error that asks the user to choose a column."""
+        return InputError(
+            f"{self.source} ({len(self)} rows): {cause}; choose with {flag} from "
+            f"{listed(candidates)}"
+        )
+
+    def without_numbers(self, column: Column, flag: str) -> InputError:
+        """The error for one of `other_columns`."""
+        others = f"or choose with {flag} from {listed(self.columns)}"
+        if column.words is None or not len(rows := np.flatnonzero(column.words)):
+            return InputError(
+                f"{self.source}: column {column} is empty and has no numbers; if it holds "
+                f"formulas, open the workbook and save it again, {others}"
+            )
+        return InputError(
+            f"{self.source}: column {column} holds no plain numbers, but "
+            f"{column.words[rows[0]]!r:.40} on line {self.lines[rows[0]]}; keep units in the "
+            f"heading, {others}"
+        )
 
 
-def _plain_numbers(cells: list[Cell]) -> Floats | None:
-    """The fast way, for a column that Python itself can read; but Python takes 1_0 for 10."""
-    try:
-        return None if "_" in "".join(map(str, cells)) else np.array(cells, dtype=float)
-    except ValueError:
-        return None
+def new_table(source: str, columns: Sequence[Column], **fields: Any) -> Table:
+    """A table of these columns. The parts of complex ones come last, so that no number moves."""
+    split = [real_columns(column) for column in columns]
+    ordered = [first for first, *_ in split] + [part for _, *parts in split for part in parts]
+    fields.setdefault("lines", range(1, len(columns[0].values) + 1 if columns else 1))
+    table = Table(source, tuple(replace(c, number=n) for n, c in enumerate(ordered, 1)), **fields)
+    if not table.columns:
+        raise InputError(f"{source} has no rows of numbers; check that it is the right file")
+    return table
+
+
+def check_size(source: str, rows: int, columns: int = 1) -> None:
+    """Refuse what would not fit in memory, before it is read."""
+    if rows * columns > MAX_CELLS or columns > MAX_COLUMNS:
+        raise InputError(
+            f"{source} holds {rows * columns} values in {columns} column{'s' * (columns > 1)}, and "
+            f"the limits are {MAX_CELLS} and {MAX_COLUMNS}; keep only the part that you need"
+        )
 
 
 def account(rows: int, skipped: Sequence[int]) -> str:
     """How many rows were read and which were not."""
     text = f"{rows} rows read, {len(skipped)} skipped"
-    lines = ", ".join(map(str, skipped[:5])) + ", …" * (len(skipped) > 5)
-    return f"{text} (line{'s' * (len(skipped) > 1)} {lines})" if skipped else text
+    return f"{text} ({_lines(skipped)})" if skipped else text
+
+
+def _lines(numbers: Sequence[int]) -> str:
+    return f"line{'s' * (len(numbers) > 1)} {listed(numbers, 5)}"
+
+
+def _ways_to_name(choice: str | int) -> list[tuple[bool, Callable[[Column], bool]]]:
+    """Tests of a column from the strictest on, each with whether it asks for a whole name."""
+    wanted = names.plain(str(choice))
+    key = _key(wanted)
+    if not key:
+        return []
+    by_name = (True, lambda c: wanted in (c.heading, c.name, c.label))
+    by_number = (True, lambda c: wanted == str(c.number))
+    if wanted.isdecimal():
+        return [by_name, by_number] if isinstance(choice, str) else [by_number]
+    return [
+        by_name,
+        (False, lambda c: wanted == "T" and c.is_temperature()),
+        (True, lambda c: key in map(_key, (c.heading, c.name, c.label))),
+        (False, lambda c: wanted == "B" and bool(names.FIELD.search(c.name))),
+        (False, lambda c: key in _key(c.heading) or key in _key(c.label)),
+    ]
 
 
 def _key(name: str) -> str:

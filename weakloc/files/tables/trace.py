@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -13,19 +12,23 @@ from rmt.common.checks import number
 from rmt.common.result import Floats, Result
 from weakloc.figures import inputs as figures
 from weakloc.files.disk import FilePath
-from weakloc.files.tables.header import Column
+from weakloc.files.tables.column import Column
 from weakloc.files.tables.reader import read_table
+from weakloc.files.tables.roles import (
+    field_column,
+    is_field_unit,
+    is_signal_unit,
+    looks_like_field,
+    looks_like_signal,
+    trace_columns,
+)
+from weakloc.files.tables.sweeps import pooled_sweeps
 from weakloc.files.tables.table import Table, account
+from weakloc.files.tables.where import Where, select
 from weakloc.files.units import CONDUCTANCE_UNIT, unit_size
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_FIELD_NAME = re.compile(r"(?i)field|feld|champ|magnet|^(?:[µμu]_?0 ?)?[bh](?:_?(?:[xyz]|perp))?$")
-_SIGNAL_NAME = re.compile(r"(?i)conduct|resist|leitwert|widerstand|^[gr](?:_?(?:xx|[24]t|\d))?$")
-_ERROR_NAME = re.compile(r"(?i)std|dev\b|err|uncert|sigma|^[δ±]|^d[gr]$")
-# A column with fewer different values is a setting that was stepped, not a sweep.
-_SWEEP_VALUES = 3
 
 
 class Trace(Result):
@@ -41,6 +44,8 @@ class Trace(Result):
         The file, and in words the columns and units that were taken.
     skipped_lines
         Lines below the header that gave no pair of numbers.
+    selection
+        The sheet, run or rows that were chosen; empty if the whole file was read.
     """
 
     field: Floats
@@ -49,11 +54,13 @@ class Trace(Result):
     field_column: str
     signal_column: str
     skipped_lines: tuple[int, ...] = ()
+    selection: str = ""
     warnings: tuple[Caveat, ...] = ()
 
     def summary(self) -> list[tuple[str, str]]:
         return [
             ("file", f"{self.source}: {account(len(self.g), self.skipped_lines)}"),
+            *[("chosen", self.selection)] * bool(self.selection),
             ("field", self.field_column),
             ("signal", self.signal_column),
         ]
@@ -75,9 +82,11 @@ def read_trace(
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-    sheet: str | None = None,
+    sheet: str | int | None = None,
+    run: str | int | None = None,
+    where: Where = None,
 ) -> Trace:
-    """Read a conductance or resistance against field from text, xlsx or npy.
+    """Read a conductance or resistance against field from a table in any known format.
 
     Parameters
     ----------
@@ -87,9 +96,13 @@ def read_trace(
         Such as "mT", "Oe", "kOhm", "uS" or "e^2/h". They override the headings.
     field_scale, signal_scale
         Factors that turn the file's numbers into those units, as from a lock-in's volts.
-    delimiter, decimal, encoding, sheet
+    where
+        Conditions on the rows, such as "T=0.3", ["gate=-0.5:-0.4", "sweep=2"] or {"T": 0.3}.
+    sheet, run
+        In a file of several parts: a worksheet, array or wave; a run of a QCoDeS database.
+    delimiter, decimal, encoding
         Needed only if the file is ambiguous: "tab", "semicolon", "comma", "space" or "pipe";
-        "point" or "comma"; a codec's name; a worksheet's name or number.
+        "point" or "comma"; a codec's name.
 
     Raises
     ------
@@ -97,106 +110,48 @@ def read_trace(
         If the file is ambiguous. The message names the option that settles it.
     """
     table = read_table(
-        path, min_columns=2, delimiter=delimiter, decimal=decimal, encoding=encoding, sheet=sheet
+        path,
+        min_columns=2,
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+        run=run,
+        column=signal,
     )
-    x, y = _columns(table, field, signal)
+    table = select(table, where, lambda rows: field_column(rows, field))
+    x, y = trace_columns(table, field, signal)
     if y == x:
         raise table.undecided(
             f"column {x} cannot be both field and signal", table.columns, "--signal"
         )
-    field_unit = _unit(table, x, field_unit, "field", _is_field_unit, "T, mT, G or Oe")
-    signal_unit = _unit(table, y, signal_unit, "signal", _is_signal_unit, "ohm, kOhm, uS or e^2/h")
+    field_unit = _unit(table, x, field_unit, "field", is_field_unit, "T, mT, G or Oe")
+    signal_unit = _unit(table, y, signal_unit, "signal", is_signal_unit, "ohm, kOhm, uS or e^2/h")
+    warnings = table.warnings_for(x, y) + pooled_sweeps(table, x, y)
     with np.errstate(all="ignore"):
-        tesla = _scaled(table, x, field_scale, "field") * (unit_size(field_unit, "field") or 0)
-        g = _conductance(_scaled(table, y, signal_scale, "signal"), signal_unit)
+        tesla = _scaled(table, x, field_scale, "field")
+        tesla *= unit_size(field_unit, "field") or 0
+        g = _to_conductance(_scaled(table, y, signal_scale, "signal"), signal_unit)
     taken = np.isfinite(tesla) & np.isfinite(g)
     if not taken.any():
         raise table.undecided(f"no row has numbers in both {x} and {y}", table.columns, "--signal")
     return Trace(
-        field=tesla[taken],
-        g=g[taken],
+        field=tesla if taken.all() else tesla[taken],
+        g=g if taken.all() else g[taken],
         source=table.source,
         field_column=_described(x, field_scale, field_unit),
         signal_column=_described(y, signal_scale, signal_unit),
         skipped_lines=tuple(table.skipped_lines(taken)),
+        selection=table.selection,
+        warnings=warnings,
     )
 
 
-def _columns(
-    table: Table, field: str | int | None, signal: str | int | None
-) -> tuple[Column, Column]:
-    y = None if signal is None else table.column(signal, "--signal")
-    if field is None:
-        rest = [c for c in table.columns if c != y]
-        x = _find(table, rest, "field", _looks_like_field, _FIELD_NAME, _field_of_two(rest))
-    else:
-        x = table.column(field, "--field")
-    if not _sweeps(table, x):
-        moving = [c for c in table.columns if _sweeps(table, c)]
-        if not moving:
-            raise InputError(f"no column of {table.source} sweeps; a trace needs more fields")
-        raise table.undecided(f"column {x} does not sweep", moving, "--field")
-    rest = [c for c in table.columns if c != x]
-    return x, y or _find(table, rest, "signal", _looks_like_signal, _SIGNAL_NAME, None)
-
-
-def _field_of_two(columns: list[Column]) -> Column | None:
-    """Two bare columns are the abscissa and the ordinate."""
-    bare = len(columns) == 2 and not any(column.heading for column in columns)
-    return columns[0] if bare else None
-
-
-def _find(
-    table: Table,
-    columns: list[Column],
-    role: str,
-    by_unit: Callable[[Column], bool],
-    by_name: re.Pattern[str],
-    default: Column | None,
-) -> Column:
-    values = [c for c in columns if not _ERROR_NAME.search(c.name)]
-    found = [c for c in values if by_unit(c)] or [c for c in values if by_name.search(c.name)]
-    if len(found) > 1:
-        raise table.undecided(f"several columns could be the {role}", found, f"--{role}")
-    if found:
-        return found[0]
-    if unread := [c for c in table.other_columns if by_unit(c)]:
-        raise table.without_numbers(unread[0])
-    if len(values) == 1:
-        return values[0]
-    if default is None:
-        raise table.undecided(f"no heading says which column is the {role}", columns, f"--{role}")
-    return default
-
-
-def _looks_like_field(column: Column) -> bool:
-    """A unit alone is enough, unless it is one letter in the wrong case, like grams."""
-    sure = column.unit not in ("g", "t", "mg", "kg") or bool(_FIELD_NAME.search(column.name))
-    return sure and _is_field_unit(column.unit)
-
-
-def _looks_like_signal(column: Column) -> bool:
-    """Seconds and siemens differ only in their case, which files do not always keep."""
-    if re.fullmatch(r"(?i).?s", column.unit) and not _SIGNAL_NAME.search(column.name):
-        return column.unit.endswith("S") and not re.match(r"(?i)t$|time|zeit|elapsed", column.name)
-    return _is_signal_unit(column.unit)
-
-
-def _is_field_unit(unit: str) -> bool:
-    return unit_size(unit, "field") is not None
-
-
-def _is_signal_unit(unit: str) -> bool:
-    return unit.startswith("MOHM") or _conductance(np.ones(1), unit).size > 0
-
-
-def _conductance(signal: Floats, unit: str) -> Floats:
-    """The signal in e²/h; empty if `unit` is neither a conductance nor a resistance."""
-    if siemens := unit_size(unit, "conductance"):
-        return signal * (siemens / CONDUCTANCE_UNIT)
+def _to_conductance(signal: Floats, unit: str) -> Floats:
+    """Turn a conductance or resistance into e²/h, in place."""
     if ohms := unit_size(unit, "resistance"):
-        return 1 / (signal * ohms * CONDUCTANCE_UNIT)
-    return np.empty(0)
+        return np.divide(1 / (ohms * CONDUCTANCE_UNIT), signal, out=signal)
+    return np.multiply(signal, (unit_size(unit, "conductance") or 0) / CONDUCTANCE_UNIT, out=signal)
 
 
 def _unit(
@@ -209,10 +164,10 @@ def _unit(
 ) -> str:
     if given is not None and not is_valid(given):
         raise InputError(f"--{role}-unit must be a unit such as {examples}, not {given!r}")
-    if given is None and not (_looks_like_field if role == "field" else _looks_like_signal)(column):
+    if given is None and not (looks_like_field if role == "field" else looks_like_signal)(column):
         found = f"is in {column.unit!r}" if column.unit else "has no unit"
         raise InputError(
-            f"{table.source} ({len(table.rows)} rows): the {role}, column {column}, {found}; give "
+            f"{table.source} ({len(table)} rows): the {role}, column {column}, {found}; give "
             f"--{role}-unit ({examples}), with --{role}-scale if its numbers need a factor"
         )
     return given or column.unit
@@ -222,11 +177,6 @@ def _scaled(table: Table, column: Column, scale: float, role: str) -> Floats:
     if number(f"--{role}-scale", scale) == 0:
         raise InputError(f"--{role}-scale must not be zero")
     return table.values(column) * scale
-
-
-def _sweeps(table: Table, column: Column) -> bool:
-    values = table.values(column)
-    return len(np.unique(values[np.isfinite(values)])) >= _SWEEP_VALUES
 
 
 def _described(column: Column, scale: float, unit: str) -> str:

@@ -1,0 +1,148 @@
+"""Igor's binary waves (ibw), packed experiments (pxp) and text files (itx)."""
+
+from __future__ import annotations
+
+import importlib
+import io
+import logging
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from weakloc.files.extras import optional_module
+from weakloc.files.tables.column import text_of
+from weakloc.files.tables.formats.variables import Variable, tabulate, with_dimensions
+from weakloc.files.tables.request import Request
+from weakloc.files.tables.rows.header import settings
+from weakloc.files.tables.table import Table
+from weakloc.files.text import decode
+
+_AXES = "xyzt"
+# The start, step and unit of an axis that was never scaled.
+_UNSCALED = (0.0, 1.0, "")
+# By version, the bytes at the start of a wave whose 16-bit words add up to zero.
+_CHECKED_BYTES = {1: 134, 2: 142, 3: 146, 5: 384}
+_BLOCK = re.compile(r"(?ims)^WAVES((?:/\w+(?:=\([^)]*\))?)*)\s+([^\n]*)\nBEGIN\s*?$(.*?)^END\b")
+_SCALE = re.compile(
+    r'(?i)SetScale\s*(/[PI])?\s+([xyztd])\s*,?\s*([^,]+),([^,]+),\s*"([^"]*)"\s*,\s*\'?([^;\n\']+)'
+)
+
+# Without a handler, Python would print what igor2 logs before it raises.
+logging.getLogger("igor2").addHandler(logging.NullHandler())
+
+
+@dataclass
+class _Wave:
+    name: str
+    values: np.ndarray
+    unit: str = ""
+    scales: dict[int, tuple[float, float, str]] = field(default_factory=dict)
+    column_labels: list[str] = field(default_factory=list)
+
+
+def reader_for(content: bytes, source: str) -> Callable[[bytes, Request], Table] | None:
+    """The reader of this file, if it is Igor's. The binary ones have no signature."""
+    if re.match(rb"(?:\xef\xbb\xbf)?IGOR[ \t]*[\r\n]", content):
+        return _read_text
+    return {".ibw": _read_wave, ".pxp": _read_experiment}.get(Path(source).suffix.lower())
+
+
+def _read_wave(content: bytes, request: Request) -> Table:
+    optional_module("igor2")
+    words = np.frombuffer(content, "<u2" if content[0] else ">u2", min(len(content) // 2, 192))
+    if words[: _CHECKED_BYTES[int(words[0])] // 2].sum(dtype=np.uint16):
+        raise ValueError("the header's checksum is wrong")
+    wave = importlib.import_module("igor2.binarywave").load(io.BytesIO(content))["wave"]
+    note = wave.get("note", b"").decode(errors="replace")
+    return _table([_wave(wave)], request, settings(re.split(r"[\r\n;]", note)))
+
+
+def _read_experiment(content: bytes, request: Request) -> Table:
+    optional_module("igor2")
+    packed = importlib.import_module("igor2.packed")
+    # A record's type is a small number, which shows the order of the bytes.
+    order = "<" if content[0] and not content[1] & 0x7F else ">"
+    _, folders = packed.load(io.BytesIO(content), initial_byte_order=order)
+    waves: list[_Wave] = []
+
+    def add(path: list[bytes], name: bytes, record: Any) -> None:
+        if hasattr(record, "wave"):
+            whole = ":".join(map(text_of, [*path[1:], name]))
+            waves.append(replace(_wave(record.wave["wave"]), name=whole))
+
+    packed.walk(folders, add)
+    return _table(waves, request, {})
+
+
+def _wave(wave: dict[str, Any]) -> _Wave:
+    header, values = wave["wave_header"], np.asarray(wave["wData"])
+    unit = text_of(wave.get("data_units") or b"".join(header["dataUnits"]))
+    if "sfA" not in header:  # before version 5, waves have one axis
+        scale = (header["hsB"], header["hsA"], text_of(b"".join(header["xUnits"])))
+        return _Wave(text_of(header["bname"]), values, unit, {0: scale})
+    # Units of more than three bytes follow the data, one after the other.
+    ends = np.cumsum([0, *wave["bin_header"]["dimEUnitsSize"]])
+    scales = {}
+    for n in range(values.ndim):
+        axis_unit = wave["dimension_units"][ends[n] : ends[n + 1]] or b"".join(
+            header["dimUnits"][n]
+        )
+        scales[n] = (header["sfB"][n], header["sfA"][n], text_of(axis_unit))
+    labels = [text_of(label) for label in wave["labels"][1][1:]]
+    return _Wave(text_of(header["bname"]), values, unit, scales, labels)
+
+
+def _read_text(content: bytes, request: Request) -> Table:
+    text, waves = decode(content, request.source), {}
+    blocks = _BLOCK.findall(text)
+    if len(blocks) != len(re.findall(r"(?im)^WAVES\b", text)):
+        raise ValueError("a block has no end")
+    for flags, heading, body in blocks:
+        if "/T" in flags.upper():  # waves of text
+            continue
+        names = [quoted or bare for quoted, bare in re.findall(r"'([^']*)'|([^\s,]+)", heading)]
+        values = np.loadtxt(body.splitlines(), ndmin=2)
+        if "/C" in flags.upper():
+            values = values[:, ::2] + 1j * values[:, 1::2]
+        if size := re.search(r"(?i)/N=\((\d+), ?(\d+)\)", flags):
+            values = values.reshape(int(size[1]), int(size[2]))
+        for name, part in zip(names, [values] if size else values.T, strict=True):
+            waves[name] = _Wave(name, part)
+    for mode, axis, first, second, unit, name in _SCALE.findall(text):
+        if (wave := waves.get(name.strip())) is None:
+            continue
+        if (n := _AXES.find(axis.lower())) not in range(wave.values.ndim):
+            wave.unit = unit or wave.unit  # the axis after the last stands for the values
+            continue
+        steps = wave.values.shape[n] - (mode.upper() == "/I")
+        step = float(second) if mode.upper() == "/P" else (float(second) - float(first)) / steps
+        wave.scales[n] = (float(first), step, unit)
+    return _table(list(waves.values()), request, {})
+
+
+def _table(waves: list[_Wave], request: Request, metadata: dict[str, str]) -> Table:
+    """A scaled wave brings its own axes. Others go together by their lengths."""
+    plain: list[Variable] = []
+    scaled: dict[object, Variable] = {}
+    for wave in (wave for wave in waves if wave.values.dtype.kind in "iufc" and wave.values.size):
+        shape = wave.values.shape
+        scales = [wave.scales.get(n, _UNSCALED) for n in range(len(shape))]
+        parts = [Variable(wave.name, wave.values, unit=wave.unit)]
+        if len(shape) == 2 and scales[1] == _UNSCALED and len(wave.column_labels) == shape[1]:
+            named = zip(wave.column_labels, wave.values.T, strict=True)
+            parts, scales = [Variable(name, values) for name, values in named], scales[:1]
+        if set(scales) == {_UNSCALED}:
+            plain += parts
+            continue
+        dimensions = tuple(f"{n} {shape[n]} {scale}" for n, scale in enumerate(scales))
+        for n, (start, step, unit) in enumerate(scales):
+            axis = start + step * np.arange(shape[n])
+            scaled[dimensions[n]] = Variable(
+                _AXES[n], axis, (dimensions[n],), unit, is_setting=True
+            )
+        scaled |= {part: replace(part, dimensions=dimensions) for part in parts}
+    return tabulate([*scaled.values(), *with_dimensions(plain)], request, metadata)

@@ -1,0 +1,53 @@
+"""Read in a process of its own, since damage can hang or crash the HDF5 and MATLAB libraries."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import subprocess
+import sys
+
+from rmt import InputError
+from weakloc.files.tables.formats import hdf5, matlab, netcdf
+from weakloc.files.tables.formats.damage import damaged, refusing_damage
+from weakloc.files.tables.request import Request
+from weakloc.files.tables.table import Table
+
+_READERS = {"HDF5": hdf5.read, "MATLAB": matlab.read, "netCDF": netcdf.read_classic}
+# A sound file takes a second to start on, and is then read far faster than this.
+_PATIENCE_SECONDS, _BYTES_A_SECOND = 30, 2e6
+_CHILD = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+
+
+def read(kind: str, request: Request) -> Table:
+    """The table in a file of this kind."""
+    try:
+        child = subprocess.run(
+            [sys.executable, "-c", _CHILD, *map(str, sys.path)],
+            input=pickle.dumps((kind, request)),
+            capture_output=True,
+            check=True,
+            timeout=_PATIENCE_SECONDS + os.path.getsize(request.source) / _BYTES_A_SECOND,
+        )
+    except subprocess.SubprocessError:
+        raise damaged(request.source, f"{kind} file") from None
+    found: Table | str = pickle.loads(child.stdout)
+    if isinstance(found, str):
+        raise InputError(found)
+    return found
+
+
+def read_here(kind: str, request: Request) -> Table:
+    """The same, in this process."""
+    with refusing_damage(request.source, f"{kind} file"):
+        return _READERS[kind](request)
+
+
+def serve() -> None:
+    """The child's part: a request on standard input; a table or a refusal on standard output."""
+    found: Table | str
+    try:
+        found = read_here(*pickle.load(sys.stdin.buffer))
+    except InputError as error:
+        found = str(error)
+    pickle.dump(found, sys.stdout.buffer, pickle.HIGHEST_PROTOCOL)

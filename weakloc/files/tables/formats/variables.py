@@ -1,0 +1,135 @@
+"""Arrays over named dimensions, laid out as a table with a row for each point."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rmt import InputError
+from weakloc.files.tables.column import new_column
+from weakloc.files.tables.names import listed, name_and_unit, plain
+from weakloc.files.tables.request import Request
+from weakloc.files.tables.table import Table, check_size, new_table
+
+# Beside a longer array, one with fewer values is a list of parameters.
+_FEW = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    """An array, with a name for each of its axes. `origin` names the matrix it is a column of."""
+
+    name: str
+    values: np.ndarray
+    dimensions: tuple[str, ...] = ()
+    unit: str = ""
+    label: str = ""
+    is_setting: bool = False
+    origin: str = ""
+
+
+def tabulate(variables: Sequence[Variable], request: Request, metadata: dict[str, str]) -> Table:
+    """The table of the chosen variable and of all that share its dimensions."""
+    arrays = [v for v in variables if v.dimensions and v.values.size]
+    if not any(v.values.dtype.kind in "biufc" for v in arrays):
+        raise InputError(f"{request.source} has no arrays of numbers; save the data as such")
+    main = _main(arrays, request)
+    members = [v for v in arrays if set(v.dimensions) <= set(main.dimensions)]
+    check_size(request.source, main.values.size, len(members))
+    columns = [
+        new_column(_on_grid(v, main), v.name, unit=v.unit, label=v.label, is_setting=v.is_setting)
+        for v in members
+    ]
+    scalars = {
+        plain(v.name): plain(f"{v.values.item()} {v.unit}")
+        for v in variables
+        if not v.dimensions and v.values.size == 1
+    }
+    left = list(dict.fromkeys(plain(v.origin or v.name) for v in arrays if v not in members))
+    selection = f"without the arrays of another shape: {listed(left)}" * bool(left)
+    table = new_table(request.source, columns, metadata=metadata | scalars, selection=selection)
+    if len(main.dimensions) == 1:
+        return table
+    # The points of a grid that were never measured are no rows.
+    measured = [c.values for c, v in zip(columns, members, strict=True) if v.values.ndim > 1]
+    rows = np.any([np.isfinite(values) for values in measured], axis=0)
+    return table.take(rows, "") if rows.any() and not rows.all() else table
+
+
+def _main(arrays: list[Variable], request: Request) -> Variable:
+    """The variable whose shape the table takes."""
+    by_name = {v.origin or v.name: v for v in arrays if v.values.dtype.kind in "biufc"}
+    if request.part is not None:
+        return [*by_name.values()][request.position([*by_name], "array")]
+    for name, variable in by_name.items():
+        if request.column in (name, name_and_unit(name)[0]) and name:
+            return variable
+    shapes = {frozenset(v.dimensions): (name, v) for name, v in by_name.items()}
+    widest = [found for key, found in shapes.items() if not any(key < other for other in shapes)]
+    widest = [(name, v) for name, v in widest if v.values.size >= _FEW] or widest
+    if len(widest) > 1:
+        choices = [f"{name} ({'×'.join(map(str, v.values.shape))})" for name, v in widest]
+        raise request.undecided("arrays of several shapes", choices)
+    return widest[0][1]
+
+
+def _on_grid(variable: Variable, main: Variable) -> np.ndarray:
+    """The variable's value at each point of `main`."""
+    own = variable.dimensions
+    values = variable.values.transpose([own.index(d) for d in main.dimensions if d in own])
+    absent = [n for n, dimension in enumerate(main.dimensions) if dimension not in own]
+    return np.broadcast_to(np.expand_dims(values, absent), main.values.shape).ravel()
+
+
+def with_dimensions(arrays: Sequence[Variable]) -> list[Variable]:
+    """Arrays that have only shapes, with the dimensions that those imply.
+
+    Vectors of one length are columns of one table. A matrix is a grid if there is a vector for each
+    of its axes, or a matrix of coordinates with its shape; otherwise it is a set of columns.
+    """
+    arrays = [replace(v, values=v.values.squeeze()) for v in arrays if v.values.size]
+    lengths = [len(v.values) for v in arrays if v.values.ndim == 1]
+    shapes = [v.values.shape for v in arrays]
+    meshes = {
+        v.values.shape for v in arrays if _is_mesh(v.values) and shapes.count(v.values.shape) > 1
+    }
+    found = []
+    for variable in arrays:
+        shape = variable.values.shape
+        is_distinct = len(set(shape)) == len(shape)
+        if is_distinct and (len(shape) != 2 or shape in meshes or set(shape) <= set(lengths)):
+            found.append(replace(variable, dimensions=tuple(map(str, shape))))
+        elif len(shape) == 2 and shape not in meshes and (is_distinct or shape[0] not in lengths):
+            found += _columns(variable, lengths, is_alone=len(arrays) == 1)
+        else:
+            # Nothing says which axis of a square matrix a vector belongs to.
+            found.append(
+                replace(variable, dimensions=tuple(f"{shape}{n}" for n in range(len(shape))))
+            )
+    return found
+
+
+def _is_mesh(values: np.ndarray) -> bool:
+    """Whether the array varies, but not along each of its axes."""
+    constant = [(values == values.take([0], axis)).all() for axis in range(values.ndim)]
+    return any(constant) and not all(constant)
+
+
+def _columns(matrix: Variable, lengths: list[int], *, is_alone: bool) -> list[Variable]:
+    """The columns run along the axis that a vector has too, or else along the longer one."""
+    rows, columns = (n if n in lengths or not lengths else -1 / n for n in matrix.values.shape)
+    values = matrix.values.T if rows >= columns else matrix.values
+    check_size(plain(matrix.name) or "the array", math.prod(values.shape[1:]), len(values))
+    return [
+        replace(
+            matrix,
+            name="" if is_alone else f"{matrix.name}:{n}",
+            values=column,
+            dimensions=(str(len(column)),),
+            origin=matrix.name or "array",
+        )
+        for n, column in enumerate(values, 1)
+    ]

@@ -1,0 +1,1 @@
+"""From rows of cells, as text and workbooks have them, to columns."""

@@ -1,0 +1,134 @@
+"""Notice that a table holds several sweeps, and say how to choose one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rmt import Caveat
+from rmt.common.result import Floats
+from weakloc.files.tables import names
+from weakloc.files.tables.column import Column
+from weakloc.files.tables.passes import pass_starts
+from weakloc.files.tables.table import Table
+from weakloc.files.tables.where import matching
+
+# A sweep has at least this many rows.
+_SHORTEST = 3
+# A setting differs between passes by this many interquartile ranges of its readings within one.
+# A clock or a running number differs by two.
+_STEP = 5
+# A reading that changes by less than this share of itself has only drifted.
+_DRIFT = 0.02
+# The share of the rows that must follow a pattern; a sweep may have been stopped early.
+_MOST = 0.9
+
+
+def pooled_sweeps(table: Table, swept: Column, *measured: Column) -> tuple[Caveat, ...]:
+    """A warning if the rows are several sweeps of `swept`. Once there and back counts as one."""
+    if len(table) < 2 * _SHORTEST:
+        return ()
+    starts = pass_starts(swept.values)
+    others = [c for c in table.all_columns if c not in (swept, *measured) and not c.is_part]
+    for column in sorted(others, key=_unlikeliness):
+        if len(settings := _settings(column, swept.values, starts)) > 1:
+            shown = names.listed([value for value, _ in settings], 8)
+            heading = column.heading or f"column {column.number}"
+            found = f"{len(settings)} sweeps, at {heading} = {shown}"
+            return (_warning(table, found, _condition(table, column, *settings[0])),)
+    if _repeats(table, swept.values, starts):
+        lines = names.listed([table.lines[start] for start in starts], 8)
+        return (_warning(table, f"{len(starts)} sweeps, which begin on lines {lines}", "sweep=1"),)
+    return ()
+
+
+def _warning(table: Table, found: str, condition: str) -> Caveat:
+    return Caveat(
+        "several-sweeps",
+        f"{table.source} holds {found}, and they were pooled; unless they differ only by chance, "
+        f'take each in turn, as with --where "{condition}"',
+    )
+
+
+def _unlikeliness(column: Column) -> tuple[bool, ...]:
+    """Measured columns change with the setting too, so the likeliest setting is tried first."""
+    return not column.is_setting, not column.is_temperature(), not names.GATE.search(column.name)
+
+
+def _settings(column: Column, swept: Floats, starts: list[int]) -> list[tuple[str, int]]:
+    """Each value that the column was set to, with the number of its rows; none if it was not."""
+    values, words = column.values, []
+    if column.words is not None and not column.holds_numbers():
+        codes: dict[str, int] = {}
+        values = np.array([codes.setdefault(w, len(codes)) if w else np.nan for w in column.words])
+        words = list(codes)
+    finite = np.isfinite(values)
+    if np.count_nonzero(finite) < len(values) / 2:
+        return []
+    found = list(_by_pass(values, starts)) if len(starts) > 1 else []
+    if len(found) < 2 and (_cycles(values) or _crosses(values, swept, column.is_setting)):
+        found = list(zip(*np.unique(values[finite], return_counts=True), strict=True))
+    return [(words[int(v)] if words else f"{v + 0.0:.7g}", int(count)) for v, count in found]
+
+
+def _by_pass(values: Floats, starts: list[int]) -> Iterator[tuple[float, int]]:
+    """The values that hold during a pass, with readings that differ only by noise as one."""
+    passes = [part[np.isfinite(part)] for part in np.split(values, starts[1:])]
+    passes = [np.sort(part) for part in passes if len(part) >= _SHORTEST]
+    if not passes:
+        return
+    middles = np.array([part[len(part) // 2] for part in passes])
+    spread = np.median([part[-1 - len(part) // 4] - part[len(part) // 4] for part in passes])
+    is_exact = np.mean([part[1] == part[-2] for part in passes]) >= _MOST
+    order = np.argsort(middles)
+    least = 0 if is_exact else np.maximum(_STEP * spread, _DRIFT * np.abs(middles[order][1:]))
+    for group in np.split(order, np.flatnonzero(np.diff(middles[order]) > least) + 1):
+        middle = float(middles[group[len(group) // 2]])
+        yield middle if is_exact else float(f"{middle:.3g}"), sum(len(passes[n]) for n in group)
+
+
+def _cycles(values: Floats) -> bool:
+    """Whether the column runs through the same different values again and again."""
+    period = int(np.argmax(values[1:] == values[0])) + 1
+    if not 1 < period <= len(values) / _SHORTEST or len(np.unique(values[:period])) < period:
+        return False
+    return bool(np.mean(values[period:] == values[:-period]) >= _MOST)
+
+
+def _crosses(values: Floats, swept: Floats, is_setting: bool) -> bool:
+    """Whether the column and the swept one span a grid, in whatever order its points come."""
+    if not is_setting and ((swept[1:] > swept[:-1]).all() or (swept[1:] < swept[:-1]).all()):
+        return False
+    settings = len(np.unique(values))
+    if not 1 < settings <= len(values) / _SHORTEST:
+        return False
+    if is_setting:
+        return True
+    points = settings * len(np.unique(swept))
+    if points > 1.5 * len(values):  # a stopped sweep of two leaves a third of the grid empty
+        return False
+    pairs = len(np.unique(swept + 1j * values))
+    return pairs >= _MOST * min(points, len(values)) and pairs >= 0.7 * points
+
+
+def _repeats(table: Table, swept: Floats, starts: list[int]) -> bool:
+    """Whether the passes cover the range again, other than by turning back once."""
+    if len(starts) < 2:
+        return False
+    passes = [part[np.isfinite(part)] for part in np.split(swept, starts[1:])]
+    spans = [np.ptp(part) for part in passes]
+    is_broken = any(
+        abs(passes[n][0] - passes[n - 1][-1]) > min(spans[n - 1 : n + 1]) / 2
+        or table.lines[start] - table.lines[start - 1] > 1
+        for n, start in enumerate(starts[1:], 1)
+    )
+    return bool(sum(spans) > (1.1 if is_broken else 2.5) * (np.nanmax(swept) - np.nanmin(swept)))
+
+
+def _condition(table: Table, column: Column, value: str, rows: int) -> str:
+    """A condition that does select the sweep with this value and this many rows."""
+    is_unique = sum(column.name in (c.name, c.label) for c in table.all_columns) == 1
+    name = column.name if is_unique and set(column.name).isdisjoint('=<>!"$`') else ""
+    selected = np.count_nonzero(matching(column, "=", value))
+    return f"{name or column.number}={value}" if _MOST < selected / rows < 2 - _MOST else "sweep=1"
