@@ -79,3 +79,25 @@ def test_any_text_is_a_number_or_one_line(text, spelling):
     except InputError as error:
         outcome = "\n" not in str(error)
     assert outcome
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("10¹¹ cm⁻²", 1e15),
+        ("10^11 cm^-2", 1e15),
+        ("10**11 cm**-2", 1e15),
+        ("2·10¹¹ cm⁻²", 2e15),
+        ("2 10¹¹ cm⁻²", 2e15),
+        ("2×10^{11} cm^{-2}", 2e15),
+        ("10⁻³ nm⁻²", 1e15),
+        ("1011 cm⁻²", 1.011e7),
+    ],
+)
+def test_powers_of_ten(text, value):
+    assert quantity("density", text, "density") == pytest.approx(value)
+
+
+def test_other_powers_are_not_read_as_digits():
+    with pytest.raises(InputError, match="area"):
+        quantity("area", "2² um²", "area")

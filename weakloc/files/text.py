@@ -27,13 +27,18 @@ _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
 # These are 8% of random bytes, whereas a text has a stray one at most.
 _BINARY_SHARE = 0.03
 # A terminal's commands: those for colours and the cursor, and those that carry a string.
-_ESCAPE = re.compile(r"(?:\x1b\[|\x9b)[0-?]*[ -/]*[@-~]|\x1b\][^\x07\x1b]*(?:\x07|\x1b\\)")
+_ESCAPE = re.compile(r"(?:\x1b\[|\x9b)[0-?]*[ -/]*[@-~]|\x1b\][^\x07\x1b\r\n]*(?:\x07|\x1b\\)")
+
+
+def without_escapes(text: str) -> str:
+    """`text` without a terminal's commands, as a log of coloured output has them."""
+    return _ESCAPE.sub("", text) if "\x1b" in text or "\x9b" in text else text
 
 
 def printable(text: str) -> str:
     """`text` on one line, without anything that a terminal would act on."""
     if not text.isprintable():
-        text = "".join(c if c.isprintable() else " " for c in _ESCAPE.sub("", text))
+        text = "".join(c if c.isprintable() else " " for c in without_escapes(text))
     return " ".join(text.split())
 
 
@@ -62,7 +67,7 @@ def decode_with_warnings(
             f"{source} is not text in {encoding or 'any known encoding'}; save it as UTF-8"
         ) from None
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
-    start = text[:20_000]
+    start = without_escapes(text[:20_000])
     if "\x00" in text or len(_CONTROL.findall(start)) > max(2, _BINARY_SHARE * len(start)):
         raise InputError(f"{source} is a binary file, not text; export its content as text")
     if not text or text.isspace():

@@ -110,8 +110,10 @@ def read_levels(
     else:
         described = f"column {(chosen := _column(table, column))}"
     warnings = table.warnings_for(chosen) + pooled_sweeps(table, chosen)
+    # The table is not needed again, so a long list is spared a copy.
+    values = np.require(table.values(chosen, annotated=True), requirements="W")
     with np.errstate(over="ignore"):
-        values = table.values(chosen, annotated=True) * scale
+        values *= scale
     taken = np.isfinite(values)
     if not taken.any():
         raise table.undecided(f"column {chosen} has no finite number", table.columns, "--column")
@@ -140,6 +142,8 @@ def _is_one_list(table: Table) -> bool:
     between = np.arange(1, len(steps) + 1) % len(table.columns) == 0
     if len(table.columns) == 2 or (steps < 0).any() or np.isnan(steps[between]).any():
         return False
+    if np.isnan(steps[-1]):  # the list ends in the middle of a line
+        return True
     return bool(np.median(steps[between]) < _EVEN * np.nanmedian(steps[~between]))
 
 

@@ -30,8 +30,10 @@ def pass_starts(values: Floats) -> list[int]:
         return [0, *rows[pass_starts(values[rows])[1:]].tolist()]
     if (values[1:] >= values[:-1]).all() or (values[1:] <= values[:-1]).all():
         return [0]
+    if not (turns := _turns(values)):
+        return [0]
     starts, after_flyback = [0], False
-    for first, last in pairwise([0, *_turns(values), len(values) - 1]):
+    for first, last in pairwise([0, *turns, len(values) - 1]):
         steps = np.abs(np.diff(values[first : last + 1]))
         is_flyback = len(steps) > 0 and steps.max() > _FLYBACK * abs(values[last] - values[first])
         if is_flyback:

@@ -9,16 +9,16 @@ from dataclasses import replace
 import numpy as np
 
 from rmt import Caveat
-from rmt.common.result import Floats
 from weakloc.files.tables.formats import labview, nist, printed, qtlab
 from weakloc.files.tables.request import Request
 from weakloc.files.tables.rows import ending, header
 from weakloc.files.tables.rows.body import Body
+from weakloc.files.tables.rows.clean import clean_columns
 from weakloc.files.tables.rows.delimiter import find_delimiter
 from weakloc.files.tables.rows.layout import Layout, find_layout
 from weakloc.files.tables.rows.lines import SAMPLE, numbered, spread, to_row
 from weakloc.files.tables.table import MAX_COLUMNS, Table, check_size
-from weakloc.files.text import decode_with_warnings
+from weakloc.files.text import decode_with_warnings, without_escapes
 
 # Characters in a block: enough to hide NumPy's overhead, and few enough to stay in the cache.
 _BLOCK = 2**17
@@ -33,7 +33,7 @@ def read(content: bytes, request: Request) -> Table:
     text, warnings = decode_with_warnings(
         content, source, encoding=request.encoding, remedy="give --encoding"
     )
-    text, request, units, metadata = _take_header(text, request)
+    text, request, units, metadata = _take_header(without_escapes(text), request)
     text = printed.as_table(text)
     layout = _layout(text, request)
     headings = qtlab.headings(layout) or labview.with_units(layout.headings, units)
@@ -71,7 +71,11 @@ def _layout(text: str, request: Request) -> Layout:
     delimiter = request.delimiter or find_delimiter([line for _, line in sample], request)
     for _, line in sample:
         if len(line) > MAX_COLUMNS:
-            check_size(request.source, 1, len(re.findall(f"[{delimiter}]+", line[: 50 * _BLOCK])))
+            check_size(
+                request.source,
+                1,
+                len(re.findall(f"[{re.escape(delimiter)}]+", line[: 50 * _BLOCK])),
+            )
     rows = (to_row(number, line, delimiter) for number, line in _lines(text))
     sampled = [to_row(number, line, delimiter) for number, line in sample]
     return find_layout(rows, sampled, request.source, delimiter, request.decimal)
@@ -126,42 +130,13 @@ def _end_of_whole_lines(text: str, layout: Layout) -> int:
 
 def _add_block(body: Body, block: str, first: int) -> int:
     """Add the block that begins on line `first`; the number of its lines."""
-    layout = body.layout
-    lines = _for_numpy(block, layout).split("\n")
-    numbers = _clean_numbers(lines, layout) if block and not block.isspace() else None
-    if numbers is not None and len(numbers) == len(lines):
-        body.add_numbers(numbers, range(first, first + len(lines)))
-    elif numbers is not None:
-        body.add_numbers(numbers, first + np.flatnonzero([bool(line.strip()) for line in lines]))
+    count, columns = clean_columns(block, body.layout)
+    if columns and len(columns[0]) == count:
+        body.add_columns(columns, range(first, first + count))
+    elif columns:  # NumPy has passed over the blank lines
+        is_filled = [bool(line.strip()) for line in block.split("\n")]
+        body.add_columns(columns, first + np.flatnonzero(is_filled))
     else:
         rows = numbered(block.split("\n"), first)
-        body.add_rows(to_row(number, line, layout.delimiter) for number, line in rows)
-    return len(lines)
-
-
-def _for_numpy(block: str, layout: Layout) -> str:
-    """The block with decimal points and, if its first line has empty cells, with nan in those."""
-    mark = layout.delimiter
-    if layout.decimal == ",":
-        if "." in block or mark == ",":  # thousands or quotes, which NumPy must not be given
-            return block.replace(".", "?").replace(",", "?")
-        block = block.replace(",", ".")
-    if mark == " " or "" not in block[: _end_of_line(block, 0)].split(mark):
-        return block
-    if re.search(f"(?m)^[{mark}]+$", block):  # an empty row, which is no row of missing values
-        return block
-    block = f"\n{block}\n"
-    for left, right in ((mark, mark), (mark, mark), ("\n", mark), (mark, "\n")):
-        block = block.replace(left + right, f"{left}nan{right}")
-    return block[1:-1]
-
-
-def _clean_numbers(lines: list[str], layout: Layout) -> Floats | None:
-    delimiter = None if layout.spacing else layout.delimiter
-    try:
-        numbers = np.loadtxt(lines, delimiter=delimiter, comments=None, ndmin=2)
-    except ValueError:
-        return None
-    if layout.spacing:
-        return numbers if numbers.shape[1] == layout.spacing.width else None
-    return numbers if delimiter != "," or np.isnan(numbers[:, layout.width :]).all() else None
+        body.add_rows(to_row(number, line, body.layout.delimiter) for number, line in rows)
+    return count

@@ -20,7 +20,11 @@ _FEW = 10
 
 @dataclass(frozen=True, eq=False)
 class Variable:
-    """An array, with a name for each of its axes. `origin` names the matrix it is a column of."""
+    """An array, with a name for each of its axes.
+
+    `origin` names the matrix that it is a column of. `is_square` marks a matrix whose axes cannot
+    be told apart, so that no vector is known to belong to one.
+    """
 
     name: str
     values: np.ndarray
@@ -29,6 +33,7 @@ class Variable:
     label: str = ""
     is_setting: bool = False
     origin: str = ""
+    is_square: bool = False
 
 
 def tabulate(variables: Sequence[Variable], request: Request, metadata: dict[str, str]) -> Table:
@@ -37,6 +42,11 @@ def tabulate(variables: Sequence[Variable], request: Request, metadata: dict[str
     if not any(v.values.dtype.kind in "biufc" for v in arrays):
         raise InputError(f"{request.source} has no arrays of numbers; save the data as such")
     main = _main(arrays, request)
+    if main.is_square and request.min_columns > 1:
+        raise InputError(
+            f"{request.source} does not say which axis of the square matrix {plain(main.name)} is "
+            "which; save its coordinates as matrices too, from meshgrid"
+        )
     members = [v for v in arrays if set(v.dimensions) <= set(main.dimensions)]
     check_size(request.source, main.values.size, len(members))
     columns = [
@@ -70,6 +80,8 @@ def _main(arrays: list[Variable], request: Request) -> Variable:
     shapes = {frozenset(v.dimensions): (name, v) for name, v in by_name.items()}
     widest = [found for key, found in shapes.items() if not any(key < other for other in shapes)]
     widest = [(name, v) for name, v in widest if v.values.size >= _FEW] or widest
+    # A square matrix may be a map of traces; beside levels it is their eigenvectors.
+    widest = [(name, v) for name, v in widest if v.is_square == (request.min_columns > 1)] or widest
     if len(widest) > 1:
         choices = [f"{name} ({'×'.join(map(str, v.values.shape))})" for name, v in widest]
         raise request.undecided("arrays of several shapes", choices)
@@ -105,10 +117,8 @@ def with_dimensions(arrays: Sequence[Variable]) -> list[Variable]:
         elif len(shape) == 2 and shape not in meshes and (is_distinct or shape[0] not in lengths):
             found += _columns(variable, lengths, is_alone=len(arrays) == 1)
         else:
-            # Nothing says which axis of a square matrix a vector belongs to.
-            found.append(
-                replace(variable, dimensions=tuple(f"{shape}{n}" for n in range(len(shape))))
-            )
+            dimensions = tuple(f"{n} of {shape}" for n in range(len(shape)))
+            found.append(replace(variable, dimensions=dimensions, is_square=shape not in meshes))
     return found
 
 

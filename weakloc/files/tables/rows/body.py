@@ -18,6 +18,7 @@ from weakloc.files.tables.rows.cells import Cell, Row, is_number, is_text, parse
 from weakloc.files.tables.rows.header import Heading, settings
 from weakloc.files.tables.rows.layout import Layout
 from weakloc.files.tables.table import Table, check_size, new_table
+from weakloc.files.text import printable
 
 
 class _Series:
@@ -30,6 +31,10 @@ class _Series:
     def add(self, start: int, values: Floats) -> None:
         self.numbers += np.full(start - len(self.numbers) // 8, np.nan).tobytes()
         self.numbers += values.tobytes()
+
+    def add_words(self, start: int, cells: np.ndarray) -> None:
+        words = {cell: printable(cell) if cell != "nan" else "" for cell in set(cells)}
+        self.rare["words"].append((start, np.array([words[cell] for cell in cells], dtype=object)))
 
     def add_cells(self, start: int, cells: Sequence[Cell], decimal: str) -> None:
         if (values := _plain_numbers(cells, decimal)) is not None:
@@ -80,11 +85,14 @@ class Body:
         self._lines: list[Sequence[int] | np.ndarray] = []
         self._rows = 0
 
-    def add_numbers(self, numbers: Floats, lines: Sequence[int] | np.ndarray) -> None:
-        """Add a matrix of rows that hold nothing but numbers."""
-        check_size(self.source, self._rows + len(lines), numbers.shape[1])
-        for place, values in enumerate(numbers.T):
-            self._series[place].add(self._rows, values)
+    def add_columns(self, columns: list[np.ndarray], lines: Sequence[int] | np.ndarray) -> None:
+        """Add rows that need no checks, as columns of floats or of words."""
+        check_size(self.source, self._rows + len(lines), len(columns))
+        for place, values in enumerate(columns):
+            if values.dtype == object:
+                self._series[place].add_words(self._rows, values)
+            else:
+                self._series[place].add(self._rows, values)
         self._advance(lines)
 
     def add_rows(self, rows: Iterable[Row]) -> None:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from itertools import islice, pairwise
 
 from rmt import InputError
+from weakloc.files.tables import names
 from weakloc.files.tables.rows import header
 from weakloc.files.tables.rows.cells import Cell, Row, decimal_mark, is_number, is_text, parse
 from weakloc.files.tables.rows.spaces import Spacing
@@ -31,6 +32,8 @@ class Layout:
         The rows above the data, those of them that are no headings, and the line on which the data begin.
     width
         The number of columns that the headings or most rows have.
+    word_places
+        The places that always hold text, such as the time of day.
     is_labelled
         Rows of data may begin with a word. Otherwise such a row is a total or a heading.
     is_wrapped
@@ -46,6 +49,7 @@ class Layout:
     first_line: int
     headings: list[header.Heading]
     width: int
+    word_places: list[int]
     is_labelled: bool
     is_wrapped: bool
     spacing: Spacing | None
@@ -58,33 +62,31 @@ def find_layout(
     sample = [row for row in sample if any(map(is_number, row.cells))]
     filled = _filled_places(sample, source)
     preamble, first_line = _preamble(islice(rows, _LONGEST_PREAMBLE), filled, source)
-    sample = [row for row in sample if not 0 < row.line < first_line] or sample
+    above = {tuple(row.cells) for row in preamble}
+    sample = [row for row in sample if tuple(row.cells) not in above] or sample
+    decimal = decimal or decimal_mark(sample, source)
     spacing = Spacing(sample, filled[-1] + 1) if delimiter == " " else None
     width = spacing.width if spacing else filled[-1] + 1
     usual = Counter(len(row.cells) for row in sample).most_common(1)[0][0]
     headings, notes = header.headings(preamble, {width, max(width, usual)}, delimiter)
-    is_labelled = sum(is_text(row.cells[0]) for row in sample) > len(sample) / 2
-    is_labelled |= (
-        0 not in filled
-        and not any(is_number(row.cells[0]) for row in sample)
-        and (bool(headings and headings[0].text) or sum(is_text(r.cells[0]) for r in sample) > 2)
-    )
-    decimal = decimal or decimal_mark(sample, source)
     width = max(width, len(headings))
     if delimiter == "," and preamble and len(preamble[-1].cells) > 1 and _are_whole(sample):
         width = min(width, len(preamble[-1].cells))  # a cell too many is then a decimal part
-    is_wrapped = len(headings) < 2 and _ascend(sample, decimal)
+    words = Counter(n for row in sample for n, cell in enumerate(row.cells) if is_text(cell))
+    has_own_column = bool(headings and headings[0].text) or words[0] > 2
     return Layout(
-        delimiter,
-        decimal,
-        preamble,
-        notes,
-        first_line,
-        headings,
-        width,
-        is_labelled,
-        is_wrapped,
-        spacing,
+        delimiter=delimiter,
+        decimal=decimal,
+        preamble=preamble,
+        notes=notes,
+        first_line=first_line,
+        headings=headings,
+        width=width,
+        word_places=[n for n, count in words.items() if count == len(sample)],
+        is_labelled=words[0] > len(sample) / 2
+        or (has_own_column and not any(is_number(row.cells[0]) for row in sample)),
+        is_wrapped=len(headings) < 2 and _ascend(sample, decimal),
+        spacing=spacing,
     )
 
 
@@ -100,48 +102,51 @@ def _filled_places(sample: Sequence[Row], source: str) -> list[int]:
 
 def _preamble(rows: Iterable[Row], filled: list[int], source: str) -> tuple[list[Row], int]:
     """The rows above the first sound row of numbers and the flawed ones next to it; its line."""
-
-    def cells(row: Row) -> list[Cell]:
-        return [row.cells[n] for n in filled if n < len(row.cells)]
-
-    def is_sound(row: Row) -> bool:
-        numbers = sum(map(is_number, cells(row)))
-        return numbers > len(filled) / 2 and not any(map(is_text, cells(row)))
-
-    def is_flawed(row: Row) -> bool:
-        texts = [str(cell) for cell in cells(row) if is_text(cell)]
-        if not cells(row) or header.merit(texts) > len(texts):
-            return False
-        if len(cells(row)) < len(filled):
-            return (
-                len(row.cells) > 1
-                and all(map(is_number, row.cells))
-                and bool(row.text)
-                and ("  " in row.text.strip() and len(row.cells) == len(filled) - 1)
-            )
-        return len(texts) <= sum(map(is_number, cells(row))) or all(map(_FLAWED.fullmatch, texts))
-
-    def is_heading(row: Row) -> bool:
-        all_text = sum(map(is_text, cells(row))) == len(filled) > 1
-        return all_text and header.merit(row.cells) > len(row.cells) + 1
-
     read: list[Row] = []
     start = None
-    for row in rows:
+    for place, row in enumerate(rows):
         read.append(row)
-        unnamed = ["", *map(str, range(len(row.cells) - 1))]  # how pandas heads such columns
-        if start is None and is_sound(row) and not (len(read) == 1 and row.cells == unnamed):
-            start = len(read) - 1
-        elif start is not None and is_heading(row) and not any(map(is_heading, read[:start])):
+        if start is None:
+            start = place if _is_sound(row, filled) and not _is_from_pandas(read, place) else None
+        elif _is_heading(row, filled) and not any(_is_heading(r, filled) for r in read[:start]):
             start = None
-        if start is not None and len(read) > start + _SETTING_ROWS:
+        elif place >= start + _SETTING_ROWS:
             break
     if start is None:
         raise InputError(f"the rows of {source} do not line up; check it, or give --delimiter")
-    is_pandas = read[0].cells == ["", *map(str, range(len(read[0].cells) - 1))]
-    while start > is_pandas and is_flawed(read[start - 1]):
+    while start and _is_flawed(read[start - 1], filled) and not _is_from_pandas(read, start - 1):
         start -= 1
     return read[:start], read[start].line
+
+
+def _cells(row: Row, filled: list[int]) -> list[Cell]:
+    return [row.cells[n] for n in filled if n < len(row.cells)]
+
+
+def _is_sound(row: Row, filled: list[int]) -> bool:
+    cells = _cells(row, filled)
+    return sum(map(is_number, cells)) > len(filled) / 2 and not any(map(is_text, cells))
+
+
+def _is_flawed(row: Row, filled: list[int]) -> bool:
+    """Whether the row is data, though some of its cells are missing or spoilt."""
+    cells = _cells(row, filled)
+    texts = [str(cell) for cell in cells if is_text(cell)]
+    if len(cells) < len(filled):  # blanks may stand for the others
+        return len(cells) > 1 and not texts and "  " in row.text.strip()
+    if header.merit(texts) > len(texts) or any(map(names.UNIT.fullmatch, texts)):
+        return False
+    return len(texts) <= sum(map(is_number, cells)) or all(map(_FLAWED.fullmatch, texts))
+
+
+def _is_heading(row: Row, filled: list[int]) -> bool:
+    is_all_text = sum(map(is_text, _cells(row, filled))) == len(filled) > 1
+    return is_all_text and header.merit(row.cells) > len(row.cells) + 1
+
+
+def _is_from_pandas(rows: list[Row], place: int) -> bool:
+    """Whether this is how pandas heads columns that have no names."""
+    return place == 0 and rows[0].cells == ["", *map(str, range(len(rows[0].cells) - 1))]
 
 
 def _are_whole(sample: Sequence[Row]) -> bool:
