@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pytest
+from scipy.constants import physical_constants
 
 import rmt
 from rmt import InputError
@@ -57,6 +58,7 @@ def test_names_above_a_second_heading_row():
         "B,R\nmT,kOhm\nup,100 mK",
         "B,R\nsweep 1,sample A\nmT,kOhm",
         "B,R\n\n(mT),[kOhm]",
+        "B (mT) R (kOhm)",
         "B (mT),R (kOhm)\nmagnet,lock-in 2",
         "B (mT),R (kOhm)\n,0.3",
         "Sample,Dot A\nB (mT),R (kOhm)",
@@ -71,6 +73,21 @@ def test_several_heading_rows(write, head, delimiter):
     assert trace.field_column.startswith("column 1 'B (mT)'")
     assert trace.signal_column.startswith("column 2 'R (kOhm)'")
     assert trace.field.tolist() == [-1.5e-3, -0.5e-3, 0.5e-3, 1.5e-3]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "B\tR\tnote\nmT\tk\\g(W)\tfree text\n"
+        + ROWS.replace(",", "\t").replace("\n", "\tok 1 2\n"),
+        "B (mT),R (kOhm),note\n" + ROWS.replace("\n", ",a; 3\n"),
+        "B (mT),R (kOhm)\n".replace(",", ",\t") + ROWS.replace(",", ",\t"),
+        "B (mT),R (kOhm)\n" + ROWS + "4 points",
+    ],
+)
+def test_notes_do_not_choose_the_delimiter(write, text):
+    ohms = physical_constants["von Klitzing constant"][0] / read_trace(write(text)).g
+    np.testing.assert_allclose(ohms, [9100, 10250, 10500, 9250])
 
 
 def test_settings_are_metadata(write):
@@ -206,6 +223,7 @@ def test_nist_suffixes_limits_and_terms(write):
         "   1.5000 + 0.0000i\n   2.5000 - 0.0000i\n   3.5 + 0.0im\n 1000.5 + 0i\n",
         " (1.5,0.0)\n (2.5, 0.0E+00)\n (3.5,-1.2E-17)\n (1000.5,0)\n",
         "[   1.5    2.5    3.5\n 1000.5]\n",
+        "[1.5+0.j 2.5+0.j 3.5+0.j\n 1000.5+0.j]",
         "{1.5, 2.5, 3.5, 1000.5}",
         "1.5 2.5 3.5\n1000.5",
         "1.5 2\n2.5\n3.5\n1000.5\n",
@@ -213,6 +231,11 @@ def test_nist_suffixes_limits_and_terms(write):
 )
 def test_spellings_of_levels(write, text):
     assert read_levels(write(text)).values.tolist() == [1.5, 2.5, 3.5, 1000.5]
+
+
+def test_brackets_that_may_be_minus_signs_are_refused(write):
+    with pytest.raises(InputError, match=r"line 1: '\(2.5\)'"):
+        read_levels(write("(2.5)\n(1.5)\n0.5\n1.0\n3.0\n"))
 
 
 def test_an_imaginary_part_is_not_dropped(write):

@@ -140,11 +140,12 @@ def _is_one_list(table: Table) -> bool:
     # Two columns may be bounds of one level, and more may be its estimates: those lie close.
     steps = np.diff(np.column_stack([c.values[:_ROWS] for c in table.columns]).ravel())
     between = np.arange(1, len(steps) + 1) % len(table.columns) == 0
-    if len(table.columns) == 2 or (steps < 0).any() or np.isnan(steps[between]).any():
+    if (steps < 0).any() or np.isnan(steps[between]).any():
         return False
     if np.isnan(steps[-1]):  # the list ends in the middle of a line
         return True
-    return bool(np.median(steps[between]) < _EVEN * np.nanmedian(steps[~between]))
+    is_even = np.median(steps[between]) < _EVEN * np.nanmedian(steps[~between])
+    return len(table.columns) > 2 and bool(is_even)
 
 
 def _as_one_column(table: Table) -> Table:
@@ -165,7 +166,8 @@ def _column(table: Table, choice: str | int | None) -> Column:
     if unread and not any(map(_is_named_like_levels, table.columns)):
         raise table.without_numbers(unread[0], "--column")
     candidates = table.columns
-    if len(candidates) > 1 or names.COUNTER.match(candidates[0].name) or table.other_columns:
+    is_beside_empty = any(c.words is None for c in table.other_columns)
+    if len(candidates) > 1 or names.COUNTER.match(candidates[0].name) or is_beside_empty:
         candidates = [c for c in candidates if not _is_running_number(c)]
     if not candidates:
         raise table.undecided("no column has more than a running number", table.columns, "--column")

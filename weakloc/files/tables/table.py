@@ -21,6 +21,8 @@ from weakloc.files.tables.names import listed
 MAX_CELLS = MAX_INPUT_BYTES // 2
 # Excel's limit.
 MAX_COLUMNS = 16_384
+# The share of steps that rise in a sorted list; levels of one term may be out of order.
+_ASCENDING = 0.8
 
 _LEFT_OUT = {
     Mark.OFFSET: (
@@ -97,14 +99,19 @@ class Table:
         return {c for c in self.all_columns if c.words is not None} - set(self.columns)
 
     def values(self, column: Column, *, annotated: bool = False) -> Floats:
-        """A number for each row, NaN where it has none. `annotated` admits NIST's notations."""
+        """A number for each row, NaN where it has none.
+
+        `annotated` admits NIST's (12.3), unless the brackets may stand for a minus sign.
+        """
         if len(rows := column.marked(Mark.COMPLEX)):
             parts = [c for c in self.all_columns if c.is_part and c.name.startswith(column.name)]
             raise InputError(
                 f"{self.source}, line {self.lines[rows[0]]}: column {column} has an imaginary "
                 f"part; choose a column from {listed(parts)}"
             )
-        rows = column.marked(Mark.SPOILT, *[Mark.ANNOTATED] * (not annotated))
+        rows = column.marked(
+            Mark.SPOILT, *[Mark.ANNOTATED] * (not annotated or self._may_be_negative(column))
+        )
         if len(rows) and column.words is not None:
             raise InputError(
                 f"{self.source}, line {self.lines[rows[0]]}: {column.words[rows[0]]!r:.40} in "
@@ -112,6 +119,16 @@ class Table:
                 "--delimiter"
             )
         return column.values
+
+    def _may_be_negative(self, column: Column) -> bool:
+        """NIST's levels ascend through those in brackets, and stand beside their terms."""
+        rows = column.marked(Mark.ANNOTATED)
+        if not len(rows) or any(c.name in ("Term", "J") for c in self.all_columns):
+            return False
+        filled = np.flatnonzero(np.isfinite(column.values))
+        rises, is_marked = np.diff(column.values[filled]) >= 0, np.isin(filled, rows)
+        beside = rises[is_marked[1:] | is_marked[:-1]]
+        return any(steps.sum() < _ASCENDING * len(steps) for steps in (rises, beside))
 
     def take(self, rows: np.ndarray, selection: str) -> Table:
         """The table of the rows in a mask; `selection` says in words which they are."""

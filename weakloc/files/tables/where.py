@@ -47,6 +47,8 @@ def select(table: Table, where: Where, swept: Callable[[Table], Column]) -> Tabl
             )
         found = f"{column.heading or name} = {_values(column.take(rows), limit=1)}"
         table = table.take(rows, f"{found} ({np.count_nonzero(rows)} of {len(table)} rows)")
+        if not table.columns:
+            raise InputError(f"the rows with {name}{sign}{value} have no numbers; widen --where")
     return table
 
 

@@ -70,6 +70,8 @@ class _Series:
                 start, block = blocks.pop()
                 rows_of_block = whole[name][start : start + len(block)]
                 np.copyto(rows_of_block, block, where=block.astype(bool))
+        if "marks" in whole and whole["marks"][-1] == Mark.SPOILT:  # a footer, or cut short
+            whole["marks"][-1] = Mark.NONE
         if "imaginary" in whole:
             values = values + 1j * whole.pop("imaginary")
         return new_column(values, heading.text, unit=heading.unit, label=heading.label, **whole)

@@ -50,6 +50,8 @@ def _vote(line: str, marks: list[str]) -> _Vote | None:
         cells = split_line(line, mark)
         if len(cells) > 1 and (numbers := sum(map(is_number, cells))):
             vote = _Vote(mark, numbers, sum(map(is_text, cells)))
+            if mark == " " and "\t" in line.strip() and vote.texts > numbers:
+                break  # words of headings, with a digit among them
             if '"' in line or not any(_is_unsplit(str(cell).strip(), mark) for cell in cells):
                 return vote
             fallback = max(fallback or vote, vote, key=lambda vote: vote.numbers - vote.texts)
@@ -58,6 +60,8 @@ def _vote(line: str, marks: list[str]) -> _Vote | None:
 
 def _is_unsplit(cell: str, delimiter: str) -> bool:
     """Whether the cell is numbers with another delimiter between or after them."""
+    if is_text(cell) and sum(map(is_number, re.split("[\t;|,]", cell))) > 1:
+        return True
     pieces = _ANY_DELIMITER.split(cell)
     if len(pieces) == 1 or not any(pieces) or any(map(is_text, pieces)):
         return False

@@ -15,6 +15,7 @@ _SPACED_NAME = re.compile(r'"([^"]*)"(?=\s|$)|([^\s(\[]+(?:\s*[(\[][^)\]]*[)\]]+
 _INTRODUCTION = re.compile(r"(?i)^(?:columns?|names|units?) ?[:=]\s*")
 _UNIT_CELL = re.compile(rf"[(\[].*[)\]]|{names.UNIT.pattern}|a\.u\.|%|°C?", re.IGNORECASE)
 _SETTING = re.compile(r"[#;%\s]*([^\W\d][^:=\t,;]{0,60}?) *[:=\t,;]\s*(\S.*)")
+_ORIGIN_ESCAPES = {r"\g(W)": "Ω", r"\g(m)": "µ", r"\+(2)": "^2"}
 # Headings are sought among so many rows above the data, and so many settings are kept.
 _ROWS, _SETTINGS = 50, 500
 
@@ -90,7 +91,9 @@ def settings(lines: Iterable[str]) -> dict[str, str]:
 def _is_unit_row(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell.strip("-")]
     others = [cell for cell in filled if not _UNIT_CELL.fullmatch(cell)]
-    if not filled or len(others) > len(filled) / 2:
+    # A single letter may as well be a name, so those must be many.
+    is_sure = any(len(cell) > 1 and names.UNIT.fullmatch(cell) for cell in filled)
+    if not filled or (len(others) > len(filled) / 2 and not is_sure):
         return False
     return not any(
         names.is_quantity(name) or unit for name, unit in map(names.name_and_unit, others)
@@ -113,13 +116,15 @@ def _cells(row: Row, widths: Collection[int], delimiter: str) -> list[str]:
 def _text(cell: Cell) -> str:
     if not isinstance(cell, str):
         return f"{cell:.12g}"
+    for escape, sign in _ORIGIN_ESCAPES.items():
+        cell = cell.replace(escape, sign)
     return names.plain(plain_cell(cell) if cell.startswith('="') else cell)
 
 
 def _splittings(row: Row, delimiter: str) -> list[list[Cell]]:
-    if delimiter != " " and not row.is_comment:
-        return [row.cells]
     line = _INTRODUCTION.sub("", row.text.strip()[:5000])
     words: list[Cell] = [quoted or bare for quoted, bare in _SPACED_NAME.findall(line)]
+    if delimiter != " " and not row.is_comment:  # headings with units may have been typed in
+        return [row.cells, *[words] * (len(row.cells) == 1 and merit(words) >= 2 * len(words))]
     options = [split_line(line, mark) for mark in (delimiter, "\t", ",") if mark != " "]
     return [*options, [*re.split(r"\s{2,}", line)], words, split_line(line, " ")]

@@ -114,7 +114,12 @@ def _preamble(rows: Iterable[Row], filled: list[int], source: str) -> tuple[list
             break
     if start is None:
         raise InputError(f"the rows of {source} do not line up; check it, or give --delimiter")
-    while start and _is_flawed(read[start - 1], filled) and not _is_from_pandas(read, start - 1):
+    sound = read[start]
+    while (
+        start
+        and _is_flawed(read[start - 1], sound, filled)
+        and not _is_from_pandas(read, start - 1)
+    ):
         start -= 1
     return read[:start], read[start].line
 
@@ -128,10 +133,12 @@ def _is_sound(row: Row, filled: list[int]) -> bool:
     return sum(map(is_number, cells)) > len(filled) / 2 and not any(map(is_text, cells))
 
 
-def _is_flawed(row: Row, filled: list[int]) -> bool:
+def _is_flawed(row: Row, sound: Row, filled: list[int]) -> bool:
     """Whether the row is data, though some of its cells are missing or spoilt."""
     cells = _cells(row, filled)
     texts = [str(cell) for cell in cells if is_text(cell)]
+    if texts and any(map(is_text, row.cells[len(sound.cells) :])):  # the words of a heading
+        return False
     if len(cells) < len(filled):  # blanks may stand for the others
         return len(cells) > 1 and not texts and "  " in row.text.strip()
     if header.merit(texts) > len(texts) or any(map(names.UNIT.fullmatch, texts)):
@@ -156,5 +163,5 @@ def _are_whole(sample: Sequence[Row]) -> bool:
 def _ascend(sample: Sequence[Row], decimal: str) -> bool:
     values = [parse(cell, decimal)[0] for row in sample for cell in row.cells if cell != ""]
     numbers = [value.real for value in values if value is not None]
-    is_list = len(numbers) == len(values) > len(sample) + 1
+    is_list = len(numbers) == len(values) > len(sample)
     return is_list and all(a <= b for a, b in pairwise(numbers))
