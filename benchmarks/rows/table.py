@@ -68,7 +68,7 @@ def _cpu_time(function: Callable[[], object]) -> float:
 
 
 def _large_file() -> dict[str, Any]:
-    """Short rows, since memory goes by the number of cells: sweeps of 2000 fields, one on another."""
+    """Short rows, since memory goes by the number of cells: many sweeps of 2000 fields."""
     sweep = "".join(f"{b},{3 - 0.4 / (1 + (b / 99) ** 2):.2f}\n" for b in range(-1000, 1000))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "simulated.csv")

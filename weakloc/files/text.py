@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import io
 import re
-from itertools import filterfalse, islice
+from itertools import islice
 
 from rmt import Caveat, InputError
 from weakloc.files.disk import FilePath, read_bytes
@@ -108,7 +108,7 @@ def _code_page(content: bytes) -> str:
     A wrong choice can garble a name or make a unit unknown, but cannot change a number.
     """
     lines = io.BytesIO(content.replace(b"\r", b"\n"))
-    sample = b"".join(islice(filterfalse(bytes.isascii, lines), 2000))[:100_000]
+    sample = b"".join(islice((line for line in lines if not line.isascii()), 2000))[:100_000]
     candidates = list(_CODE_PAGES)
     if _FOREIGN_WORD.search(sample):
         from charset_normalizer import from_bytes

@@ -43,7 +43,7 @@ def table(
     shown += [c for c in found.all_columns if c.is_part]
     values = [found.values(column, annotated=True) for column in shown]
     taken = reduce(np.logical_or, map(np.isfinite, values), np.zeros(len(found), dtype=bool))
-    skipped, count = found.skipped_lines(taken), np.count_nonzero(taken)
+    skipped, count = found.skipped_lines(taken), int(np.count_nonzero(taken))
     columns: dict[str, Any] = {
         "column": [column.number for column in shown],
         "name": [column.name for column in shown],

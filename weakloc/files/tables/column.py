@@ -72,7 +72,7 @@ class Column:
         numbers = np.isfinite(self.values)
         if self.words is None:
             return bool(numbers.any())
-        count, words = np.count_nonzero(numbers), np.count_nonzero(self.words[~numbers])
+        count, words = int(numbers.sum()), int(np.count_nonzero(self.words[~numbers]))
         return count > min(words - len(self.marked(Mark.OFFSET)), len(numbers) / 3) and count > 0
 
     def is_temperature(self) -> bool:

@@ -73,7 +73,8 @@ def matching(column: Column, sign: str, value: str) -> np.ndarray:
         return inside | _same(column.values, low) | _same(column.values, high)
     number, last_digit = _number(column, value)
     if sign[0] == "=":
-        if column.is_temperature() and number:
+        is_set = column.is_setting and _same(column.values, number).any()
+        if column.is_temperature() and number and not is_set:
             return _at_temperature(column.values, number)
         return _at_setting(column.values, number, last_digit)
     beyond = column.values < number if sign[0] == "<" else column.values > number

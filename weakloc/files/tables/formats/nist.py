@@ -20,7 +20,7 @@ def tidy(table: Table) -> Table:
         if column.name == "Suffix" and place:
             columns[place - 1] = _with_offsets(columns[place - 1], column.words)
         if column.name in ("Configuration", "Term"):  # given only for the first level of a term
-            filled = list(accumulate(column.words, lambda above, word: word or above))
+            filled: list[str] = list(accumulate(column.words, lambda above, word: word or above))
             columns[place] = replace(column, words=np.array(filled, dtype=object))
     # The term is the second column, also where the headings were not copied.
     terms = next((c for c in table.all_columns if c.name == "Term"), columns[:2][-1]).words

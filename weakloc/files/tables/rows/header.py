@@ -63,7 +63,7 @@ def headings(
     return found, [
         row
         for row in preamble
-        if row.line < lines[best] or row.is_comment and row.line not in lines
+        if row.line < lines[best] or (row.is_comment and row.line not in lines)
     ]
 
 

@@ -29,7 +29,7 @@ class Layout:
     Attributes
     ----------
     preamble, notes, first_line
-        The rows above the data, those of them that are no headings, and the line on which the data begin.
+        The rows above the data, those of them that are no headings, and the data's first line.
     width
         The number of columns that the headings or most rows have.
     word_places
