@@ -19,7 +19,7 @@ _MARKS = (
 )
 # Code pages that spell µ, Ω or ² differently from each other, the most common first.
 _CODE_PAGES = ("cp1252", "cp437", "mac_roman", "cp1253", "cp932", "gb18030", "cp949")
-_UNIT_SIGN = re.compile(r"(?<![^\W\d])(?:[µμ][mSTsVA]|[kM]?[\u03a9\u2126])(?![A-Za-z])|[em]²")
+_UNIT_SIGN = re.compile(r"(?<![^\W\d])(?:[µμ][mSTsVA]|[kM]?[\u03a9\u2126])(?![A-Za-z])|(?<=[em])²")
 # Letter statistics can tell a script from whole words of it, but nothing from a lone µ or é.
 _FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4}|(?:[\x80-\xff][\x40-\xff]){2}")
 HDF5_SIGNATURE = b"\x89HDF\r\n"
