@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -88,12 +88,15 @@ def _closed(chain: Loop, title: str, size: float) -> Loop:
     for n, (piece, following) in enumerate(zip(chain, chain[1:] + chain[:1], strict=True)):
         if abs(complex(*piece.end) - complex(*following.start)) > tiny:
             raise InputError(
-                f"{title} is open: piece {n + 1} ends at {_where(piece.end)} but piece "
-                f"{(n + 1) % len(chain) + 1} starts at {_where(following.start)}; join them"
+                f"{title} is open: piece {n + 1} ends at {coordinates(piece.end)} but piece "
+                f"{(n + 1) % len(chain) + 1} starts at {coordinates(following.start)}; join them"
             )
     kept = [p for p in chain if np.abs(p.path([0.5, 1]) - complex(*p.start)).max() > tiny]
     if len(kept) < 3 and all(isinstance(piece, Segment) for piece in kept):
-        raise InputError(f"{title} encloses no area; it needs three or more distinct vertices")
+        raise InputError(
+            f"{title} encloses no area at {coordinates(chain[0].start)}; "
+            "it needs three or more distinct vertices"
+        )
     return tuple(
         piece if isinstance(piece, Curve) else replace(piece, end=following.start)
         for piece, following in zip(kept, kept[1:] + kept[:1], strict=True)
@@ -117,7 +120,8 @@ def _check_simple(loops: list[Loop], size: float) -> None:
             "Holes are nested": "a hole lies inside another",
             "Interior is disconnected": "the holes cut the region in two",
         }.get(found[1], crossing)
-        raise InputError(f"{problem} at {_where((float(found[2]), float(found[3])))}; redraw it")
+        place = coordinates((float(found[2]), float(found[3])))
+        raise InputError(f"{problem} at {place}; redraw it")
     if region.area < JOIN_TOLERANCE * size**2:
         raise InputError("the outline encloses no area; check its vertices")
 
@@ -135,5 +139,6 @@ def _height(point: Point, size: float) -> tuple[float, float]:
     return (round(point[1] / size, 6), point[0])
 
 
-def _where(point: Point) -> str:
+def coordinates(point: Sequence[float]) -> str:
+    """A point as messages give it."""
     return f"({point[0]:.7g}, {point[1]:.7g})"

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from dataclasses import replace
 from functools import wraps
 from pathlib import Path
 from typing import Any
@@ -65,6 +66,7 @@ def _carry_out(
     **where: Any,
 ) -> None:
     from weakloc.cli import folder as files
+    from weakloc.files.caveats import gathering
 
     name = function.__name__
     if out is None and always_write and overwrite:
@@ -72,7 +74,11 @@ def _carry_out(
     folder = None if out is None else Path(out).expanduser()
     if folder or always_write:
         files.check_folder(folder or files.unused_folder(), name, overwrite=overwrite)
-    outcome = _compute(function, arguments, where)
+    with gathering() as caveats:
+        outcome = _compute(function, arguments, where)
+    if caveats:  # about the files that were read
+        inputs = outcome.inputs | {"input_warnings": tuple(caveats)}
+        outcome = replace(outcome, warnings=(*caveats, *outcome.warnings), inputs=inputs)
     written: list[Path] = []
     try:
         if folder or always_write:

@@ -33,8 +33,14 @@ def read_shape(
         GDSII layout; a table of vertices; or an HDF5 result that holds a shape.
     layer, cell
         The layer of a layout, and the cell of a GDSII file. Needed only if there are several.
+        Layers joined by commas are read as one.
     delimiter, decimal
         For an ambiguous table, as in `read_trace`.
+
+    Warns
+    -----
+    InputWarning
+        If something in a layout was mended or left out.
     """
     text, suffix = os.fspath(shape), Path(shape).suffix.lower()
     is_name = isinstance(shape, str) and (

@@ -13,6 +13,7 @@ from rmt import Caveat, InputError
 from rmt.common.result import Result, with_error
 from transport.device import Device
 from weakloc.figures import inputs as figures
+from weakloc.files.caveats import announce, gathering
 from weakloc.files.devices.schema import Contacts, DeviceTables, ShapeTables
 from weakloc.files.disk import FilePath
 from weakloc.files.outlines.names import DEFAULT_SHAPE, named
@@ -50,6 +51,8 @@ class DeviceFile(Result):
         The range of fields in T for a prediction, and their number.
     text
         The file as it was read.
+    warnings
+        What was mended in the shape's layout, or left out of it.
     """
 
     name: str
@@ -91,6 +94,11 @@ def read_device(path: FilePath) -> DeviceFile:
     ------
     InputError
         For an unknown key, a quantity without a unit or a value out of range.
+
+    Warns
+    -----
+    InputWarning
+        For each of the result's `warnings`.
     """
     if Path(path).suffix.lower() in _NO_DEVICES:
         raise InputError(
@@ -101,9 +109,10 @@ def read_device(path: FilePath) -> DeviceFile:
     tables = validated(DeviceTables, content, path)
     # Only printable characters, so that a name cannot steer the terminal.
     name = "".join(c if c.isprintable() else " " for c in str(tables.name or Path(path).stem))
-    with naming(path):
+    with naming(path), gathering() as caveats:
         shape = _shape(tables.shape, Path(path))
         device = _device(tables, _area(tables.shape, shape, Path(path)))
+    announce(caveats)
     return DeviceFile(
         name=name.strip(),
         device=device,
@@ -114,6 +123,7 @@ def read_device(path: FilePath) -> DeviceFile:
         field_max=tables.field.max,
         field_points=tables.field.points,
         text=text,
+        warnings=tuple(caveats),
     )
 
 

@@ -1,103 +1,144 @@
-"""From the loose pieces of a drawing to one outline with its holes."""
+"""Chains of pieces: how to make, move and measure them."""
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from typing import TypeVar
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 import billiard
-from billiard.shapes.outline import JOIN_TOLERANCE, MAX_PIECES
-from billiard.shapes.pieces import Piece, Point, as_points, flatten
+from billiard.shapes.named import CURVE_PIECES
+from billiard.shapes.outline import coordinates
+from billiard.shapes.pieces import Curve, Piece, Point, as_point, as_points, flatten
 from rmt import InputError
+from weakloc.files.outlines.hierarchy import Affine
 
-T = TypeVar("T")
+Chain = list[Piece]
+
+# Of a curve's size: far below what lithography holds, and some 500 sides for a round wall.
+SAGITTA = 1e-5
+# Of a drawing's size: 1 nm in a dot of 1 µm, a layout's usual grid and far below a Fermi
+# wavelength. A narrower gap is taken for a slip of the hand.
+HAIRLINE = 1e-3
+# Relative differences below this come from the digits that a file keeps.
+ROUNDING = 1e-9
 
 
-def segments(points: Iterable[Sequence[float]], *, closed: bool) -> list[Piece]:
+def segments(points: Iterable[Sequence[float]], *, closed: bool) -> Chain:
     """Straight walls from each point to the next."""
     corners = [(float(point[0]), float(point[1])) for point in points]
     pairs = pairwise(corners + corners[:1] * closed)
     return [billiard.Segment(a, b) for a, b in pairs if a != b]
 
 
-def circle(centre: Point, radius: float) -> list[Piece]:
+def circle(centre: Point, radius: float) -> Chain:
     """A whole circle, which takes two arcs."""
     bottom, top = (centre[0], centre[1] - radius), (centre[0], centre[1] + radius)
     return [billiard.Arc(bottom, top, math.pi), billiard.Arc(top, bottom, math.pi)]
 
 
-def on_layer(layers: dict[str, T], choice: str | None) -> T:
-    """The content of the chosen layer, or of the only one."""
-    listed = ", ".join(sorted(layers))
-    if not layers:
-        raise InputError("it holds no outline; draw the dot's wall as a closed curve")
-    if choice is None and len(layers) > 1:
-        raise InputError(f"it has outlines on the layers {listed}; choose one with --layer")
-    for name, content in layers.items():
-        if choice is None or name.casefold() == choice.strip().casefold():
-            return content
-    raise InputError(f"it has no outline on layer {choice}; choose from {listed}")
+def bulged(corners: Sequence[Point], bulges: Sequence[float], *, closed: bool) -> Chain:
+    """A polyline in which a corner's bulge is tan(angle / 4) of the arc that leaves it."""
+    following = [*corners[1:], *corners[:closed]]
+    return [
+        billiard.Arc(a, b, 4 * math.atan(bulge))
+        if abs(bulge) > ROUNDING
+        else billiard.Segment(a, b)
+        for a, b, bulge in zip(corners, following, bulges, strict=False)
+        if a != b
+    ]
 
 
-def closed_loops(chains: list[list[Piece]]) -> list[list[Piece]]:
-    """Join chains of pieces end to end, in whatever order and direction they were drawn."""
-    if (count := sum(map(len, chains))) > MAX_PIECES:
-        raise InputError(
-            f"the layer has {count} pieces and the limit is {MAX_PIECES}; "
-            "put the dot's wall on a layer of its own"
-        )
-    points = np.array([piece.start for chain in chains for piece in chain])
-    tiny = JOIN_TOLERANCE * float(np.ptp(points, axis=0).max())
-    is_closed = [math.dist(chain[0].start, chain[-1].end) <= tiny for chain in chains]
-    loops = [chain for chain, closed in zip(chains, is_closed, strict=True) if closed]
-    loose = [chain for chain, closed in zip(chains, is_closed, strict=True) if not closed]
-    partner, unused = _partners(loose, tiny), set(range(len(loose)))
-    while unused:
-        loop: list[Piece] = []
-        end = 2 * min(unused)  # the ends 2n and 2n + 1 belong to chain n
-        while end // 2 in unused:
-            unused.remove(end // 2)
-            chain = loose[end // 2]
-            loop += [piece.reversed() for piece in reversed(chain)] if end % 2 else chain
-            end = partner[end ^ 1]
-        loops.append(loop)
-    return loops
+def arc(centre: complex, radius: float, first: float, last: float) -> Chain:
+    """Anticlockwise between two angles; in halves if its ends nearly meet."""
+    span = _span(first, last)
+    count = 2 if span > 1.9 * math.pi else 1
+    z = [centre + cmath.rect(radius, first + span * n / count) for n in range(count + 1)]
+    return [billiard.Arc(as_point(a), as_point(b), span / count) for a, b in pairwise(z) if a != b]
 
 
-def _partners(chains: list[list[Piece]], tiny: float) -> list[int]:
-    """For each end of a chain, the one other end that it meets."""
-    ends = [end for chain in chains for end in (chain[0].start, chain[-1].end)]
-    partners = []
-    for own, near in enumerate(KDTree(ends).query_ball_point(ends, tiny) if ends else []):
-        if len(near) != 2:
-            x, y = ends[own]
-            problem = "is open" if len(near) < 2 else "branches or is drawn twice"
-            raise InputError(f"the outline {problem} at ({x:.7g}, {y:.7g}); mend it there")
-        partners.append(sum(near) - own)
-    return partners
+def ellipse(c: complex, a: complex, b: complex, first: float, last: float) -> Chain:
+    """c + a cos s + b sin s from s = `first` up to `last`, as the Fourier series of a `Curve`."""
+    series = ((-1, (a + 1j * b) / 2), (0, c), (1, (a - 1j * b) / 2))
+    terms, span = tuple((n, *as_point(z)) for n, z in series), _span(first, last)
+    joins = (first + np.linspace(0, span, CURVE_PIECES + 1)).tolist()
+    return [Curve(terms, *ends) for ends in pairwise(joins)] if span and a else []
 
 
-def nested(loops: list[list[Piece]], name: str) -> billiard.Shape:
+def _span(first: float, last: float) -> float:
+    """Equal angles span nothing; those a full turn apart, to five digits, span all of it."""
+    if abs(last - first) < ROUNDING:
+        return 0.0
+    turns = abs(last - first) / math.tau
+    is_full = round(turns) > 0 and abs(turns - round(turns)) < 1e-5
+    return math.tau if is_full else (last - first) % math.tau
+
+
+def mapped(chain: Chain, transform: Affine) -> Chain:
+    """The image of a chain. Arcs stay arcs unless they are stretched."""
+    a, b, c = transform
+    if (a, b, c) == (1, 0, 0):
+        return chain
+    if min(abs(a), abs(b)) > ROUNDING * max(abs(a), abs(b)):
+        return [piece.mapped(a, b, c) for piece in chain]
+    images: Chain = []
+    for piece in chain:
+        if isinstance(piece, billiard.Arc):
+            start, end = (as_point(transform(complex(*p))) for p in (piece.start, piece.end))
+            images.append(billiard.Arc(start, end, piece.angle * (1 if abs(a) > abs(b) else -1)))
+        else:
+            images.append(piece.mapped(a, b, c))
+    return images
+
+
+def landmarks(pieces: Iterable[Piece]) -> np.ndarray:
+    """The start, middle and end of each piece as a row of x + i y."""
+
+    def row(piece: Piece) -> Sequence[complex]:
+        if not isinstance(piece, billiard.Segment):
+            return list(piece.path([0, 0.5, 1]))
+        start, end = complex(*piece.start), complex(*piece.end)
+        return start, (start + end) / 2, end
+
+    return np.array([row(piece) for piece in pieces], dtype=complex).reshape(-1, 3)
+
+
+def extent(z: np.ndarray) -> float:
+    """The longer side of the box round the points x + i y."""
+    return float(max(np.ptp(z.real), np.ptp(z.imag)))
+
+
+def vertices_along(chain: Chain) -> np.ndarray:
+    """Rows (x, y) of a polyline within `SAGITTA` of the chain, from its start to its end."""
+    if all(isinstance(piece, billiard.Segment) for piece in chain):
+        return np.array([*(piece.start for piece in chain), chain[-1].end])
+    z = flatten(tuple(chain), SAGITTA * extent(landmarks(chain)) or 1.0)
+    return np.vstack([as_points(z[:-1]), chain[-1].end])
+
+
+def enclosed(loop: Chain) -> shapely.Polygon:
+    """The inside of a closed chain, which is empty if the chain has under three vertices."""
+    points = vertices_along(loop)[:-1]
+    return shapely.Polygon(points if len(points) > 2 else None)
+
+
+def nested(loops: list[Chain], name: str) -> billiard.Shape:
     """The largest loop as the outer wall, and the others as its holes."""
-    regions = [_region(loop) for loop in loops]
-    outer = max(range(len(loops)), key=lambda n: regions[n].envelope.area)
-    for region in regions:
-        if regions[outer].is_valid and region.is_valid and region.disjoint(regions[outer]):
-            x, y = region.exterior.coords[0]
-            raise InputError(
-                f"it has separate regions, one of them at ({x:.7g}, {y:.7g}); "
-                "put the dot's interior on a layer of its own"
-            )
+    insides = [enclosed(loop) for loop in loops]
+    outer = max(range(len(loops)), key=lambda n: insides[n].envelope.area)
+    for loop, inside in zip(loops, insides, strict=True):
+        both_valid = insides[outer].is_valid and inside.is_valid and not inside.is_empty
+        if both_valid and inside.disjoint(insides[outer]):
+            raise separate_regions(loop[0].start)
     return billiard.outline(loops[outer], holes=loops[:outer] + loops[outer + 1 :], name=name)
 
 
-def _region(loop: list[Piece]) -> shapely.Polygon:
-    reach = max(abs(piece.path(0.5) - complex(*loop[0].start)) for piece in loop)
-    z = flatten(tuple(loop), 1e-4 * float(reach))
-    return shapely.Polygon(as_points(z) if len(z) > 3 else None)
+def separate_regions(point: Point) -> InputError:
+    return InputError(
+        f"it has separate regions, one of them at {coordinates(point)}; "
+        "put the dot's interior on a layer of its own"
+    )

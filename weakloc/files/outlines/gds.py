@@ -1,118 +1,174 @@
-"""Outlines from GDSII layouts, where the dot is the union of one layer's polygons."""
+"""The regions on a layer of a GDSII layout: the union of its polygons, boxes and paths."""
 
 from __future__ import annotations
 
+import cmath
 import math
-import os
-import warnings
-from collections import defaultdict
+import re
+from collections import Counter
+from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 import shapely
 
-import billiard
+from billiard.shapes.outline import JOIN_TOLERANCE
+from billiard.shapes.pieces import as_point, as_points
 from rmt import InputError
 from weakloc.files.disk import FilePath, read_bytes
-from weakloc.files.extras import optional_module
-from weakloc.files.outlines.chains import nested, on_layer, segments
+from weakloc.files.outlines.chains import segments
+from weakloc.files.outlines.gds_records import Element, Stream, damaged
+from weakloc.files.outlines.hierarchy import Affine, Cell, Hierarchy, Placement, no_such_layer
+from weakloc.files.outlines.layer import Layer
+from weakloc.files.outlines.regions import NO_AREA, inside_of, regions_of
+from weakloc.files.outlines.remarks import Remarks, listed
+from weakloc.files.outlines.union import merged, strip, valid_polygon
 
-# Arrays of references multiply a small file into a whole wafer.
-_MAX_POLYGONS = 200_000
-# In units of the file's grid. Rounding tilts a side this long by a few degrees at most.
-_SHORTEST_SIDE = 12
-_HEADER_RECORD = b"\x00\x06\x00\x02"
-_END_RECORD = b"\x00\x04\x04\x00"
+# 200 000 rectangles, whose union still fits in a laptop's memory.
+MAX_VERTICES = 1_000_000
+# The bits of STRANS: a mirror in the x axis, and a magnification or angle that is absolute.
+_MIRRORED, _ABSOLUTE = 0x8000, 0x0006
+# A path's ends by PATHTYPE. Those of type 4 reach as far as BGNEXTN and ENDEXTN say.
+_CAPS = {0: "flat", 1: "round", 2: "square", 4: "flat"}
+# KLayout keeps its own notes in a cell of this name, which places other cells.
+_NOTES = "$$$CONTEXT_INFO$$$"
 
 
-def read_gds(path: FilePath, layer: str | None, cell: str | None, name: str) -> billiard.Shape:
-    """The region on `layer` ("3", or "3/0" with a datatype) of a cell, in the file's user unit."""
-    library = _library(path)
-    top = _cell(library, cell)
-    if (count := _polygon_count(top, {})) > _MAX_POLYGONS:
-        raise InputError(
-            f"cell {top.name} has {count} polygons and the limit is {_MAX_POLYGONS}; "
-            "choose the dot's own cell with --cell"
-        )
-    layers = defaultdict(list)
-    for polygon in top.get_polygons():
-        key = f"{polygon.layer}/{polygon.datatype}" if "/" in (layer or "") else str(polygon.layer)
-        if len(polygon.points) > 2:
-            layers[key].append(shapely.Polygon(polygon.points))
-    grid = library.precision / library.unit
-    region = _merged(on_layer(layers, layer), grid)
-    rings = [ring for part in shapely.get_parts(region) for ring in shapely.get_rings(part)]
-    if not rings:
-        raise InputError("the layer's polygons enclose no area; choose another with --layer")
-    return nested([segments(_thinned(ring, grid), closed=True) for ring in rings], name)
+def read_gds(path: FilePath, layer: str | None, cell: str | None) -> Layer:
+    """The regions on `layer` ("3", "3/0", "3/0,3/1" or "3/*"), in the file's user unit."""
+    stream, remarks = Stream(read_bytes(path)), Remarks()
+    cells: dict[str, Cell] = {}
+    for name, elements in stream.cells():
+        if name in cells:
+            raise InputError(f"it has two cells named {listed([name])}; rename one")
+        cells[name] = _cell(elements)
+    hierarchy = Hierarchy(cells, _top(cells, cell), "cell")
+    layers = _chosen(hierarchy.layers, layer)
+    # A label's type need not be the datatype of the polygons that it stands beside.
+    layers |= {name.partition("/")[0] for name in layers}
+    polygons, grids = [], []
+    for element, transform in hierarchy.elements(layers, MAX_VERTICES, remarks):
+        grids.append(stream.grid * (abs(transform.a) + abs(transform.b)))
+        z = stream.grid * transform(_points(element))
+        if element.kind == "PATH":
+            polygons += _path(element, z, grids[-1], stream.grid, remarks)
+        else:
+            polygons += _boundary(z, grids[-1], remarks)
+    if not polygons:
+        return Layer([], remarks)
+    return Layer(regions_of(merged(polygons, min(grids), remarks)), remarks, min(grids))
 
 
 def gds_unit(path: FilePath) -> float:
     """The file's user unit in metres."""
-    return float(_library(path).unit)
+    return float(Stream(read_bytes(path)).unit)
 
 
-def _library(path: FilePath) -> Any:
-    gdstk, content = optional_module("gdstk"), read_bytes(path)
-    damaged = InputError("it is cut short, damaged or not a GDSII file; export it again")
-    # Checked here because gdstk prints its own complaints, and then raises without them.
-    if not content.startswith(_HEADER_RECORD) or _END_RECORD[:3] != content.rstrip(b"\0")[-3:]:
-        raise damaged
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about records that carry no geometry
-            return gdstk.read_gds(os.fspath(path))
-    except (OSError, RuntimeError, MemoryError):
-        raise damaged from None
+def _cell(elements: Iterable[Element]) -> Cell:
+    cell = Cell()
+    for element in elements:
+        values = element.values
+        if element.kind in ("SREF", "AREF"):
+            cell.placements.append(_placement(element))
+        elif element.kind in ("TEXT", "NODE"):
+            cell.unread[str(values["LAYER"]), element.kind] += 1
+        else:
+            cell.add(f"{values['LAYER']}/{values['DATATYPE']}", element, element.point_count)
+    return cell
 
 
-def _cell(library: Any, choice: str | None) -> Any:
-    if choice is not None:
-        for cell in library.cells:
-            if cell.name.casefold() == choice.casefold():
-                return cell
-    # KLayout keeps its own notes in a cell whose name starts with "$$$".
-    top = [cell for cell in library.top_level() if not cell.name.startswith("$$$")]
-    if choice is None and len(top) == 1:
-        return top[0]
-    if not library.cells:
+def _points(element: Element) -> np.ndarray:
+    return np.frombuffer(element.values["XY"], ">i4").astype(float).view(complex)
+
+
+def _placement(element: Element) -> Placement:
+    """An array's three points are its origin, and the far ends of its first row and column."""
+    values, (origin, *ends) = element.values, _points(element).tolist()
+    (columns, rows), flags = values.get("COLROW", (1, 1)), values.get("STRANS", 0)
+    if len(ends) != 2 * (element.kind == "AREF") or min(columns, rows, values.get("MAG", 1)) <= 0:
+        raise damaged(element.offset)
+    turn = cmath.rect(values.get("MAG", 1), math.radians(values.get("ANGLE", 0)))
+    return Placement(
+        values["SNAME"],
+        Affine(0, turn, origin) if flags & _MIRRORED else Affine(turn, 0, origin),
+        (columns, rows),
+        ((ends[0] - origin) / columns, (ends[1] - origin) / rows) if ends else (0, 0),
+        fault="is placed with an absolute angle or size; flatten it" if flags & _ABSOLUTE else "",
+    )
+
+
+def _top(cells: dict[str, Cell], choice: str | None) -> str:
+    names = sorted(cells.keys() - {_NOTES})
+    if not names:
         raise InputError("it holds no cell; export it again")
-    listed = ", ".join(sorted(cell.name for cell in library.cells)[:20])
-    cause = "no single top cell" if choice is None else f"no cell {choice!r}"
-    raise InputError(f"it has {cause}; choose with --cell from {listed}")
+    placed = {placement.name for name in names for placement in cells[name].placements}
+    tops = [name for name in names if name not in placed]
+    if choice is None:
+        if len(tops) < 2:  # with no top cell, some cell contains itself
+            return (tops or [name for name in names if cells[name].placements])[0]
+        raise InputError(f"it has no single top cell; choose with --cell from {listed(tops)}")
+    alike = [name for name in names if name.casefold() == choice.casefold()]
+    if choice in names or len(alike) == 1:
+        return choice if choice in names else alike[0]
+    offered = alike or tops + [name for name in names if name in placed]
+    raise InputError(f"it has no cell {choice!r}; choose with --cell from {listed(offered)}")
 
 
-def _polygon_count(cell: Any, known: dict[str, int | None]) -> int:
-    if cell.name not in known:
-        known[cell.name] = None
-        placed = [r for r in cell.references if not isinstance(r.cell, str)]
-        inner = sum(max(r.repetition.size, 1) * _polygon_count(r.cell, known) for r in placed)
-        known[cell.name] = len(cell.polygons) + len(cell.paths) + inner
-    if (count := known[cell.name]) is None:
-        raise InputError(f"cell {cell.name} contains itself; mend the layout")
-    return count
+def _chosen(layers: list[str], choice: str | None) -> set[str]:
+    """The names "layer/datatype" that the user means."""
+    pairs = sorted(tuple(map(int, name.split("/"))) for name in layers)
+    datatypes = Counter(layer for layer, _ in pairs)
+    offered = [f"{layer}/{kind}" if datatypes[layer] > 1 else str(layer) for layer, kind in pairs]
+    if choice is None:
+        if len(layers) != 1:
+            raise no_such_layer(offered, None)
+        return set(layers)
+    chosen: set[str] = set()
+    for part in choice.split(","):
+        if not (given := re.fullmatch(r"\s*(\d{1,5})\s*(?:/\s*(\d{1,5}|\*)\s*)?", part)):
+            raise no_such_layer(offered, part)
+        found = [
+            f"{layer}/{kind}"
+            for layer, kind in pairs
+            if layer == int(given[1]) and (given[2] in (None, "*") or kind == int(given[2]))
+        ]
+        if not found:
+            raise no_such_layer([f"{a}/{b}" for a, b in pairs] if given[2] else offered, part)
+        if len(found) > 1 and given[2] is None:
+            raise InputError(
+                f"layer {given[1]} has the datatypes {listed(found)}; "
+                f"choose one with --layer, or unite them as {given[1]}/*"
+            )
+        chosen.update(found)
+    return chosen
 
 
-def _merged(polygons: list[shapely.Polygon], grid: float) -> Any:
-    """GDSII cuts large polygons into parts and joins holes to the wall by slits; undo both.
-
-    The cuts' ends are rounded to the file's grid, which leaves slivers and kinks of that size.
-    """
-    parts = [shapely.make_valid(p, method="structure", keep_collapsed=False) for p in polygons]
-    for polygon, part in zip(polygons, parts, strict=True):
-        # The parts of a wall that crosses itself count with opposite signs in its own area.
-        if abs(part.area - polygon.area) > grid * polygon.length:
-            billiard.polygon(polygon.exterior.coords)
-    region = shapely.union_all(parts)
-    if len(parts) > 1 or not polygons[0].is_valid:
-        region = region.buffer(grid, join_style="mitre").buffer(-grid, join_style="mitre")
-        region = shapely.set_precision(region, grid)
-    return shapely.simplify(region, grid / 2)
+def _boundary(z: np.ndarray, grid: float, remarks: Remarks) -> list[Any]:
+    if z[0] != z[-1]:
+        remarks.mended.add("a polygon that did not end on its start was closed", as_point(z[-1]))
+    points = as_points(z)
+    polygon = shapely.Polygon(points if len(points) > 3 else None)
+    if polygon.is_valid and polygon.area > JOIN_TOLERANCE * grid * polygon.length:
+        return [polygon]
+    if not (loop := segments(points, closed=True)):
+        remarks.left_out.add(NO_AREA, points[0])
+        return []
+    return [valid_polygon(region) for region in inside_of(loop, remarks, grid)]
 
 
-def _thinned(ring: shapely.LinearRing, grid: float) -> list[tuple[float, ...]]:
-    """Rounding makes a staircase of a densely drawn curve; keep its corners and every few steps."""
-    corners = set(shapely.simplify(ring, 2 * grid).coords)
-    kept = [ring.coords[0]]
-    for point in list(ring.coords)[1:-1]:
-        if point in corners or math.dist(point, kept[-1]) >= _SHORTEST_SIDE * grid:
-            kept.append(point)
-    return kept
+def _path(element: Element, z: np.ndarray, grid: float, step: float, remarks: Remarks) -> list[Any]:
+    """`grid` is the file's `step` as magnified; a negative width is not magnified."""
+    width, kind = element.values.get("WIDTH", 0), element.values.get("PATHTYPE", 0)
+    if kind not in _CAPS:
+        raise damaged(element.offset)
+    z = z[np.append(True, np.diff(z) != 0)]
+    if kind == 4 and len(z) > 1:
+        outwards = np.sign(z[[0, -1]] - z[[1, -2]])
+        z[[0, -1]] += (
+            grid * outwards * [element.values.get(end, 0) for end in ("BGNEXTN", "ENDEXTN")]
+        )
+    covered = strip(as_points(z), width * (grid if width > 0 else -step), _CAPS[kind])
+    if covered.is_empty:
+        remarks.left_out.add("a PATH with no width or length", as_point(z[0]))
+        return []
+    return [covered]

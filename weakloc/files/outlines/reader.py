@@ -6,10 +6,18 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
 
 import billiard
 from rmt import InputError
+from weakloc.files.caveats import announce
 from weakloc.files.disk import FilePath
+
+if TYPE_CHECKING:
+    from weakloc.files.outlines.layer import Layer
 
 GDS_SUFFIXES = (".gds", ".gds2", ".gdsii")
 
@@ -29,6 +37,16 @@ def shape_in_file(
         if suffix in (".h5", ".hdf5"):
             return _saved_shape(text)
         return _drawn_shape(text, None if layer is None else str(layer), cell, delimiter, decimal)
+
+
+def read_layer(path: FilePath, layer: str | None = None, cell: str | None = None) -> Layer:
+    """All closed regions on a layer of a DXF or GDSII file, with what was mended or left out."""
+    from weakloc.files.outlines.dxf import read_dxf
+    from weakloc.files.outlines.gds import read_gds
+
+    with _sane_numbers():
+        is_dxf = Path(path).suffix.lower() == ".dxf"
+        return read_dxf(path, layer) if is_dxf else read_gds(path, layer, cell)
 
 
 def check_options(source: str, suffix: str, layer: object, cell: object) -> None:
@@ -72,25 +90,44 @@ def _drawn_shape(
     path: str, layer: str | None, cell: str | None, delimiter: str | None, decimal: str | None
 ) -> billiard.Shape:
     name, suffix = Path(path).name, Path(path).suffix.lower()
-    if suffix == ".dxf":
-        from weakloc.files.outlines.dxf import read_dxf
-
-        return read_dxf(path, layer, name)
-    if suffix in GDS_SUFFIXES:
-        from weakloc.files.outlines.gds import read_gds
-
-        return read_gds(path, layer, cell, name)
+    if suffix in (".dxf", *GDS_SUFFIXES):
+        return _layout_shape(path, layer, cell, name)
     from weakloc.files.outlines.vertices import polygon_from
     from weakloc.files.tables.reader import read_table
 
     return polygon_from(read_table(path, min_columns=2, delimiter=delimiter, decimal=decimal), name)
 
 
+def _layout_shape(path: str, layer: str | None, cell: str | None, name: str) -> billiard.Shape:
+    from weakloc.files.outlines.layer import single_outline
+
+    found = read_layer(path, layer, cell)
+    with _sane_numbers(), found.remarks.explaining():
+        shape = single_outline(found, name)
+    announce(found.remarks.caveats(name))
+    return shape
+
+
+@contextmanager
+def _sane_numbers() -> Iterator[None]:
+    """A damaged coordinate or scale is still a number, and may defeat any step of the geometry."""
+    try:
+        with np.errstate(all="raise", under="ignore"):
+            yield
+    except (ArithmeticError, shapely.errors.GEOSException) as error:
+        raise InputError(
+            f"its geometry cannot be computed ({' '.join(str(error).split())}); "
+            "check its coordinates and scales, or export it again"
+        ) from None
+
+
 def _saved_shape(path: str) -> billiard.Shape:
     from weakloc.files.results.hdf5 import load, load_inputs
 
-    result = load(path)
-    for shape in (result, getattr(result, "shape", None), load_inputs(path).get("shape")):
+    result, inputs = load(path), load_inputs(path)
+    for shape in (result, getattr(result, "shape", None), inputs.get("shape")):
         if isinstance(shape, billiard.Shape):
+            kept = inputs.get("input_warnings", ())
+            announce(caveat for caveat in kept if caveat.code.startswith("layout-"))
             return shape
     raise InputError("it holds no shape; give a shape's name or outline file")

@@ -1,0 +1,85 @@
+"""All closed regions on a layer of a layout, and the one outline that they make."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import shapely
+
+import billiard
+from billiard.shapes.outline import JOIN_TOLERANCE
+from rmt import InputError
+from weakloc.files.outlines.chains import HAIRLINE, Chain, enclosed, segments, separate_regions
+from weakloc.files.outlines.regions import Region, regions_of, size_of
+from weakloc.files.outlines.remarks import Remarks
+from weakloc.files.outlines.union import united, without_cracks
+
+# In units of the file's grid. Rounding tilts a side this long by a few degrees at most.
+_SHORTEST_SIDE = 12
+
+
+@dataclass(frozen=True)
+class Layer:
+    """What a layout shows on one layer, in the file's unit of length.
+
+    Attributes
+    ----------
+    regions
+        Any number of them. Those of a DXF file may touch or overlap.
+    remarks
+        What was mended and what was left out; `remarks.caveats` makes warnings of it.
+    grid
+        The step to which the format rounds vertices, or 0 if it has none.
+    """
+
+    regions: list[Region]
+    remarks: Remarks
+    grid: float = 0.0
+
+
+def single_outline(layer: Layer, name: str) -> billiard.Shape:
+    """The shape that the regions make together. What that takes is added to the layer's remarks."""
+    if not layer.regions:
+        raise InputError("the layer encloses no area; draw the dot's wall as a closed curve")
+    regions = layer.regions if layer.grid else _without_overlaps(layer.regions, layer.remarks)
+    region = regions[0] if len(regions) == 1 else _bridged(regions, layer.remarks)
+    if layer.grid:
+        outer, *holes = (_thinned(loop, layer.grid) for loop in (region.outer, *region.holes))
+        region = Region(outer, holes)
+    return region.shape(name)
+
+
+def _without_overlaps(drawn: list[Region], remarks: Remarks) -> list[Region]:
+    regions = united(drawn, remarks)
+    before, after = (sum(region.polygon.area for region in group) for group in (drawn, regions))
+    if (overlap := before - after) > 10 * JOIN_TOLERANCE * after:
+        remarks.mended.add(f"outlines that overlap by an area of {overlap:.3g} were united")
+    return regions
+
+
+def _bridged(regions: list[Region], remarks: Remarks) -> Region:
+    """The one region that is left when hairline gaps are closed."""
+    largest, *others = sorted(regions, key=lambda region: -region.polygon.area)
+    width = HAIRLINE * size_of(largest.polygon)
+    polygons = [region.polygon for region in others]
+    if shapely.dwithin(largest.polygon, polygons, width).any():
+        union = without_cracks(shapely.union_all([largest.polygon, *polygons]), width)
+        parts = regions_of(shapely.simplify(union, JOIN_TOLERANCE * size_of(union)))
+        largest, *rest = sorted(parts, key=lambda region: -region.polygon.area)
+        if not rest:
+            what = f"a gap of up to {width:.2g} was closed beside the region"
+            remarks.mended.add(what, others[0].point, len(others))
+            return largest
+        others = rest
+    raise separate_regions(others[0].point)
+
+
+def _thinned(loop: Chain, grid: float) -> Chain:
+    """Rounding makes a staircase of a densely drawn curve; keep its corners and every few steps."""
+    corners = set(shapely.simplify(enclosed(loop).exterior, 2 * grid).coords)
+    kept = [loop[0].start]
+    for piece in loop[1:]:
+        if piece.start in corners or math.dist(piece.start, kept[-1]) >= _SHORTEST_SIDE * grid:
+            kept.append(piece.start)
+    return segments(kept, closed=True)
