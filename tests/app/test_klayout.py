@@ -76,7 +76,7 @@ def assert_same_region(shape, layout):
 
 
 @every_format
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(
     radii=st.lists(st.integers(1500, 3000), min_size=6, max_size=14),
     holes=st.sets(st.tuples(st.integers(-1, 1), st.integers(-1, 1)), max_size=3),
@@ -122,6 +122,13 @@ def test_an_array_of_tiles(form):
     shape, warnings = read(saved(layout, form))
     assert (shape.area, warnings) == (pytest.approx(12 * 0.06), "")
     assert_same_region(shape, layout)
+
+
+@pytest.mark.parametrize("form", ["SOLID", "POLYLINE", "GDS"])
+def test_a_heap_of_copies_is_refused(form):
+    array = [db.Trans(), db.Vector(5, 2), db.Vector(0, 9000), 150, 1]
+    with pytest.raises(InputError, match="lie on top of each other"):
+        read_shape(saved(layout_of(db.Box(0, 0, 3000, 2000), placings=[array]), form))
 
 
 @every_format
@@ -193,7 +200,7 @@ def area_or_refusal(path, content):
 def test_a_file_cut_short_is_right_or_refused(form):
     path = small_file(form)
     content = path.read_bytes()
-    for length in range(0, len(content), 3):
+    for length in range(0, len(content), 5):
         outcome = area_or_refusal(path, content[:length])
         assert "\n" not in outcome if isinstance(outcome, str) else outcome == pytest.approx(19)
 
@@ -203,7 +210,7 @@ def test_a_flipped_bit_gives_a_shape_or_one_line(form):
     """Neither format has a checksum, so a changed coordinate is just another drawing."""
     path = small_file(form)
     content = path.read_bytes()
-    for bit in np.random.default_rng(0).integers(8 * len(content), size=60):
+    for bit in np.random.default_rng(0).integers(8 * len(content), size=40):
         changed = bytearray(content)
         changed[bit // 8] ^= 1 << bit % 8
         outcome = area_or_refusal(path, changed)

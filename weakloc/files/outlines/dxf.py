@@ -81,7 +81,7 @@ def _figures(drawing: Drawing, layers: set[str], remarks: Remarks) -> list[Figur
     count = 0
     for record, _ in placed:  # only now is it known how many chords the splines take
         if (count := count + read(record).piece_count) > MAX_VERTICES:
-            raise too_many_vertices(MAX_VERTICES)
+            raise too_many_vertices(MAX_VERTICES, count)
     return [read(record).mapped(transform) for record, transform in placed]
 
 

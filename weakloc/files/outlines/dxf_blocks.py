@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import cmath
 import math
+import re
 from collections.abc import Iterator
 
-from weakloc.files.extras import optional_module
 from weakloc.files.outlines.dxf_entities import READERS, TILTED, own_plane
 from weakloc.files.outlines.dxf_records import Record, Tags
 from weakloc.files.outlines.hierarchy import EVERY_LAYER, Affine, Cell, Hierarchy, Placement
@@ -19,16 +19,14 @@ _ANNOTATIONS = {
 }
 # The bits of a block that stands for another file, and those of a POLYLINE that is a surface.
 _EXTERNAL, _MESH = 4 | 8, 16 | 64
-# A curve costs about as much time as this many vertices of a polygon.
-_CURVE_VERTICES = 8
+# Curves count as this many vertices, since the checks turn them into chords.
+_CURVE_VERTICES = {"ARC": 8, "CIRCLE": 50, "ELLIPSE": 50}
 # The name of the model space, which no block can have.
 _MODEL = "\n"
 
 
 class Drawing:
-    """The `hierarchy` of a file's sections. Its layers are in lower case; `spelling` has them as
-    the file first wrote them.
-    """
+    """A file's `hierarchy`, whose layers are in lower case, and the file's `spelling` of them."""
 
     def __init__(self, sections: dict[str, list[Record]]) -> None:
         self.spelling = {"0": "0"}
@@ -82,7 +80,7 @@ class Drawing:
 def _name(tags: Tags, code: int, default: str | None = None) -> str:
     """Older files spell what their code page lacks as \\U+00B5."""
     name = tags.text(code, default)
-    return str(optional_module("ezdxf").decode_dxf_unicode(name)) if "\\U+" in name else name
+    return re.sub(r"\\U\+([0-9A-Fa-f]{4})", lambda found: chr(int(found[1], 16)), name)
 
 
 def _blocks(records: list[Record]) -> Iterator[tuple[Tags, list[Record]]]:
@@ -123,8 +121,8 @@ def _with_vertices(records: list[Record]) -> Iterator[Record]:
 
 
 def _vertex_count(tags: Tags) -> int:
-    if tags.record.kind in ("CIRCLE", "ARC", "ELLIPSE"):
-        return _CURVE_VERTICES
+    if tags.record.kind in _CURVE_VERTICES:
+        return _CURVE_VERTICES[tags.record.kind]
     return len(tags.record.vertices) + sum(10 <= code <= 13 for code, _ in tags.pairs)
 
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 import cmath
 import math
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -46,14 +47,22 @@ def read_gds(path: FilePath, layer: str | None, cell: str | None) -> Layer:
     layers = _chosen(hierarchy.layers, layer)
     # A label's type need not be the datatype of the polygons that it stands beside.
     layers |= {name.partition("/")[0] for name in layers}
+    placed = hierarchy.elements(layers, MAX_VERTICES, remarks)
+    # An element's copies in one orientation differ by a shift, so that it is read only once.
+    shifts = defaultdict(list)
+    for element, (a, b, c) in placed:
+        shifts[element, a, b].append(stream.grid * c)
     polygons, grids = [], []
-    for element, transform in hierarchy.elements(layers, MAX_VERTICES, remarks):
-        grids.append(stream.grid * (abs(transform.a) + abs(transform.b)))
-        z = stream.grid * transform(_points(element))
+    for (element, a, b), (first, *others) in shifts.items():
+        grids.append(stream.grid * (abs(a) + abs(b)))
+        z = stream.grid * Affine(a, b)(_points(element)) + first
         if element.kind == "PATH":
-            polygons += _path(element, z, grids[-1], stream.grid, remarks)
+            found = _path(element, z, grids[-1], stream.grid, remarks)
         else:
-            polygons += _boundary(z, grids[-1], remarks)
+            found = _boundary(z, grids[-1], remarks)
+        polygons += found
+        for shift in others:
+            polygons += list(shapely.transform(found, partial(np.add, as_point(shift - first))))
     if not polygons:
         return Layer([], remarks)
     return Layer(regions_of(merged(polygons, min(grids), remarks)), remarks, min(grids))

@@ -72,7 +72,7 @@ _ELEMENTS: dict[str, tuple[set[str], set[str]]] = {
 _POINT_BYTES = 8
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, eq=False, slots=True)
 class Element:
     """An element that begins at byte `offset`, with the value of each record. XY stays as bytes."""
 

@@ -14,7 +14,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from rmt import InputError
-from weakloc.files.outlines.remarks import Remarks, listed
+from weakloc.files.outlines.remarks import Remarks, listed, spelt
 
 # Real masks nest some ten deep; this many levels stay well within Python's recursion limit.
 MAX_DEPTH = 200
@@ -158,10 +158,9 @@ class Hierarchy:
         return self._totals.setdefault(name, _Totals(vertices, unread, depth))
 
 
-def too_many_vertices(limit: int, count: int | None = None) -> InputError:
-    amount = f"about {count} vertices" if count and count < 1e15 else "too many vertices"
+def too_many_vertices(limit: int, count: int) -> InputError:
     return InputError(
-        f"the layer has {amount} and the limit is {limit}; "
+        f"the layer counts as {spelt(count)} vertices and the limit is {limit}; "
         "copy the dot alone to a layer, cell or file of its own"
     )
 

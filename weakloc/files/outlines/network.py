@@ -74,7 +74,8 @@ def _labels(z: np.ndarray, tiny: float) -> np.ndarray:
 def split_at_ends(pieces: Chain, tiny: float) -> Chain:
     """Cut segments and arcs where another piece ends on them, so that overlaps become copies."""
     ends = np.unique(landmarks(pieces)[:, ::2])
-    tree, parts = shapely.STRtree(shapely.points(as_points(ends))), []
+    tree = shapely.STRtree(shapely.points(as_points(ends)))
+    parts: Chain = []
     for piece in pieces:
         if isinstance(piece, Curve):
             parts.append(piece)

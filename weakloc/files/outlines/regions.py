@@ -22,6 +22,8 @@ from weakloc.files.outlines.remarks import Remarks
 from weakloc.files.outlines.stitching import DOUBLED
 
 NO_AREA = "a figure that encloses no area"
+# No drawing has more figures on top of each other, and their union may take hours.
+_MAX_PILE = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +59,19 @@ def size_of(geometry: Any) -> float:
     """The longer side of the box round one or more Shapely geometries."""
     left, bottom, right, top = shapely.total_bounds(geometry)
     return float(max(right - left, top - bottom))
+
+
+def check_piles(polygons: Any) -> None:
+    """Refuse polygons that are heaped up, as those of an array with a damaged count or pitch."""
+    if len(polygons) > _MAX_PILE:
+        points = shapely.point_on_surface(polygons[:: len(polygons) // _MAX_PILE])
+        tree = shapely.STRtree(polygons)
+        for point in points:
+            if (count := len(tree.query(point, "within"))) > _MAX_PILE:
+                raise InputError(
+                    f"{count} figures lie on top of each other at {coordinates(point.coords[0])}; "
+                    "check the counts and pitches of its arrays"
+                )
 
 
 def inside_of(loop: Chain, remarks: Remarks, grid: float = 0.0) -> list[Region]:
@@ -150,6 +165,7 @@ def nested_regions(
         return regions
     regions = sorted(regions, key=lambda region: -region.polygon.area)
     polygons = np.array([region.polygon for region in regions])
+    check_piles(polygons)
     shapely.prepare(polygons)
     tree, boxes = shapely.STRtree(polygons), shapely.bounds(polygons) * (-1, -1, 1, 1)
     depths: list[int] = []

@@ -11,6 +11,8 @@ from rmt import Caveat, InputError
 
 # More names than this make a message unreadable.
 _MAX_LISTED = 20
+# Arrays of arrays can make a count too long to print.
+_MAX_COUNT = 10**15
 
 
 def listed(names: Iterable[str], separator: str = ", ") -> str:
@@ -19,6 +21,10 @@ def listed(names: Iterable[str], separator: str = ", ") -> str:
     more = [f"and {len(names) - _MAX_LISTED} more"] * (len(names) > _MAX_LISTED)
     text = separator.join(names[:_MAX_LISTED] + more)
     return "".join(c if c.isprintable() else " " for c in text)
+
+
+def spelt(count: int) -> str:
+    return str(count) if count < _MAX_COUNT else "countless"
 
 
 class _Tally:
@@ -41,7 +47,7 @@ class _Tally:
         count, place = self._counts[what], self._places.get(what)
         if count == 1:
             return f"{what} at {place}" if place else what
-        return f"{what}, {count} times" + (f", first at {place}" if place else "")
+        return f"{what}, {spelt(count)} times" + (f", first at {place}" if place else "")
 
 
 class Remarks:

@@ -9,7 +9,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from billiard.shapes.outline import JOIN_TOLERANCE, coordinates
-from billiard.shapes.pieces import Curve, as_points
+from billiard.shapes.pieces import Curve, Point, as_points
 from rmt import InputError
 from weakloc.files.outlines import network
 from weakloc.files.outlines.chains import (
@@ -26,6 +26,8 @@ from weakloc.files.outlines.remarks import Remarks
 DOUBLED = "a doubled line was read once"
 # A free end is compared with this many of its nearest neighbours.
 _NEIGHBOURS = 8
+# More than this come of no overlapping lines, and looking for the overlaps would take minutes.
+_MAX_FREE_ENDS = 1000
 
 
 def closed_loops(chains: list[Chain], remarks: Remarks) -> list[Chain]:
@@ -69,7 +71,10 @@ def _joined(pieces: Chain, closed: list[Chain], size: float, remarks: Remarks) -
     tiny = JOIN_TOLERANCE * size
     edges = network.edges_of(pieces, tiny)
     if (loops := network.loops_of(edges)) is None:
-        pieces = network.split_at_ends(_without_gaps(edges, HAIRLINE * size, remarks), tiny)
+        pieces = _without_gaps(edges, HAIRLINE * size, remarks)
+        free_ends = list(network.degrees(network.edges_of(pieces, tiny)).values()).count(1)
+        if free_ends <= _MAX_FREE_ENDS:
+            pieces = network.split_at_ends(pieces, tiny)
         edges = _off_the_loops(network.edges_of(pieces, tiny), closed, HAIRLINE * size, remarks)
         loops = _mended_loops(edges)
     for edge in edges:
@@ -102,7 +107,8 @@ def _without_gaps(edges: list[Edge], reach: float, remarks: Remarks) -> Chain:
         near = tree.query(points[own], _NEIGHBOURS, distance_upper_bound=reach)[1].tolist()
         if others := [n for n in near if n < len(points) and n // 2 != own // 2]:
             pairs.append((own, min(others, key=lambda n: not is_free[n])))
-    groups, anchors = network.linked(len(points), np.array(pairs, dtype=int)), {}
+    groups = network.linked(len(points), np.array(pairs, dtype=int))
+    anchors: dict[int, Point] = {}
     # In each group one end stays: a joined one, else that of an ellipse, else a start.
     for n in sorted(
         range(len(points)),

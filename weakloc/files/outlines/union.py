@@ -10,7 +10,7 @@ import shapely
 
 from billiard.shapes.outline import JOIN_TOLERANCE
 from weakloc.files.outlines.chains import ROUNDING
-from weakloc.files.outlines.regions import Region, regions_of, size_of
+from weakloc.files.outlines.regions import Region, check_piles, regions_of, size_of
 from weakloc.files.outlines.remarks import Remarks
 
 
@@ -21,6 +21,7 @@ def without_cracks(geometry: Any, width: float) -> Any:
 
 def merged(polygons: list[Any], grid: float, remarks: Remarks) -> Any:
     """The union, without the slivers and kinks that come of rounding the cuts' ends to `grid`."""
+    check_piles(polygons)
     largest = max(polygons, key=lambda polygon: polygon.area)
     shapely.prepare(largest)
     for n in shapely.contains_properly(largest, polygons).nonzero()[0]:
