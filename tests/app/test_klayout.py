@@ -148,6 +148,14 @@ def test_gds_paths(ends, last):
     assert_same_region(read(saved(layout, "GDS"))[0], layout)
 
 
+def test_a_gds_spike_is_named():
+    corners = [(0, 0), (3000, 0), (2000, 1000), (3000, 0), (3000, 2000), (0, 2000)]
+    spiked = db.Polygon([db.Point(*corner) for corner in corners], True)
+    shape, warnings = read(saved(layout_of(spiked), "GDS"))
+    assert shape.area == pytest.approx(6)
+    assert "spike of no width at (2, 1)" in warnings
+
+
 def test_a_gds_path_with_round_ends():
     layout = layout_of(db.Path([db.Point(0, 0), db.Point(1000, 0)], 2000, 1000, 1000, True))
     assert read_shape(saved(layout, "GDS")).area == pytest.approx(2 + math.pi, rel=2e-3)

@@ -18,6 +18,7 @@ from weakloc.files.outlines.layer import Layer
 from weakloc.files.outlines.regions import (
     Region,
     inside_of,
+    name_spikes,
     nested_regions,
     regions_of,
     without_copies,
@@ -45,7 +46,9 @@ def read_dxf(path: FilePath, layer: str | None) -> Layer:
             [region for figure in figures for region in figure.filled] + strips, remarks
         )
         drawn = [part for loop in closed_loops(lines, remarks) for part in inside_of(loop, remarks)]
-        return Layer(nested_regions(without_copies(filled, drawn, remarks)), remarks)
+        regions = nested_regions(without_copies(filled, drawn, remarks))
+    name_spikes(regions, remarks)
+    return Layer(regions, remarks)
 
 
 def dxf_unit(path: FilePath) -> float | None:

@@ -21,7 +21,7 @@ from weakloc.files.outlines.chains import segments
 from weakloc.files.outlines.gds_records import Element, Stream, damaged
 from weakloc.files.outlines.hierarchy import Affine, Cell, Hierarchy, Placement, no_such_layer
 from weakloc.files.outlines.layer import Layer
-from weakloc.files.outlines.regions import NO_AREA, inside_of, regions_of
+from weakloc.files.outlines.regions import NO_AREA, inside_of, name_spikes, regions_of
 from weakloc.files.outlines.remarks import Remarks, listed
 from weakloc.files.outlines.union import merged, strip, valid_polygon
 
@@ -63,9 +63,10 @@ def read_gds(path: FilePath, layer: str | None, cell: str | None) -> Layer:
         polygons += found
         for shift in others:
             polygons += list(shapely.transform(found, partial(np.add, as_point(shift - first))))
-    if not polygons:
-        return Layer([], remarks)
-    return Layer(regions_of(merged(polygons, min(grids), remarks)), remarks, min(grids))
+    grid = min(grids)
+    regions = regions_of(merged(polygons, grid, remarks)) if polygons else []
+    name_spikes(regions, remarks, grid)
+    return Layer(regions, remarks, grid)
 
 
 def gds_unit(path: FilePath) -> float:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -91,19 +90,27 @@ def inside_of(loop: Chain, remarks: Remarks, grid: float = 0.0) -> list[Region]:
     if loops is not None:
         parts = [Region(network.straightened(part)) for part in loops]
         if all(part.polygon.is_valid and part.polygon.area for part in parts):
-            _note_retraced(edges, remarks, grid)
+            _note_retraced(edges, remarks)
             return nested_regions(parts)
     return _untangled(region, remarks, grid)
 
 
-def _note_retraced(edges: list[network.Edge], remarks: Remarks, grid: float) -> None:
-    """Rounding a densely drawn curve leaves spikes of one step, which need no mention."""
+def _note_retraced(edges: list[network.Edge], remarks: Remarks) -> None:
     degree = network.degrees(edges)
     for edge in edges:
         remarks.mended.add(DOUBLED, edge.piece.start, max(abs(edge.net) - 1, 0))
-        for node, point in edge.ends:
-            if degree[node] == 1 and math.dist(edge.piece.start, edge.piece.end) > 2 * grid:
-                remarks.left_out.add("a spike of no width", point)
+        remarks.spikes += [point for node, point in edge.ends if degree[node] == 1]
+
+
+def name_spikes(regions: list[Region], remarks: Remarks, grid: float = 0.0) -> None:
+    """Name those that stand off the final walls. Rounding and cutting leave others along them."""
+    if not remarks.spikes:
+        return
+    walls = shapely.GeometryCollection([region.polygon.boundary for region in regions])
+    shapely.prepare(walls)
+    for tip in remarks.spikes:
+        if not shapely.dwithin(walls, shapely.Point(tip), 2 * grid):
+            remarks.left_out.add("a spike of no width", tip)
 
 
 def _untangled(region: Region, remarks: Remarks, grid: float) -> list[Region]:

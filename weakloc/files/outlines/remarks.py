@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from billiard.shapes.outline import coordinates
+from billiard.shapes.pieces import Point
 from rmt import Caveat, InputError
 
 # More names than this make a message unreadable.
@@ -51,10 +52,14 @@ class _Tally:
 
 
 class Remarks:
-    """Filled while a layer is read; each of its two tallies becomes one warning."""
+    """Filled while a layer is read; each of its two tallies becomes one warning.
+
+    `spikes` holds the tips of spikes until it is known whether they matter.
+    """
 
     def __init__(self) -> None:
         self.mended, self.left_out = _Tally(), _Tally()
+        self.spikes: list[Point] = []
 
     def caveats(self, source: str) -> tuple[Caveat, ...]:
         source, found = listed([source]), []
