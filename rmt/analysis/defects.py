@@ -1,4 +1,4 @@
-"""Signs that a list of levels is incomplete or holds levels twice."""
+"""Signs that a list of levels is incomplete, holds levels twice or is badly unfolded."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from scipy.optimize import brentq
 
 from rmt.common.result import Caveat, Floats
 from rmt.fits.single import CrossoverFit
+from rmt.spectra.gaps import COINCIDENT, LevelGap
 from rmt.theory.long_range import crossover_delta3
 
 # Even uncorrelated levels keep within this many √N of their mean count.
@@ -18,10 +19,13 @@ DRIFT_LIMIT = 0.8
 # for it keeps more, up to this many times the staircase's roughness.
 ORBIT_PERIODS, MOST_LEAKAGE = 2.5, 5.0
 GRID = 2048
-# Levels closer than this many spacings count as one; of Poisson levels, this share would be.
-COINCIDENT = 1e-6
 # Mean spacing ratio between that of two mixed GOE classes (0.42) and of a GOE less 40% (0.47).
 REPELLING_RATIO = 0.45
+# A warning names the widest gaps only, so that it stays readable.
+NAMED_GAPS = 5
+# The levels on the two sides of a closed gap are unrelated. This many √N such joins raise Δ3(10)
+# by under one standard error.
+MOST_JOINS = 0.25
 
 
 def degeneracies(levels: Floats) -> tuple[int, tuple[Caveat, ...]]:
@@ -52,6 +56,62 @@ def gross_miscount(levels: Floats) -> tuple[Caveat, ...]:
         "list, or check the shape's size, the units and the kind of the levels."
     )
     return (Caveat("missing-levels", message),)
+
+
+def too_many(gaps: tuple[LevelGap, ...], size: int) -> bool:
+    """Whether the joins, where these gaps are closed, would spoil the fit of t."""
+    return len(gaps) > MOST_JOINS * size**0.5
+
+
+def gap_caveats(gaps: tuple[LevelGap, ...], size: int) -> tuple[Caveat, ...]:
+    """A caveat that says where the gaps are, and how many levels they would hold."""
+    if not gaps:
+        return ()
+    widest = sorted(gaps, key=lambda gap: -gap.spacings)[:NAMED_GAPS]
+    places = ", ".join(
+        f"{gap.spacings:.0f} mean spacings after {_level(gap.low, gap.high)}"
+        for gap in sorted(widest, key=lambda gap: gap.position)
+    )
+    count = "a gap of" if len(gaps) == 1 else f"{len(gaps)} gaps:"
+    absent = sum(gap.spacings - 1 for gap in gaps)
+    effect = "give no t" if too_many(gaps, size) else "smaller losses would go unseen, and lower t"
+    message = (
+        f"The list has {count} {places}{', and narrower ones' * (len(gaps) > NAMED_GAPS)}. About "
+        f"{absent:.0f} levels ({absent / (size + absent):.1%}) are missing there, unless the "
+        f"spectrum has a true gap. The statistics close each gap, and {effect}."
+    )
+    return (Caveat("missing-levels", message),)
+
+
+def trimming(levels: Floats, ends: tuple[int, int]) -> tuple[Caveat, ...]:
+    """A caveat that says which of the sorted levels the rule has left out."""
+    low, high = ends
+    if not (low or high):
+        return ()
+    sides = [f"the lowest {low} (below {_level(levels[low], levels[low - 1])})"] if low else []
+    if high:
+        sides.append(f"the highest {high} (above {_level(levels[-high - 1], levels[-high])})")
+    message = (
+        f"Of {levels.size} levels, {' and '.join(sides)} were left out as outliers or thin tails. "
+        "`--trim` (`trim=` in Python) sets the share to leave out at each end; 0 keeps all."
+    )
+    return (Caveat("trimmed-levels", message),)
+
+
+def poor_unfolding(degree: int | None) -> tuple[Caveat, ...]:
+    """The caveat for a polynomial that leaves the density uneven."""
+    message = (
+        f"The polynomial of degree {degree} does not follow the density of these levels, so Δ3, "
+        "Σ², K and the spacings are unreliable and there is no t; the spacing ratio holds. Keep a "
+        "range of smooth density with `--trim` (`trim=` in Python), or try another degree."
+    )
+    return (Caveat("poor-unfolding", message),)
+
+
+def _level(value: float, neighbour: float) -> str:
+    """A level with enough digits to tell it from its neighbour."""
+    digits = 2 + np.ceil(np.log10(max(abs(value / (neighbour - value)), 1)))
+    return f"{value:.{max(6, int(digits))}g}"
 
 
 def staircase_drift(levels: Floats, area: float, perimeter: float) -> tuple[Caveat, ...]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,6 +12,7 @@ from rmt.analysis.curves import BinnedCurve
 from rmt.common.result import Caveat, Floats, Result, with_error
 from rmt.figures.statistics import draw_staircase, draw_statistic, draw_two_point
 from rmt.fits.single import describe_t
+from rmt.spectra.gaps import LevelGap
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,11 +27,16 @@ class LevelStatistics(Result):
     Attributes
     ----------
     levels, degeneracies : int
-        How many levels there are, and how many of them coincide with the one before.
+        How many levels were analysed, and how many of them coincide with the one before.
+    left_out, level_range : tuple
+        How many levels were left out at the low and the high end; and the first and the last
+        level analysed, in the list's own unit.
+    gaps : tuple of LevelGap
+        Each has the levels `low` and `high` that bound it, and its width in mean `spacings`.
     unfolding : str
         "weyl", "polynomial" (of `degree`) or "none".
     unfolded : ndarray
-        The sorted levels in mean spacings.
+        The sorted levels in mean spacings, with the gaps closed.
     lengths, delta3, delta3_error, number_variance, number_variance_error : ndarray
         L in mean spacings, and Δ3 and Σ² there.
     mean_ratio, mean_ratio_error : float
@@ -63,6 +70,9 @@ class LevelStatistics(Result):
     confidence: float
     seed: int
     warnings: tuple[Caveat, ...]
+    left_out: tuple[int, int] = (0, 0)
+    level_range: tuple[float, float] | None = None
+    gaps: tuple[LevelGap, ...] = ()
 
     def summary(self) -> list[tuple[str, str]]:
         shown = np.unique(
@@ -73,6 +83,7 @@ class LevelStatistics(Result):
             verdict = describe_t(self.t, self.t_interval, self.confidence)
         return [
             ("levels", str(self.levels)),
+            *self._omissions(),
             ("unfolding", self.unfolding + (f" of degree {self.degree}" if self.degree else "")),
             *(
                 (f"Δ3({self.lengths[i]:g})", with_error(self.delta3[i], self.delta3_error[i]))
@@ -81,6 +92,14 @@ class LevelStatistics(Result):
             ("mean spacing ratio", with_error(self.mean_ratio, self.mean_ratio_error)),
             ("t", verdict),
         ]
+
+    def _omissions(self) -> Iterator[tuple[str, str]]:
+        if any(self.left_out) and self.level_range:
+            (low, high), (first, last) = self.left_out, self.level_range
+            yield "left out", f"{low} below {first:.8g} and {high} above {last:.8g}"
+        if self.gaps:
+            width = sum(gap.spacings for gap in self.gaps)
+            yield "gaps closed", f"{len(self.gaps)}, of {width:.0f} mean spacings in all"
 
     def plot(self, ax: Axes) -> Axes:
         """Draw Δ3(L)."""
@@ -114,4 +133,6 @@ class LevelStatistics(Result):
     def plot_staircase(self, ax: Axes) -> Axes:
         """Draw the count of levels less its mean; a missing level is a step down."""
         excess = np.arange(self.levels) - self.unfolded
+        for gap in self.gaps:
+            excess[gap.position :] -= gap.spacings - 1
         return draw_staircase(ax, excess - excess.mean())

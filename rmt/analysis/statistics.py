@@ -6,16 +6,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.constants import speed_of_light
 
-from rmt.analysis import curves, defects
+from rmt.analysis import curves, defects, selection
 from rmt.analysis.errors import long_range_errors
 from rmt.analysis.result import LevelStatistics
 from rmt.common.checks import DEFAULT_SEED, InputError, integer
 from rmt.common.result import Floats
 from rmt.fits.observable import LENGTHS
 from rmt.fits.single import FEWEST_LEVELS, WINDOWS_NEEDED, fit_crossover, require_unit_spacing
+from rmt.spectra.gaps import close_gaps, find_gaps, measured_gaps
 from rmt.spectra.ratios import mean_with_error, spacing_ratios
 from rmt.spectra.rigidity import level_list, long_range, window_lengths
-from rmt.spectra.unfolding import polynomial_degree, unfold, unfolding_method
+from rmt.spectra.unfolding import polynomial_degree, unfold, unfold_polynomial, unfolding_method
 
 DEFAULT_LONGEST = 20
 # Each length costs one pass over the levels and over 300 simulated spectra.
@@ -33,6 +34,7 @@ def level_statistics(
     constant: float = 0.0,
     degree: int | None = None,
     wave_speed: float = speed_of_light,
+    trim: ArrayLike | None = None,
     confidence: float = 0.95,
     seed: int = DEFAULT_SEED,
 ) -> LevelStatistics:
@@ -47,29 +49,46 @@ def level_statistics(
         The fit of t does not depend on them.
     kind, unfolding, area, perimeter, constant, degree, wave_speed
         As for `unfold`. With Weyl's law a single missing level can be found.
+    trim : float or pair of float, optional
+        The share of the levels to leave out at each end, or at the low and the high end: 0.1
+        keeps the central 80%, and 0 keeps all. By default outliers are left out, and so are thin
+        tails that the polynomial cannot follow; a warning then says which.
     confidence : float
         The probability that `t_interval` holds the true t.
     seed : int
         Seed of the simulated spectra that give the errors of long windows.
     """
-    values, seed = level_list("levels", levels, FEWEST_LEVELS), integer("seed", seed)
+    given, seed = level_list("levels", levels, FEWEST_LEVELS), integer("seed", seed)
     method = unfolding_method(kind, unfolding, area, degree)
-    if method == "polynomial":
-        degree = polynomial_degree(values, degree)
-    unfolded = unfold(
-        values,
-        kind=kind,
-        unfolding=method,
-        area=area,
-        perimeter=perimeter,
-        constant=constant,
-        degree=degree,
-        wave_speed=wave_speed,
-    )
+    fitted = method == "polynomial"
+    if trim is None:
+        ends = selection.trimmed_by_rule(given, polynomial=fitted, degree=degree)
+    else:
+        ends = selection.trimmed_by_hand(given, trim)
+    values = level_list("levels", selection.between(given, ends))
+    gaps = find_gaps(values)
+    if fitted:
+        degree = polynomial_degree(values, degree, gaps)
+        unfolded = unfold_polynomial(values, degree, gaps)
+    else:
+        counts = unfold(
+            values,
+            kind=kind,
+            unfolding=method,
+            area=area,
+            perimeter=perimeter,
+            constant=constant,
+            wave_speed=wave_speed,
+        )
+        unfolded = close_gaps(counts, gaps)
+    gaps = measured_gaps(values, unfolded, gaps)
     if method == "none":
         require_unit_spacing(unfolded)
-    if miscount := defects.gross_miscount(unfolded):
+    if uneven := defects.gross_miscount(unfolded):
         unfolded = unfolded * (unfolded.size - 1) / (unfolded[-1] - unfolded[0])
+    # A fitted polynomial knows no true count, so a miscount is its own failure.
+    if fitted and (uneven or not selection.is_even(unfolded)):
+        uneven = defects.poor_unfolding(degree)
     windows = _lengths(lengths, unfolded)
     measured = long_range(unfolded, windows)
     errors = long_range_errors(unfolded, windows, measured, degree, seed)
@@ -79,11 +98,14 @@ def level_statistics(
     longest = np.clip(unfolded.size / (WINDOWS_NEEDED * (degree or 1)), 2, LENGTHS[-1])
     fit = fit_crossover(unfolded, longest=longest, confidence=confidence)
     degeneracies, doubled = defects.degeneracies(unfolded)
-    if method == "weyl" and area is not None and perimeter is not None:
-        missing = miscount or defects.staircase_drift(unfolded - constant, area, perimeter)
+    if uneven or gaps:
+        missing = uneven + defects.gap_caveats(gaps, unfolded.size)
+    elif method == "weyl" and area is not None and perimeter is not None:
+        missing = defects.staircase_drift(unfolded - constant, area, perimeter)
     else:
-        missing = miscount or defects.thinning(fit, mean_ratio)
-    described = not (miscount or fit.warnings)
+        missing = defects.thinning(fit, mean_ratio)
+    trimmed = defects.trimming(given, ends) if trim is None else ()
+    described = not (uneven or fit.warnings or defects.too_many(gaps, unfolded.size))
     return LevelStatistics(
         levels=unfolded.size,
         degeneracies=degeneracies,
@@ -104,7 +126,10 @@ def level_statistics(
         t_interval=fit.t_interval if described else None,
         confidence=fit.confidence,
         seed=seed,
-        warnings=missing + doubled + (() if miscount else fit.warnings),
+        warnings=trimmed + missing + doubled + (() if uneven else fit.warnings),
+        left_out=ends,
+        level_range=(float(values[0]), float(values[-1])),
+        gaps=gaps,
     )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     """`numba.njit`, cached on disk and free of the GIL, so that tasks can run on threads.
 
     In a read-only installation Numba caches in the user's cache folder. If that is unwritable
-    too it raises, and the kernel is then compiled anew in each process.
+    too, the kernel is compiled anew in each process. So is one whose cached files are damaged.
     """
     options = {"nogil": True, "error_model": "numpy", **options}
 
@@ -25,13 +26,20 @@ def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
         name = function.__qualname__
         function.__qualname__ += "_" + _version(Path(function.__code__.co_filename).parent)
         try:
-            return numba.njit(cache=True, **options)(function)
-        except RuntimeError:
-            return numba.njit(**options)(function)
+            return _with_cache(numba.njit(**options)(function), function)
         finally:
             function.__qualname__ = name
 
     return compile_lazily
+
+
+def _with_cache(dispatcher: Any, function: Callable[..., Any]) -> Any:
+    # RuntimeError and OSError: no folder is writable. The others: Numba's internals have changed.
+    with suppress(RuntimeError, OSError, ImportError, AttributeError, TypeError):
+        from rmt.common.kernel_cache import CheckedCache
+
+        dispatcher._cache = CheckedCache(function)
+    return dispatcher
 
 
 @cache

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.polynomial import Legendre
+from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 from scipy.constants import speed_of_light
 
 from rmt.common.checks import InputError, integer, number, positive
 from rmt.common.result import Floats
+from rmt.spectra.gaps import LevelGap, close_gaps
 from rmt.spectra.rigidity import level_list
 
 KINDS = ("energy", "wavenumber", "frequency")
@@ -37,6 +38,8 @@ def unfold(
     wave_speed: float = speed_of_light,
 ) -> Floats:
     """Sorted levels mapped through their mean counting function, to unit mean spacing.
+
+    Every level is kept. `level_statistics` also deals with outliers, thin tails and gaps.
 
     Parameters
     ----------
@@ -89,18 +92,18 @@ def unfolding_method(
     return unfolding
 
 
-def polynomial_degree(levels: Floats, degree: int | None) -> int:
+def polynomial_degree(levels: Floats, degree: int | None, gaps: tuple[LevelGap, ...] = ()) -> int:
     """`degree`, checked; or for None the highest rising fit whose last term is a trend."""
     distinct = int(np.count_nonzero(np.diff(levels)))
     if degree is not None:
         degree = integer("degree", degree, 1, min(MAX_DEGREE, distinct))
-        if np.any(np.diff(unfold_polynomial(levels, degree)) < 0):
+        if np.any(np.diff(unfold_polynomial(levels, degree, gaps)) < 0):
             raise InputError(f"the polynomial of degree {degree} is not rising; try another degree")
         return degree
     highest = min(AUTOMATIC_DEGREE, max(2, distinct // LEVELS_PER_DEGREE), distinct)
-    best, previous = 1, unfold_polynomial(levels, 1)
+    best, previous = 1, unfold_polynomial(levels, 1, gaps)
     for trial in range(2, highest + 1):
-        unfolded = unfold_polynomial(levels, trial)
+        unfolded = unfold_polynomial(levels, trial, gaps)
         is_trend = np.mean((unfolded - previous) ** 2) > TREND_POWER / (np.pi**2 * trial)
         if is_trend and np.all(np.diff(unfolded) >= 0):
             best = trial
@@ -108,12 +111,20 @@ def polynomial_degree(levels: Floats, degree: int | None) -> int:
     return best
 
 
-def unfold_polynomial(levels: Floats, degree: int) -> Floats:
-    """Sorted levels through the least-squares polynomial of their staircase; unchecked."""
+def unfold_polynomial(levels: Floats, degree: int, gaps: tuple[LevelGap, ...] = ()) -> Floats:
+    """Sorted levels through the least-squares polynomial of their staircase; unchecked.
+
+    The count may jump by any amount at each of the `gaps`, which are then closed.
+    """
+    x = 2 * (levels - levels[0]) / (levels[-1] - levels[0]) - 1
     chosen = np.linspace(0, levels.size - 1, min(levels.size, FITTED_LEVELS)).round().astype(int)
-    # With full=True a rank-deficient fit returns its minimum-norm solution and does not warn.
-    staircase, _ = Legendre.fit(levels[chosen], chosen + 0.5, degree, full=True)
-    return np.asarray(staircase(levels))
+    table = np.column_stack([legendre.legvander(x[chosen], degree)[:, 1:], chosen])
+    # Taking off the means of each run between gaps fits a constant of its own to that run.
+    for run in np.split(table, np.searchsorted(chosen, [gap.position for gap in gaps])):
+        run -= run.sum(axis=0) / max(len(run), 1)
+    coefficients = np.linalg.lstsq(table[:, :-1], table[:, -1])[0]
+    unfolded = close_gaps(legendre.legval(x, np.append(0, coefficients)), gaps)
+    return unfolded + np.mean(chosen + 0.5 - unfolded[chosen])
 
 
 def _wavenumbers(levels: Floats, kind: str, wave_speed: float) -> Floats:

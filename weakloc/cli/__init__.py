@@ -10,6 +10,7 @@ import typer
 
 import weakloc
 from weakloc.cli.printing import note
+from weakloc.cli.terminal import guarded_streams
 from weakloc.namesake import foreign_billiard
 
 # The headings of `--help`, and the order of the commands under them.
@@ -23,19 +24,19 @@ _UsageError = typer.BadParameter.__mro__[1]
 _BAD_INPUT, _INTERRUPTED = 2, 130
 
 
+@guarded_streams()
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run a command. Bad input gives one line on standard error and the exit status 2."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a legacy console has no κ
-            stream.reconfigure(errors="replace")
     if problem := foreign_billiard():
         _fail(problem, 1)
     words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     try:
         status = application()(words, prog_name="weakloc", standalone_mode=False)
         sys.stdout.flush()
-    except (KeyboardInterrupt, typer.Abort):
+    except KeyboardInterrupt:
         status = _INTERRUPTED
+    except typer.Abort as error:  # Typer takes any EOFError for Ctrl-D at a prompt; we have none
+        _fail(f"a file or a connection ended too soon ({error.__cause__}); check the inputs", 1)
     except MemoryError:
         _fail("out of memory; ask for fewer levels, or use fewer --workers", 1)
     except ArithmeticError as error:
@@ -93,6 +94,7 @@ def _explain(error: Exception) -> NoReturn:
 
     if isinstance(error, InputError):
         _fail(str(error), _BAD_INPUT)
+    sys.excepthook = guarded_streams()(sys.__excepthook__)  # a traceback may quote a user's text
     raise error
 
 

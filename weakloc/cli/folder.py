@@ -6,13 +6,14 @@ import csv
 import io
 import os
 import shutil
+import sys
 import tempfile
 from itertools import count
 from pathlib import Path
 from typing import Any
 
 from rmt import InputError
-from weakloc.files.disk import reason, write_together
+from weakloc.files.disk import reason, unwritable, write_together
 from weakloc.report.outcome import Outcome
 
 DEFAULT_FOLDER = "weakloc-results"
@@ -50,6 +51,11 @@ def check_folder(folder: Path, command: str, *, overwrite: bool) -> None:
             raise InputError(f"{path} exists already; choose another --out, or give --overwrite")
         if path.is_dir():
             raise InputError(f"{path} is a folder, and is in the way; choose another --out")
+        if sys.platform == "win32":  # elsewhere even an open or read-only file can be replaced
+            try:
+                open(path, "r+b").close()
+            except OSError as error:
+                raise unwritable(path, error) from None
 
 
 def write_folder(
@@ -75,11 +81,10 @@ def write_folder(
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot create {folder}: {reason(error)}; choose another --out") from None
-    earlier = _earlier_files(folder, command)
-    write_together({folder / name: data for name, data in contents.items()}, overwrite=overwrite)
-    for path in earlier:
-        if path.name not in contents:  # it would pass for a part of the new results
-            path.unlink(missing_ok=True)
+    # An earlier file that this run does not replace would pass for a part of the new results.
+    files: dict[Path, bytes | None] = dict.fromkeys(_earlier_files(folder, command))
+    files |= {folder / name: data for name, data in contents.items()}
+    write_together(files, overwrite=overwrite)
     return [folder / name for name in contents]
 
 

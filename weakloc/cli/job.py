@@ -74,6 +74,9 @@ def running(
     if tasks and tasks.reused:
         plural = "s" * (tasks.reused > 1)
         note(f"Resumed: {tasks.reused} finished task{plural} came from {tasks.folder}.")
+    for store in filter(None, (tasks, results)):
+        if count := len(store.damaged):
+            note(f"Computed again: {count} damaged file{'s' * (count > 1)} in {store.folder}.")
     if failure := (tasks and tasks.failure) or (results and results.failure):
         note(f"Not everything was cached ({failure}); WEAKLOC_CACHE can name another folder.")
     if tasks and checkpoint is None:

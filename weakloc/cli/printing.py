@@ -8,6 +8,7 @@ import sys
 from dataclasses import asdict, is_dataclass
 from typing import Any
 
+from weakloc.cli import terminal
 from weakloc.report.outcome import Outcome, Rows, shown_rows
 
 # A longer table is shown by its ends: it would push the rest off a terminal's screen.
@@ -16,8 +17,7 @@ _MAX_PRINTED_ROWS = 30
 
 def note(message: str) -> None:
     """One line on standard error."""
-    line = "".join(c if c.isprintable() else " " for c in message)
-    sys.stderr.write(line + "\n")
+    sys.stderr.write(terminal.printable(message, sys.stderr.encoding) + "\n")
     sys.stderr.flush()
 
 
@@ -40,15 +40,14 @@ def _plain(value: Any) -> Any:
 
 def print_tables(outcome: Outcome) -> None:
     """The rows, and the columns if they are the result."""
-    from rich.console import Console
-
-    console = Console(markup=False, highlight=False, emoji=False)
+    console = terminal.console(sys.stdout)
     if not console.is_terminal:
         console.width = 1000  # a log or a pipe should not get wrapped lines
     with console.capture() as printed:
         console.print(": ".join(filter(None, (outcome.title, outcome.subject))), style="bold")
         if outcome.drawing and console.encoding.startswith("utf"):
-            console.print(outcome.drawing, no_wrap=True)
+            for line in outcome.drawing.splitlines():
+                console.print(line, no_wrap=True)
         if outcome.rows:
             console.print(_rows_table(outcome.rows))
         if outcome.print_columns:

@@ -7,7 +7,6 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from rich.console import Console
 from rich.progress import (
     BarColumn,
     MofNCompleteColumn,
@@ -19,6 +18,7 @@ from rich.progress import (
 )
 
 from rmt.common import tasks
+from weakloc.cli import terminal
 from weakloc.cli.printing import note
 
 # Often enough to see that a job lives, and seldom enough for a day's log.
@@ -31,20 +31,24 @@ def progress_display() -> Iterator[tasks.Progress]:
     if not sys.stderr.isatty():
         yield _log_lines()
         return
-    columns = (SpinnerColumn(), TextColumn("{task.description}", markup=False), BarColumn())
-    bars: dict[str, TaskID] = {}
-    with Progress(
-        *columns,
+    console = terminal.console(sys.stderr)
+    display = Progress(
+        SpinnerColumn("dots" if console.encoding.startswith("utf") else "line"),
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
         MofNCompleteColumn(),
         TimeElapsedColumn(),
-        console=Console(stderr=True),
+        console=console,
         transient=True,
         redirect_stdout=False,
-    ) as display:
+    )
+    bars: dict[str, TaskID] = {}
+    # The display puts its own stream in the place of standard error, to print above the bars.
+    with display, terminal.guarded_streams():
 
         def update(label: str, done: int, total: int) -> None:
             if label not in bars:
-                bars[label] = display.add_task(label, total=total)
+                bars[label] = display.add_task(terminal.printable(label, console.encoding))
             display.update(bars[label], completed=done, total=total)
             if done == total:
                 display.remove_task(bars.pop(label))

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import os
 import secrets
+import shutil
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from rmt import InputError
@@ -47,27 +50,74 @@ def write_bytes(path: FilePath, content: bytes, *, overwrite: bool = False) -> N
     write_together({Path(path): content}, overwrite=overwrite)
 
 
-def write_together(contents: dict[Path, bytes], *, overwrite: bool = False) -> None:
-    """Write files under passing names, and rename them once all are safely on the disk.
+def write_together(contents: Mapping[Path, bytes | None], *, overwrite: bool = False) -> None:
+    """Write all of the files or none, and delete those whose content is None.
 
-    So a full disk cannot leave a half-written file, or new files beside old ones.
+    They are written under passing names, and renamed once all are safely on the disk. If one
+    cannot be replaced, as on Windows while a spreadsheet has it open, the others are put back.
     """
-    drafts = {path: path.parent / f".weakloc-{secrets.token_hex(6)}.part" for path in contents}
+    drafts = {path: _passing_name(path) for path, data in contents.items() if data is not None}
+    copies: dict[Path, Path] = {}
+    changed: list[Path] = []
     try:
-        for path, draft in drafts.items():
-            if not overwrite and os.path.lexists(path):
-                raise InputError(f"{path} exists already; choose another name, or ask to overwrite")
-            with open(draft, "xb") as file:
-                file.write(contents[path])
-                file.flush()
-                os.fsync(file.fileno())
-        for path, draft in drafts.items():
-            os.replace(draft, path)
+        for path, content in contents.items():
+            if content is not None:
+                if not overwrite and os.path.lexists(path):
+                    raise InputError(
+                        f"{path} exists already; choose another name, or ask to overwrite"
+                    )
+                _write_through(drafts[path], content)
+            if len(contents) > 1 and os.path.lexists(path):
+                copies[path] = _passing_name(path)
+                shutil.copy2(path, copies[path], follow_symlinks=False)
+        for path in contents:
+            if path in drafts:
+                os.replace(drafts[path], path)
+            else:
+                path.unlink(missing_ok=True)
+            changed.append(path)
     except OSError as error:
-        raise InputError(
-            f"cannot write {path}: {reason(error)}; choose a writable folder with free space"
-        ) from None
+        raise unwritable(path, error) from None
     finally:
-        for draft in drafts.values():
-            if os.path.lexists(draft):
-                draft.unlink()
+        try:
+            if len(changed) < len(contents):
+                _put_back(changed, copies)
+        finally:
+            for leftover in (*drafts.values(), *copies.values()):
+                with suppress(OSError):
+                    leftover.unlink()
+
+
+def unwritable(path: Path, error: OSError) -> InputError:
+    """The error for a file that the system would not write or replace."""
+    remedy = "choose a writable folder with free space"
+    if isinstance(error, PermissionError) and os.path.lexists(path):
+        remedy = "close any program that has it open, or choose a writable folder"
+    return InputError(f"cannot write {path}: {reason(error)}; {remedy}")
+
+
+def _passing_name(path: Path) -> Path:
+    return path.parent / f".weakloc-{secrets.token_hex(6)}.part"
+
+
+def _write_through(path: Path, content: bytes) -> None:
+    with open(path, "xb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _put_back(changed: list[Path], copies: dict[Path, Path]) -> None:
+    """Undo the changes. Each copy used leaves `copies`, so that one left stranded is kept."""
+    stranded = []
+    for path in changed:
+        copy = copies.pop(path, None)
+        try:
+            if copy:
+                os.replace(copy, path)
+            else:
+                path.unlink(missing_ok=True)
+        except OSError:
+            stranded.append(f"rename {copy} to {path}" if copy else f"delete {path}")
+    if stranded:
+        raise InputError(f"only some files were written; to undo that, {' and '.join(stranded)}")

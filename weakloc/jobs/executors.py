@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import logging
 import multiprocessing
+import sys
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from concurrent.futures import CancelledError, Executor, Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from functools import partial
@@ -18,6 +20,8 @@ from weakloc.jobs.worker import follow_parent
 
 # Above the cores of one large node; each process takes some 200 MB.
 MAX_WORKERS = 512
+# Python's process pool can wait on no more than this many in Windows.
+MAX_WINDOWS_WORKERS = 61
 # A scheduler that is up answers in a fraction of this.
 _CONNECT_SECONDS = 10
 _RESUME = "run the command again to resume"
@@ -26,6 +30,11 @@ _RESUME = "run the command again to resume"
 @contextmanager
 def local_processes(workers: int) -> Iterator[Executor]:
     """A pool of processes that end with this one, however it ends."""
+    if sys.platform == "win32" and workers > MAX_WINDOWS_WORKERS:
+        raise InputError(
+            f"--workers must be at most {MAX_WINDOWS_WORKERS} on Windows, not {workers}; "
+            "give fewer, or leave it out to compute with a thread on each core"
+        )
     before = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(
         integer("--workers", workers, 1, MAX_WORKERS),
@@ -50,26 +59,42 @@ def local_processes(workers: int) -> Iterator[Executor]:
 def dask_cluster(address: str, *, notify: Callable[[str], None]) -> Iterator[Executor]:
     """The workers of a running Dask scheduler, which hands a lost worker's tasks to the others."""
     distributed = optional_module("distributed")
-    try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError):
-        raise InputError(
-            f"no Dask scheduler answers at {address!r}; start one with `dask scheduler` and give "
-            "the address that it prints, such as tcp://127.0.0.1:8786"
-        ) from None
-    with client:
-        if not client.nthreads():
-            notify("The scheduler has no workers yet; tasks will wait for them.")
+    with _without_logging(), _connect(distributed, address) as client:
         try:
+            if not client.nthreads():
+                notify("The scheduler has no workers yet; tasks will wait for them.")
             yield _SameCode(client.get_executor(pure=False))
         except distributed.KilledWorker:
             raise InputError(
                 f"one task killed several workers; give them more memory and {_RESUME}"
             ) from None
-        except Exception:
-            if client.status == "running" and client.scheduler is not None:
+        except Exception as error:
+            # The client cancels its tasks when the connection breaks, even if it then reconnects.
+            broken = isinstance(error, CancelledError | distributed.comm.CommClosedError)
+            if not broken and client.status == "running" and client.scheduler is not None:
                 raise
             raise InputError(f"lost the scheduler at {address}; restart it and {_RESUME}") from None
+
+
+def _connect(distributed: Any, address: str) -> Any:
+    try:
+        return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError):
+        raise InputError(
+            f"no Dask scheduler answers at {address!r}; start one with `dask scheduler` and give "
+            "the address that it prints, such as tcp://127.0.0.1:8786"
+        ) from None
+
+
+@contextmanager
+def _without_logging() -> Iterator[None]:
+    """Dask, Tornado and asyncio each log tracebacks for a failure that we report in one line."""
+    before = logging.root.manager.disable
+    logging.disable()
+    try:
+        yield
+    finally:
+        logging.disable(before)
 
 
 class _SameCode(Executor):

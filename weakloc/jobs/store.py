@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -18,20 +19,27 @@ from weakloc.jobs.fingerprint import fingerprint
 class FolderStore:
     """A `TaskStore` that never stops a computation: what it cannot read or keep is computed.
 
-    `reused` counts the tasks found, and `failure` holds the last reason for not keeping one.
+    `reused` counts the tasks found, `damaged` holds the files that could not be read, and
+    `failure` the last reason for not keeping a task.
     """
 
     def __init__(self, folder: FilePath) -> None:
         self.folder = Path(folder)
         self.reused = 0
+        self.damaged: set[Path] = set()
         self.failure: str | None = None
         self._touched: set[Path] = set()
 
     def get(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
         try:
             path = self._path(function, arguments)
+        except TypeError:
+            raise KeyError(function) from None
+        try:
             value = load(path)
-        except (TypeError, InputError):
+        except InputError:
+            if os.path.isfile(path):
+                self.damaged.add(path)
             raise KeyError(function) from None
         self.reused += path not in self._touched
         self._touched.add(path)

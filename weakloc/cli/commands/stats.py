@@ -1,5 +1,6 @@
 """`weakloc stats`."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -49,6 +50,14 @@ def stats(
     degree: Annotated[
         int | None, Option(metavar="N", help="Of the polynomial; by default it is chosen.")
     ] = None,
+    trim: Annotated[
+        str,
+        Option(
+            metavar="SHARE",
+            help="Levels to leave out at each end: 10%, 0.1, LOW:HIGH, or 0 to keep all. "
+            "auto leaves out outliers and thin tails.",
+        ),
+    ] = "auto",
     seed: options.Seed = options.DEFAULT_SEED,
     layer: options.Layer = None,
     cell: options.Cell = None,
@@ -64,6 +73,7 @@ def stats(
     from weakloc.report.panels import statistics_panels
 
     lengths = None if length is None else number_list("--length", length)
+    shares = _shares(trim)
     found = weakloc.read_levels(
         file,
         column=column,
@@ -88,15 +98,14 @@ def stats(
         if how["kind"] == "frequency" and scale == "1":
             values = values * _HERTZ.get(found.unit.lower(), 1.0)
         rows.append(("read as", f"{how['kind']} of {walls.name}"))
-    result = rmt.level_statistics(values, lengths=lengths, seed=seed, **how)
+    result = rmt.level_statistics(values, lengths=lengths, trim=shares, seed=seed, **how)
     table = {"L": result.lengths} | {
         name: getattr(result, name)
         for name in ("delta3", "delta3_error", "number_variance", "number_variance_error")
     }
     scalars = ("levels", "mean_ratio", "mean_ratio_error", "t", "t_interval", "confidence")
-    data = {
-        name: getattr(result, name) for name in (*scalars, "degeneracies", "unfolding", "degree")
-    }
+    preparation = ("degeneracies", "unfolding", "degree", "left_out", "level_range", "gaps")
+    data = {name: getattr(result, name) for name in (*scalars, *preparation)}
     summary = result.summary()
     return Outcome(
         title="Level statistics",
@@ -110,6 +119,27 @@ def stats(
         inputs=inputs,
         warnings=result.warnings,
     )
+
+
+def _shares(text: str) -> list[float] | None:
+    """`10%`, `0.1` or `5%:20%` as shares of the levels; None for the automatic rule."""
+    from rmt import InputError
+
+    text = text.strip().lower()
+    if text in ("auto", "none"):
+        return None if text == "auto" else [0.0]
+    parts = [part.strip() for part in re.split("[:,]", text)]
+    try:
+        shares = [float(p.removesuffix("%")) / (100 if p.endswith("%") else 1) for p in parts]
+    except ValueError:
+        shares = []
+    # 0,1 may be a decimal comma, and 5:20% may mean per cent twice; both fail here.
+    if len(shares) not in (1, 2) or not all(0 <= share < 1 for share in shares):
+        raise InputError(
+            f"--trim takes the share to leave out at each end, like 10% or 0.1, or one for each "
+            f"end, like 5%:20%, not {text!r}"
+        )
+    return shares
 
 
 def _kind(found: "weakloc.LevelList", shape: "billiard.Shape") -> str:

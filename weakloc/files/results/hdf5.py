@@ -14,11 +14,18 @@ import h5py
 
 import weakloc
 from rmt import InputError
+from rmt.common.digest import has_digest, with_digest
 from weakloc.files.disk import FilePath, unreadable, write_bytes
-from weakloc.files.results import tree
+from weakloc.files.results import integrity, tree
 
 FORMAT = "weakloc"
 FORMAT_VERSION = 1
+
+_DAMAGED = "is cut short, damaged or not an HDF5 file; copy or compute it again"
+_EDITED = (
+    "has lost its digest: it was opened for writing, as by h5py, or cut short; "
+    "if you edited it, use weakloc.load(path, verify=False), and else copy or compute it again"
+)
 
 
 def save(
@@ -45,14 +52,25 @@ def save(
     write_bytes(path, to_bytes(result, inputs), overwrite=overwrite)
 
 
-def load(path: FilePath) -> Any:
-    """The result in a file that `save` or a command wrote, equal to what was saved."""
-    return _load(path, "result")
+def load(path: FilePath, *, verify: bool = True) -> Any:
+    """The result in a file that `save` or a command wrote, equal to what was saved.
+
+    Parameters
+    ----------
+    path
+        The file to read.
+    verify
+        Refuse a file that has changed since it was written. False reads one that you have edited.
+    """
+    return _load(path, "result", verify)
 
 
-def load_inputs(path: FilePath) -> dict[str, Any]:
-    """The inputs stored beside a result; for a command, its arguments and seed."""
-    return dict(_load(path, "inputs"))
+def load_inputs(path: FilePath, *, verify: bool = True) -> dict[str, Any]:
+    """The inputs stored beside a result; for a command, its arguments and seed.
+
+    The parameters are those of `load`.
+    """
+    return dict(_load(path, "inputs", verify))
 
 
 @contextmanager
@@ -81,28 +99,40 @@ def to_bytes(result: Any, inputs: Mapping[str, Any] | None = None) -> bytes:
         file.attrs.update(
             format=FORMAT, format_version=FORMAT_VERSION, weakloc_version=weakloc.__version__
         )
+        file.attrs["digest"] = "sha256"  # tells a file that lost its digest from one that had none
         try:
             tree.write(file, "result", result)
             tree.write(file, "inputs", dict(inputs or {}))
         except TypeError as error:
             raise InputError(f"{error}; use numbers, strings, arrays, tuples or results") from None
-    return buffer.getvalue()
+    return with_digest(buffer.getvalue())
 
 
 @_interrupts_deferred()
-def _load(path: FilePath, member: str) -> Any:
+def _load(path: FilePath, member: str, verify: bool) -> Any:
     try:
-        stream = open(path, "rb")  # noqa: SIM115 (closed below; its failures need other words)
+        with open(path, "rb") as stream:
+            content = stream.read(os.fstat(stream.fileno()).st_size)
     except OSError as error:
         raise unreadable(path, error) from None
+    verified = verify and has_digest(content)
+    if (verify and integrity.is_damaged(content)) or (
+        not verified and integrity.has_broken_heap(content)
+    ):
+        raise InputError(f"{path} {_DAMAGED}")
     try:
-        with stream, h5py.File(stream, "r") as file:
+        with h5py.File(io.BytesIO(content), "r") as file:
             if not (problem := _foreign(file)):
-                return tree.read(file[member])
-    except (OSError, KeyError, TypeError, ValueError, RuntimeError, OverflowError):
-        problem = "is cut short, damaged or not an HDF5 file; copy or compute it again"
-    except LookupError as error:
+                value = tree.read(file[member])
+                if verified or not verify or "digest" not in file.attrs:
+                    return value
+                problem = _EDITED
+    except tree.UnknownClassError as error:
         problem = f"cannot be read: {error}; upgrade weakloc"
+    except Exception as error:  # unverified bytes can make h5py or a class raise anything
+        if verified and isinstance(error, MemoryError):
+            raise
+        problem = _DAMAGED
     raise InputError(f"{path} {problem}")
 
 

@@ -35,6 +35,10 @@ _SHORT_TUPLE = 8
 _LARGE_ARRAY = 1024
 
 
+class UnknownClassError(LookupError):
+    """A file names a class that this release does not have."""
+
+
 def write(parent: h5py.Group, name: str, value: Any) -> None:
     """Store `value` as the member `name`. Raises TypeError for what the format cannot hold."""
     if isinstance(value, np.generic):
@@ -154,7 +158,7 @@ def _build(name: str, members: dict[str, Any]) -> Any:
     try:
         cls = class_named(name)
     except KeyError:
-        raise LookupError(f"it holds a {name}, which this release does not know") from None
+        raise UnknownClassError(f"it holds a {name}, which this release does not know") from None
     return cls(**{f.name: members[f.name] for f in fields(cls) if f.init and f.name in members})
 
 
