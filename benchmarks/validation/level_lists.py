@@ -25,6 +25,8 @@ POISSON, GOE, GUE = 0, 1, 2
 BLOCKS = (3, 5, 10, 20)
 # In mean spacings beyond the last level.
 OUTLIER = 30
+# Of each family, this many spectra are also damaged in each way.
+DAMAGED = 50
 
 
 def flat(beta: int, size: int, generator: Generator) -> Floats:
@@ -134,7 +136,7 @@ def main(seed: int) -> None:
         generator = np.random.default_rng([seed, number])
         spectra = [draw(generator) for _ in range(count)]
         alarms = np.mean([complete(levels, beta) for levels in spectra], axis=0)
-        misses = np.mean([damaged(levels, beta, generator) for levels in spectra[:100]], axis=0)
+        misses = np.mean([damaged(levels, beta, generator) for levels in spectra[:DAMAGED]], axis=0)
         tables[0].append(" | ".join([name, str(count), *(f"{100 * x:.1f}" for x in alarms)]))
         tables[1].append(" | ".join([name, *(f"{100 * x:.0f}" for x in misses)]))
     for heading, *rows in tables:

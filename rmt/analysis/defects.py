@@ -23,7 +23,7 @@ GRID = 2048
 REPELLING_RATIO = 0.45
 # A warning names the widest gaps only, so that it stays readable.
 NAMED_GAPS = 5
-# The levels on the two sides of a closed gap are unrelated. This many √N such joins raise Δ3(10)
+# The levels on the two sides of a closed gap are unrelated. This many √N such joins change Δ3(10)
 # by under one standard error.
 MOST_JOINS = 0.25
 
@@ -69,16 +69,16 @@ def gap_caveats(gaps: tuple[LevelGap, ...], size: int) -> tuple[Caveat, ...]:
         return ()
     widest = sorted(gaps, key=lambda gap: -gap.spacings)[:NAMED_GAPS]
     places = ", ".join(
-        f"{gap.spacings:.0f} mean spacings after {_level(gap.low, gap.high)}"
+        f"{gap.spacings:.1f} mean spacings after {_level(gap.low, gap.high)}"
         for gap in sorted(widest, key=lambda gap: gap.position)
     )
     count = "a gap of" if len(gaps) == 1 else f"{len(gaps)} gaps:"
     absent = sum(gap.spacings - 1 for gap in gaps)
-    effect = "give no t" if too_many(gaps, size) else "smaller losses would go unseen, and lower t"
+    effect = " and give no t" if too_many(gaps, size) else "; unseen smaller losses would lower t"
     message = (
         f"The list has {count} {places}{', and narrower ones' * (len(gaps) > NAMED_GAPS)}. About "
         f"{absent:.0f} levels ({absent / (size + absent):.1%}) are missing there, unless the "
-        f"spectrum has a true gap. The statistics close each gap, and {effect}."
+        f"spectrum has a true gap. The statistics close each gap{effect}."
     )
     return (Caveat("missing-levels", message),)
 
@@ -110,7 +110,8 @@ def poor_unfolding(degree: int | None) -> tuple[Caveat, ...]:
 
 def _level(value: float, neighbour: float) -> str:
     """A level with enough digits to tell it from its neighbour."""
-    digits = 2 + np.ceil(np.log10(max(abs(value / (neighbour - value)), 1)))
+    distance = abs(neighbour - value) or np.inf
+    digits = 2 + np.ceil(np.log10(max(abs(value) / distance, 1)))
     return f"{value:.{max(6, int(digits))}g}"
 
 

@@ -27,7 +27,7 @@ class LevelStatistics(Result):
     Attributes
     ----------
     levels, degeneracies : int
-        How many levels were analysed, and how many of them coincide with the one before.
+        How many levels were given, and how many of those analysed coincide with the one before.
     left_out, level_range : tuple
         How many levels were left out at the low and the high end; and the first and the last
         level analysed, in the list's own unit.
@@ -36,7 +36,7 @@ class LevelStatistics(Result):
     unfolding : str
         "weyl", "polynomial" (of `degree`) or "none".
     unfolded : ndarray
-        The sorted levels in mean spacings, with the gaps closed.
+        The levels analysed, sorted and in mean spacings, with the gaps closed.
     lengths, delta3, delta3_error, number_variance, number_variance_error : ndarray
         L in mean spacings, and Δ3 and Σ² there.
     mean_ratio, mean_ratio_error : float
@@ -81,8 +81,9 @@ class LevelStatistics(Result):
         verdict = "not available"
         if self.t_interval is not None:
             verdict = describe_t(self.t, self.t_interval, self.confidence)
+        analysed = f", of which {self.unfolded.size} were analysed" if any(self.left_out) else ""
         return [
-            ("levels", str(self.levels)),
+            ("levels", f"{self.levels}{analysed}"),
             *self._omissions(),
             ("unfolding", self.unfolding + (f" of degree {self.degree}" if self.degree else "")),
             *(
@@ -132,7 +133,7 @@ class LevelStatistics(Result):
 
     def plot_staircase(self, ax: Axes) -> Axes:
         """Draw the count of levels less its mean; a missing level is a step down."""
-        excess = np.arange(self.levels) - self.unfolded
+        excess = np.arange(self.unfolded.size) - self.unfolded
         for gap in self.gaps:
             excess[gap.position :] -= gap.spacings - 1
         return draw_staircase(ax, excess - excess.mean())

@@ -107,7 +107,7 @@ def level_statistics(
     trimmed = defects.trimming(given, ends) if trim is None else ()
     described = not (uneven or fit.warnings or defects.too_many(gaps, unfolded.size))
     return LevelStatistics(
-        levels=unfolded.size,
+        levels=given.size,
         degeneracies=degeneracies,
         unfolding=method,
         degree=degree,

@@ -2,7 +2,7 @@
 
 A spacing is measured in the mean of k neighbouring ones, so no unfolding is needed. If spacings
 follow a gamma distribution of shape a, that quotient follows Fisher's F(2a, 2ak). This is exact
-for Poisson levels (a = 1), and overrates the wide spacings of the GOE and the GUE.
+for Poisson levels (a = 1). For levels that repel, a is chosen to match the widest spacings.
 """
 
 from __future__ import annotations
@@ -23,9 +23,12 @@ NEIGHBOURS = 25
 MOST_OUTLIERS = 10
 # Levels closer than this many spacings count as one; of Poisson levels, this share would be.
 COINCIDENT = 1e-6
-# The mean spacing ratio against a = 1/(variance of the spacings): two clustered gamma laws,
-# Poisson and semi-Poisson levels, the GOE and the GUE.
-_RATIOS, _SHAPES = (0.18, 0.28, 0.386, 0.5, GOE_RATIO, GUE_RATIO), (0.25, 0.5, 1, 2, 3.5, 5.5)
+# The mean spacing ratio against a: two clustered gamma laws, Poisson and semi-Poisson levels, the
+# GOE and the GUE. One spacing in a million exceeds 4.0 in the GOE and 3.3 in the GUE; with these
+# a, it exceeds 4.2 and 3.3.
+_RATIOS, _SHAPES = (0.18, 0.28, 0.386, 0.5, GOE_RATIO, GUE_RATIO), (0.25, 0.5, 1, 2, 6, 10)
+# The density often falls towards an end, so outliers are judged by at most the semi-Poisson law.
+END_SHAPE = 2
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,7 @@ def spacing_shape(levels: Floats) -> float:
 
 def outliers(levels: Floats) -> tuple[int, int]:
     """How many of the lowest and of the highest sorted levels lie beyond a gap."""
-    shape = spacing_shape(levels)
+    shape = min(spacing_shape(levels), END_SHAPE)
     return _low_outliers(levels, shape), _low_outliers(-levels[::-1], shape)
 
 
