@@ -126,22 +126,30 @@ def damaged(levels: Floats, beta: int, generator: Generator) -> list[float]:
     return [*row, outlier in kept, holds_truth(result, beta)]
 
 
+def rows(family: int, seed: int) -> tuple[str, str]:
+    """A family's line in each of the two tables, in per cent."""
+    name, beta, count, draw = FAMILIES[family]
+    generator = np.random.default_rng([seed, family])
+    spectra = [draw(generator) for _ in range(count)]
+    alarms = np.mean([complete(levels, beta) for levels in spectra], axis=0)
+    misses = np.mean([damaged(levels, beta, generator) for levels in spectra[:DAMAGED]], axis=0)
+    return (
+        " | ".join([name, str(count), *(f"{100 * share:.1f}" for share in alarms)]),
+        " | ".join([name, *(f"{100 * share:.0f}" for share in misses)]),
+    )
+
+
 def main(seed: int) -> None:
-    tables = [
-        ["Complete lists | Spectra | `missing-levels` | `poor-unfolding` | Trimmed | Levels left out"
-         " | t right"],
-        [f"Missed | {' | '.join(f'Block of {n}' for n in BLOCKS)} | Outlier | t right"],
-    ]  # fmt: skip
-    for number, (name, beta, count, draw) in enumerate(FAMILIES):
-        generator = np.random.default_rng([seed, number])
-        spectra = [draw(generator) for _ in range(count)]
-        alarms = np.mean([complete(levels, beta) for levels in spectra], axis=0)
-        misses = np.mean([damaged(levels, beta, generator) for levels in spectra[:DAMAGED]], axis=0)
-        tables[0].append(" | ".join([name, str(count), *(f"{100 * x:.1f}" for x in alarms)]))
-        tables[1].append(" | ".join([name, *(f"{100 * x:.0f}" for x in misses)]))
-    for heading, *rows in tables:
+    warned = "`missing-levels` | `poor-unfolding`"
+    blocks = " | ".join(f"Block of {block}" for block in BLOCKS)
+    headings = (
+        f"Complete lists | Spectra | {warned} | Trimmed | Levels left out | t right",
+        f"Missed | {blocks} | Outlier | t right",
+    )
+    lines = [rows(family, seed) for family in range(len(FAMILIES))]
+    for heading, *table in zip(headings, *lines, strict=True):
         print(f"| {heading} |\n" + "|---" * (heading.count("|") + 1) + "|")
-        print("".join(f"| {row} |\n" for row in rows))
+        print("".join(f"| {line} |\n" for line in table))
 
 
 if __name__ == "__main__":

@@ -102,6 +102,9 @@ def level_statistics(
         missing = uneven + defects.gap_caveats(gaps, unfolded.size)
     elif method == "weyl" and area is not None and perimeter is not None:
         missing = defects.staircase_drift(unfolded - constant, area, perimeter)
+    elif doubled or all(ends):
+        # Repeated levels explain a poor fit already, and two thin tails mark a whole spectrum.
+        missing = ()
     else:
         missing = defects.thinning(fit, mean_ratio)
     trimmed = defects.trimming(given, ends) if trim is None else ()

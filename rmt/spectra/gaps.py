@@ -92,13 +92,18 @@ def measured_gaps(
     levels: Floats, unfolded: Floats, gaps: tuple[LevelGap, ...]
 ) -> tuple[LevelGap, ...]:
     """The gaps with their widths from the unfolding's density, which scatters less than a mean."""
+    steps, counts = np.diff(levels), np.diff(unfolded)
+    for gap in gaps:
+        steps[gap.position - 1] = counts[gap.position - 1] = 0
 
-    def density(position: int) -> float:
-        near = slice(max(position - NEIGHBOURS, 0), position + NEIGHBOURS)
-        steps, counts = np.diff(levels[near]), np.diff(unfolded[near])
-        return float(np.median(counts[steps > 0] / steps[steps > 0]))
+    def width(gap: LevelGap) -> float:
+        n = gap.position - 1
+        reach = min(max(NEIGHBOURS, round(gap.spacings)), n, steps.size - 1 - n)
+        near = slice(n - reach, n + reach + 1)
+        span = float(steps[near].sum())
+        return (gap.high - gap.low) * float(counts[near].sum()) / span if span else gap.spacings
 
-    return tuple(replace(g, spacings=(g.high - g.low) * density(g.position)) for g in gaps)
+    return tuple(replace(gap, spacings=width(gap)) for gap in gaps)
 
 
 def _low_outliers(levels: Floats, shape: float) -> int:

@@ -104,7 +104,8 @@ def polynomial_degree(levels: Floats, degree: int | None, gaps: tuple[LevelGap, 
     best, previous = 1, unfold_polynomial(levels, 1, gaps)
     for trial in range(2, highest + 1):
         unfolded = unfold_polynomial(levels, trial, gaps)
-        is_trend = np.mean((unfolded - previous) ** 2) > TREND_POWER / (np.pi**2 * trial)
+        term = _centred(unfolded - previous, [gap.position for gap in gaps])
+        is_trend = np.mean(term**2) > TREND_POWER / (np.pi**2 * trial)
         if is_trend and np.all(np.diff(unfolded) >= 0):
             best = trial
         previous = unfolded
@@ -119,12 +120,15 @@ def unfold_polynomial(levels: Floats, degree: int, gaps: tuple[LevelGap, ...] = 
     x = 2 * (levels - levels[0]) / (levels[-1] - levels[0]) - 1
     chosen = np.linspace(0, levels.size - 1, min(levels.size, FITTED_LEVELS)).round().astype(int)
     table = np.column_stack([legendre.legvander(x[chosen], degree)[:, 1:], chosen])
-    # Taking off the means of each run between gaps fits a constant of its own to that run.
-    for run in np.split(table, np.searchsorted(chosen, [gap.position for gap in gaps])):
-        run -= run.sum(axis=0) / max(len(run), 1)
+    table = _centred(table, np.searchsorted(chosen, [gap.position for gap in gaps]).tolist())
     coefficients = np.linalg.lstsq(table[:, :-1], table[:, -1])[0]
     unfolded = close_gaps(legendre.legval(x, np.append(0, coefficients)), gaps)
     return unfolded + np.mean(chosen + 0.5 - unfolded[chosen])
+
+
+def _centred(rows: Floats, starts: list[int]) -> Floats:
+    """Each run between gaps less its mean, which is to fit a constant of its own to it."""
+    return np.concatenate([run - run.mean(axis=0) for run in np.split(rows, starts) if run.size])
 
 
 def _wavenumbers(levels: Floats, kind: str, wave_speed: float) -> Floats:

@@ -100,11 +100,33 @@ def test_an_interrupted_job_resumes_to_the_same_result(
     assert is_serial_result(resumed.json)
 
 
-def test_a_dask_worker_is_killed_midway(start, is_serial_result):
-    distributed = pytest.importorskip("distributed")
-    start("distributed.cli.dask_scheduler", *LOOPBACK, "--port", "0", "--scheduler-file", "s.json")
+@pytest.fixture
+def scheduler(start):
+    """A Dask scheduler's process, and its address on loopback."""
+    pytest.importorskip("distributed")
+    where = ("--port", "0", "--scheduler-file", "s.json")
+    process = start("distributed.cli.dask_scheduler", *LOOPBACK, *where)
     wait_for(lambda: Path("s.json").exists() and Path("s.json").read_text().endswith("}"))
-    address = json.loads(Path("s.json").read_text())["address"]
+    return process, json.loads(Path("s.json").read_text())["address"]
+
+
+def test_a_lost_scheduler_gives_one_line(start, scheduler):
+    import distributed
+
+    process, address = scheduler
+    job = start("weakloc", *JOB, "--scheduler", address, "--no-cache", piped=True)
+    assert "no workers yet" in job.stderr.readline()
+    with distributed.Client(address, set_as_default=False) as client:
+        wait_for(lambda: client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks)))
+    process.kill()
+    (line,) = job.stderr.read().splitlines()
+    assert (job.wait(), line.startswith("error: lost the scheduler")) == (2, True)
+
+
+def test_a_dask_worker_is_killed_midway(start, scheduler, is_serial_result):
+    import distributed
+
+    _, address = scheduler
     worker = ("distributed.cli.dask_worker", address, *LOOPBACK, "--no-nanny", "--nthreads", "1")
     doomed = start(*worker, "--name", "doomed", "--local-directory", ".")
     start(*worker, "--local-directory", ".")
