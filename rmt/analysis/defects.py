@@ -40,7 +40,7 @@ def degeneracies(levels: Floats) -> tuple[int, tuple[Caveat, ...]]:
     return count, (Caveat("degenerate-levels", message),)
 
 
-def gross_miscount(levels: Floats) -> tuple[Caveat, ...]:
+def gross_miscount(levels: Floats, gaps: tuple[LevelGap, ...]) -> tuple[Caveat, ...]:
     """A caveat if the levels are too few or too many for their span by any statistics."""
     expected = levels[-1] - levels[0] + 1
     if abs(expected - levels.size) <= min(GROSS_SIGMAS * np.sqrt(levels.size), levels.size / 2 - 1):
@@ -51,9 +51,10 @@ def gross_miscount(levels: Floats) -> tuple[Caveat, ...]:
         else "there are too many"
     )
     message = (
-        f"The list has {levels.size} levels where the unfolding expects {expected:.0f}, so "
-        f"{finding}. The statistics use the observed mean spacing and give no t. Complete the "
-        "list, or check the shape's size, the units and the kind of the levels."
+        f"The list has {levels.size} levels where the unfolding expects {expected:.0f}"
+        f"{' outside its gaps' * bool(gaps)}, so {finding}. The statistics use the observed mean "
+        "spacing and give no t. Complete the list, or check the shape's size, the units and the "
+        "kind of the levels."
     )
     return (Caveat("missing-levels", message),)
 

@@ -17,8 +17,8 @@ from rmt.spectra.unfolding import polynomial_degree, unfold_polynomial
 THIN = 2.0
 # A longer thin end is no tail: the density then varies throughout, as in a Rydberg series.
 LONGEST_TAIL = 1 / 3
-# Tails stay if they raise the mean square distance of the staircase from its polynomial by less
-# than this factor, which is about twice its scatter between GOE spectra.
+# Tails stay if they raise the variance of the staircase about its polynomial by less than this
+# factor; it is judged by the coverage of t in benchmarks/validation/level_lists.py.
 TOLERATED_MISFIT = 1.25
 # The local spacing is a mean over √N levels, and over no fewer than this many.
 SHORTEST_STRETCH = 10
@@ -81,7 +81,7 @@ def is_even(unfolded: Floats) -> bool:
 
 
 def _enough(levels: Floats) -> bool:
-    return np.count_nonzero(np.diff(levels)) >= FEWEST_LEVELS - 1
+    return int(np.count_nonzero(np.diff(levels))) >= FEWEST_LEVELS - 1
 
 
 def _thin_ends(levels: Floats) -> tuple[int, int]:

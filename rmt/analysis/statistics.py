@@ -84,7 +84,7 @@ def level_statistics(
     gaps = measured_gaps(values, unfolded, gaps)
     if method == "none":
         require_unit_spacing(unfolded)
-    if uneven := defects.gross_miscount(unfolded):
+    if uneven := defects.gross_miscount(unfolded, gaps):
         unfolded = unfolded * (unfolded.size - 1) / (unfolded[-1] - unfolded[0])
     # A fitted polynomial knows no true count, so a miscount is its own failure.
     if fitted and (uneven or not selection.is_even(unfolded)):

@@ -24,8 +24,8 @@ MOST_OUTLIERS = 10
 # Levels closer than this many spacings count as one; of Poisson levels, this share would be.
 COINCIDENT = 1e-6
 # The mean spacing ratio against a: two clustered gamma laws, Poisson and semi-Poisson levels, the
-# GOE and the GUE. One spacing in a million exceeds 4.0 in the GOE and 3.3 in the GUE; with these
-# a, it exceeds 4.2 and 3.3.
+# GOE and the GUE. One spacing in a million exceeds about 4.4 in the GOE and 3.5 in the GUE; with
+# these a, it exceeds 4.2 and 3.3.
 _RATIOS, _SHAPES = (0.18, 0.28, 0.386, 0.5, GOE_RATIO, GUE_RATIO), (0.25, 0.5, 1, 2, 6, 10)
 # The density often falls towards an end, so outliers are judged by at most the semi-Poisson law.
 END_SHAPE = 2

@@ -108,12 +108,13 @@ def test_what_an_encoding_lacks_is_spelt(text, encoding, spelt):
 @pytest.mark.parametrize(
     ("words", "expected"),
     [
-        (["theory", "--length", "2"], "Delta3"),
+        (["table", "table.csv"], "gamma"),
         (["stats", "--help"], "nabla"),
         (["stats", "τ_φ.txt"], "tau_phi"),
     ],
 )
-def test_a_cp1252_pipe_gets_no_question_marks(monkeypatch, words, expected):
+def test_a_cp1252_pipe_gets_no_question_marks(monkeypatch, write, words, expected):
+    write("γ,τ_φ (ns)\n1,2\n2,3\n")
     pipe = io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True)
     monkeypatch.setattr(sys, "stdout", pipe)
     monkeypatch.setattr(sys, "stderr", pipe)

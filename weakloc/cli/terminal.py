@@ -38,7 +38,7 @@ def guarded_streams() -> Iterator[None]:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # for the help, which Typer prints
             stream.reconfigure(errors="weakloc.spell")
-    with redirect_stderr(_Guard(sys.stderr)):  # type: ignore[type-var]
+    with redirect_stderr(_Guard(sys.stderr)):
         yield
 
 

@@ -117,7 +117,7 @@ def stats(
         highlights=[row for row in summary if row[0] in ("levels", "mean spacing ratio", "t")],
         panels=statistics_panels(result),
         inputs=inputs,
-        warnings=result.warnings,
+        warnings=found.warnings + result.warnings,
     )
 
 
