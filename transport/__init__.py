@@ -15,6 +15,7 @@ from transport.exact.dip import (
     lorentzian,
     transmission_terms,
 )
+from transport.expected.result import ExpectedConductance
 from transport.fitting.fit import fit_trace
 from transport.fitting.result import TraceFit
 from transport.prediction import Magnetoconductance, magnetoconductance
@@ -23,6 +24,7 @@ from transport.sampling.statistics import ConductanceStatistics, conductance_sta
 __all__ = [
     "ConductanceStatistics",
     "Device",
+    "ExpectedConductance",
     "Magnetoconductance",
     "SMatrix",
     "Simulation",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,9 +12,13 @@ from numpy.typing import ArrayLike
 
 from billiard.calibration import Calibration
 from billiard.classical.contacts.dwell import short_dwell
+from billiard.shapes.shape import Shape
 from rmt.common.checks import DEFAULT_SEED, InputError, integer, numbers
 from rmt.common.result import Caveat, Floats, Result, with_error
 from transport.device import CONDUCTANCE_QUANTUM, Device, require_device
+from transport.expected.comparison import difference, short_orbits
+from transport.expected.conductance import Geometry, expected_conductance
+from transport.expected.result import ExpectedConductance
 from transport.figures import prediction as figures
 from transport.line_shape import ExactLine, SampledLine, half_width, t_scale
 from transport.sampling.batches import LEAST_SAMPLES
@@ -33,7 +38,7 @@ _LEAST_DEPTH_IN_ERRORS = 5.0
 
 
 class Magnetoconductance(Result):
-    """The ensemble mean of a device's conductance against the field.
+    """A device's mean conductance against the field in the universal theory, and as expected.
 
     Attributes
     ----------
@@ -55,7 +60,9 @@ class Magnetoconductance(Result):
         In T. There the field mixes states as fast as they decay: 8t = ΣT + γ.
     method : {"exact", "monte-carlo"}
     note : str
-        What the universal curve leaves out, even when there is no warning.
+        Why the expected curve differs from this universal one, or why there is none.
+    expected : ExpectedConductance or None
+        The curve of the device's own shape and contacts, at the same fields.
     """
 
     device: Device
@@ -74,6 +81,7 @@ class Magnetoconductance(Result):
     crossover_field: float
     method: str
     note: str = SHORT_ORBITS
+    expected: ExpectedConductance | None = None
     warnings: tuple[Caveat, ...] = ()
 
     @property
@@ -100,12 +108,13 @@ class Magnetoconductance(Result):
         limit = float((self.g + self.delta_g)[0])
         bottom, kilohms = limit - self.depth, 1e-3 / CONDUCTANCE_QUANTUM
         return [
+            *(self.expected.summary() if self.expected else ()),
             *self.device.summary(),
             ("k at the Fermi energy", with_error(self.k, self.k_error)),
-            ("g at zero field", f"{bottom:.4g} e²/h ({kilohms / bottom:.4g} kΩ)"),
-            ("g beyond the dip", f"{limit:.4g} e²/h ({kilohms / limit:.4g} kΩ)"),
-            ("depth", f"{with_error(self.depth, self.depth_error)} e²/h"),
-            ("FWHM", f"{with_error(self.fwhm * 1e3, self.fwhm_error * 1e3)} mT"),
+            ("universal g at zero field", f"{bottom:.4g} e²/h ({kilohms / bottom:.4g} kΩ)"),
+            ("universal g beyond the dip", f"{limit:.4g} e²/h ({kilohms / limit:.4g} kΩ)"),
+            ("universal depth", f"{with_error(self.depth, self.depth_error)} e²/h"),
+            ("universal FWHM", f"{with_error(self.fwhm * 1e3, self.fwhm_error * 1e3)} mT"),
             ("crossover field", f"{self.crossover_field * 1e3:.3g} mT"),
             ("cyclotron radius there", f"{self.cyclotron_radius * 1e6:.3g} µm"),
             ("method", self.method),
@@ -113,11 +122,13 @@ class Magnetoconductance(Result):
         ]
 
     def plot(self, ax: Axes) -> Axes:
-        """Draw g(B) with its error band."""
+        """Draw the expected g(B) with its error band, and the universal one."""
+        if self.expected:
+            self.expected.plot(ax)
         return figures.draw_curve(ax, self, self.g, *self._band(), "mean conductance (e²/h)")
 
     def plot_resistance(self, ax: Axes) -> Axes:
-        """Draw 1/g against the field, with its error band."""
+        """Draw the universal 1/g against the field, with its error band."""
         middle, low, high = (1e-3 / (g * CONDUCTANCE_QUANTUM) for g in (self.g, *self._band()))
         return figures.draw_curve(ax, self, middle, low, high, "1 / mean conductance (kΩ)")
 
@@ -132,6 +143,9 @@ def magnetoconductance(
     *,
     field: ArrayLike | None = None,
     k_error: float | None = None,
+    shape: Shape | None = None,
+    positions: ArrayLike | None = None,
+    widths: ArrayLike | None = None,
     samples: int = DEFAULT_SAMPLES,
     seed: int = DEFAULT_SEED,
     executor: Executor | None = None,
@@ -150,12 +164,19 @@ def magnetoconductance(
         In T. By default 201 fields that span the dip.
     k_error : float, optional
         The standard error of a k that is given as a number.
+    shape : Shape, optional
+        With it the result also holds the `expected` curve, which takes some seconds. That curve
+        follows from the shape and the contacts alone, and not from `calibration`.
+    positions, widths : optional
+        Of the contacts: fractions of the outer wall (see `Shape.wall_at`), and m. Without
+        positions the expected curve is a mean over plausible ones.
     samples, seed, executor
-        Of the Monte Carlo; `samples` S-matrices are drawn at each of eight values of t.
+        For tunnel contacts `samples` S-matrices are drawn at each of eight values of t.
     """
     known = coefficient(require_device(device), calibration, k_error)
     fields = None if field is None else _fields(field)
     samples, seed = integer("samples", samples, LEAST_SAMPLES), integer("seed", seed)
+    geometry = Geometry.checked(shape, positions, widths, seed)
     line = (
         SampledLine(device, samples, seed, executor) if device.transmissions else ExactLine(device)
     )
@@ -170,7 +191,7 @@ def magnetoconductance(
     with np.errstate(over="ignore"):
         t = np.outer(ks, fields * per_tesla) ** 2
     dip, wider, narrower = line.dip(t)
-    return Magnetoconductance(
+    universal = Magnetoconductance(
         device=device,
         field=fields,
         g=line.limit - dip,
@@ -192,6 +213,32 @@ def magnetoconductance(
             *strong_field(device, np.abs(fields).max()),
             *_unresolved(depth, depth_error),
         ),
+    )
+    if geometry is None:
+        return universal
+    return _with_expected(universal, geometry, isinstance(calibration, Calibration), executor)
+
+
+def _with_expected(
+    universal: Magnetoconductance, geometry: Geometry, calibrated: bool, executor: Executor | None
+) -> Magnetoconductance:
+    try:
+        estimate = geometry.estimate(universal.device, executor)
+    except InputError as reason:
+        note = f"There is no expected curve: {reason}. {SHORT_ORBITS}"
+        warning = Caveat("no-expected-curve", note)
+        return replace(universal, note=note, warnings=(*universal.warnings, warning))
+    expected = expected_conductance(geometry, estimate, universal.field)
+    depth, fwhm, limit = universal.depth, universal.fwhm, universal.g[0] + universal.delta_g[0]
+    note = difference(expected, depth, fwhm, limit)
+    if not calibrated:
+        note += " Its width follows from the given k, and the expected one from the shape."
+    warnings = (*expected.warnings, *short_orbits(expected, depth, fwhm if calibrated else None))
+    return replace(
+        universal,
+        expected=expected,
+        note=note,
+        warnings=tuple(dict.fromkeys(warnings + universal.warnings)),
     )
 
 

@@ -12,8 +12,8 @@ from rmt.common.result import Caveat
 from transport.device import Device
 
 SHORT_ORBITS = (
-    "The universal curve ignores short orbits, which can make the real dip 30% shallower "
-    "and narrower; `weakloc simulate` checks it on the device itself."
+    "The universal curve ignores short orbits, which change the depth and width of a real dip "
+    "either way, and often by over a quarter."
 )
 # An orbit then turns by 1/3 rad in crossing the dot, and κ of straight orbits no longer applies.
 _LEAST_RADIUS_IN_SIZES = 3.0

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from rmt import InputError
+    from weakloc.files.caveats import InputWarning
     from weakloc.files.devices.reader import DeviceFile, read_device
     from weakloc.files.results.hdf5 import load, load_inputs, save
     from weakloc.files.shapes import read_shape
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 __all__ = [
     "DeviceFile",
     "InputError",
+    "InputWarning",
     "LevelList",
     "Trace",
     "checkpoint",
@@ -35,6 +37,7 @@ __all__ = [
 _MODULES = {
     "weakloc.files.devices.reader": ("DeviceFile", "read_device"),
     "weakloc.files.results.hdf5": ("load", "load_inputs", "save"),
+    "weakloc.files.caveats": ("InputWarning",),
     "rmt": ("InputError",),
     "weakloc.jobs.store": ("checkpoint",),
     "weakloc.files.shapes": ("read_shape",),

@@ -14,7 +14,8 @@ import numpy as np
 
 import billiard
 import transport
-from billiard import Arc, Segment, Shape
+from billiard import Shape
+from billiard.calibration.survey import arc_loop
 from billiard.classical.contacts.placement import choose_contacts
 from rmt import InputError
 from transport.cavity.contacts import contact_widths
@@ -26,21 +27,16 @@ SETS = {"training": (1, 18), "test": (2, 20)}
 HALF = math.pi
 
 
-def _walls(corners: list[tuple[float, float]], turns: list[float]) -> list[Any]:
-    sides = zip(corners, corners[1:] + corners[:1], turns, strict=True)
-    return [Arc(a, b, turn) if turn else Segment(a, b) for a, b, turn in sides]
-
-
 def shapes(name: str) -> dict[str, Shape]:
     if name == "training":
         walls = {
-            "concave quadrangle": _walls(
+            "concave quadrangle": arc_loop(
                 [(0, 0), (1.2, 0.1), (1, 1), (-0.1, 0.8)], [-0.5, -0.3, -0.6, -0.4]
             ),
-            "quarter sinai": _walls(
+            "quarter sinai": arc_loop(
                 [(0.5, 0), (1.3, 0), (1.3, 1), (0, 1), (0, 0.5)], [0, 0, 0, 0, -HALF / 2]
             ),
-            "half stadium cut aslant": _walls(
+            "half stadium cut aslant": arc_loop(
                 [(0, -1), (1.5, -1), (1.5, 1), (0.6, 1)], [0, HALF, 0, 0]
             ),
         }
@@ -49,18 +45,18 @@ def shapes(name: str) -> dict[str, Shape]:
         named += [billiard.sinai(radius=0.2, x=0.6, y=0.3)]
     else:
         walls = {
-            "concave pentagon": _walls(
+            "concave pentagon": arc_loop(
                 [(0, 0), (1, 0), (1.4, 0.7), (0.6, 1.3), (-0.3, 0.8)], [0, -0.7, 0, -0.5, -0.6]
             ),
-            "box with two bites": _walls(
+            "box with two bites": arc_loop(
                 [(0.35, 0), (1.4, 0), (1.4, 0.45), (0.85, 1), (0, 1), (0, 0.35)],
                 [0, 0, -HALF / 2, 0, 0, -HALF / 2],
             ),
-            "disk with two cuts": _walls([(-0.8, -0.6), (0.6, -0.8), (0.8, 0.6)], [0, 0, HALF]),
-            "box with a round corner": _walls(
+            "disk with two cuts": arc_loop([(-0.8, -0.6), (0.6, -0.8), (0.8, 0.6)], [0, 0, HALF]),
+            "box with a round corner": arc_loop(
                 [(0, 0), (1.5, 0), (1.5, 0.4), (0.9, 1), (0.2, 1)], [0, 0, HALF / 2, 0, 0]
             ),
-            "pinched box": _walls([(0, 0), (1.6, 0), (1.5, 1), (0, 1.1)], [-0.7, 0, -0.4, 0]),
+            "pinched box": arc_loop([(0, 0), (1.6, 0), (1.5, 1), (0, 1.1)], [-0.7, 0, -0.4, 0]),
         }
         named = [billiard.asymmetric_stadium(straight=s) for s in (0.75, 1.5)]
         named += [billiard.africa(b=0.25, c=0.15, phase=1.3), billiard.limacon(deformation=0.45)]

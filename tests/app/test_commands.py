@@ -99,7 +99,7 @@ def test_predict_gives_the_papers_dip(command, known_device):
 @pytest.mark.parametrize(
     ("more", "depth"),
     [
-        ("[dephasing]\ngamma = 2", 18 / (6 * 9)),
+        ("[dephasing]\ngamma = 2", 0.3369),
         ("[gate_sweep]\nchannels = [[1, 1], [1, 2]]", (2 / 6 + 4 / 12) / 2),
     ],
 )

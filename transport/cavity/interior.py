@@ -17,7 +17,7 @@ from rmt.common.tasks import stop_if_abandoned
 from transport.cavity.geometry import SAGITTA, STUB_LENGTH, Stub, with_stubs
 from transport.cavity.leads import Lead, LeadModes
 
-# The k h that the other limits go with: four nodes across a lead for each open mode. 
+# The k h that the other limits go with: four nodes across a lead for each open mode.
 REFERENCE_STEP = 0.8
 STEP_RANGE = (0.01, 1.0)
 # Even a lead that is nearly closed gets this many nodes across.

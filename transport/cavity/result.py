@@ -103,6 +103,10 @@ class Simulation(Result):
         """The simulated g(B) over the universal curve."""
         return figures.draw_conductance(ax, self)
 
+    def plot_points(self, ax: Axes) -> Axes:
+        """The simulated g(B) alone, to lay over a prediction."""
+        return figures.draw_points(ax, self)
+
     def plot_line_shape(self, ax: Axes) -> Axes:
         """The dip scaled to its depth, from waves, from orbits and from the universal theory."""
         waves, curves = None, {}

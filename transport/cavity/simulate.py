@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from transport.cavity.copies import DEFAULT_STEP, energies_needed, simulate_copy, spread_over
 import math
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -24,9 +23,9 @@ from rmt.common.result import Floats
 from rmt.common.tasks import run_tasks
 from transport.cavity import validity
 from transport.cavity.contacts import contact_widths, wavenumber_window
+from transport.cavity.copies import DEFAULT_STEP, energies_needed, simulate_copy, spread_over
 from transport.cavity.ensemble import DEFAULT_STRAIN, Ensemble
-from transport.cavity.interior import STEP_RANGE, Interior, spacing_for
-from transport.cavity.reduced import conductances
+from transport.cavity.interior import STEP_RANGE, spacing_for
 from transport.cavity.result import Simulation
 from transport.cavity.statistics import jackknife, summarise, thermal_square
 from transport.device import Device, require_device
@@ -170,8 +169,6 @@ def _sample_sizes(
         energies = min(energies_needed(device, levels) * (distortions or 1), MAX_ENERGIES)
     count = integer("energies", energies, distortions or 1, MAX_ENERGIES)
     return integer("samples", samples, FEWEST_SAMPLES, MAX_SAMPLES), distortions, count
-
-
 
 
 def _mean_squares(values: Floats, traces: int, thermal: float) -> Floats:

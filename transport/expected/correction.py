@@ -12,7 +12,6 @@ conditional mean (kriging), whose error is split by its sources.
 from __future__ import annotations
 
 from collections.abc import Callable
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -45,7 +44,9 @@ class Prior(NamedTuple):
         stretch = 2 * x * x * line**2
         smooth = _even(x, lambda distance: np.exp(-((distance / STRUCTURE_LENGTH) ** 2) / 2))
         # s(0) = 0, and it grows as the paths' areas come to matter.
-        shape = DEPTH**2 * np.outer(line, line) + STRUCTURE**2 * np.outer(1 - line, 1 - line) * smooth
+        shape = (
+            DEPTH**2 * np.outer(line, line) + STRUCTURE**2 * np.outer(1 - line, 1 - line) * smooth
+        )
         short = (OFFSET * self.level) ** 2 + self.depth**2 * shape
         return {
             "k": (WIDTH * self.depth) ** 2 / self.levels * np.outer(stretch, stretch),
@@ -59,7 +60,11 @@ def corrected(
     """The difference at x and its covariances, from `differences` [copy, field] at other fields."""
     here, there = slice(len(x)), slice(len(x), None)
     parts = prior.covariances(np.append(x, measured_at))
-    total, mean, noise = sum(parts.values()), differences.mean(axis=0), _noise(measured_at, differences)
+    total, mean, noise = (
+        np.sum([*parts.values()], axis=0),
+        differences.mean(axis=0),
+        _noise(measured_at, differences),
+    )
     evidence = [_log_density(mean, scale**2 * total[there, there] + noise) for scale in SCALES]
     square = softmax(np.log(CHANCES) + evidence) @ SCALES**2
     gain = np.linalg.solve(total[there, there] + noise / square, total[there, here]).T
@@ -87,4 +92,6 @@ def _even(x: Floats, kernel: Callable[[Floats], Floats]) -> Floats:
 
 
 def _log_density(values: Floats, covariance: Floats) -> float:
-    return -float(values @ np.linalg.solve(covariance, values) + np.linalg.slogdet(covariance)[1]) / 2
+    return (
+        -float(values @ np.linalg.solve(covariance, values) + np.linalg.slogdet(covariance)[1]) / 2
+    )

@@ -2,7 +2,7 @@
 
 An orbit of length ℓ stays coherent with the chance s = exp(−ℓ/vτ_φ); the rest is absorbed and fed
 back, as by the evenly spread probe. That gives the classical conductance. A path that returns to
-its own contact after enclosing the area a interferes with its time reverse, so the dip has the shape
+its own contact after enclosing the area a interferes with its time reverse. That gives the line
 
     L(f) = ⟨s cos(4π f a/A)⟩ / ⟨s⟩.
 
@@ -44,7 +44,8 @@ def orbit_conductance(case: Case, gammas: Floats) -> Floats:
     back = paths["exit"] == paths["entry"]
     through = channels.sum() / 2 * coherent[:, ~back].sum(axis=1) / PATHS
     first, second = (
-        n * (1 - coherent[:, paths["entry"] == lead].mean(axis=1)) for lead, n in enumerate(channels)
+        n * (1 - coherent[:, paths["entry"] == lead].mean(axis=1))
+        for lead, n in enumerate(channels)
     )
     classical = 2 * (through + first * second / np.maximum(first + second, np.finfo(float).tiny))
     # A contact's backscattering lowers g in proportion to its channels times the other's, and its
@@ -53,7 +54,9 @@ def orbit_conductance(case: Case, gammas: Floats) -> Floats:
     totals = np.maximum(weights.sum(axis=1, keepdims=True), np.finfo(float).tiny)
     lines = weights @ cosines(paths["area"][back], FLUXES) / totals
     dips = [_dip(line, case.setting.channels, g) for line, g in zip(lines, gammas, strict=True)]
-    return classical[:, None] - np.array(dips)
+    # The universal theory keeps the share M/(M + γ) coherent; these paths keep their own.
+    kept = totals[:, 0] / max(np.sum(1.0 / channels[paths["entry"][back]] ** 2), 1e-300)
+    return classical[:, None] - (kept * (1 + gammas / channels.sum()))[:, None] * np.array(dips)
 
 
 def _dip(line: Floats, channels: tuple[int, int], gamma: float) -> Floats:

@@ -13,9 +13,11 @@ if TYPE_CHECKING:
 def draw_fit(ax: Axes, result: TraceFit, k: str) -> Axes:
     field = result.field * 1e3
     data = "data" if result.traces == 1 else f"mean of {result.traces} traces"
-    fit = "best fit, which gives no k" if result.k is None else f"fit, k = {k}"
+    fit = "best fit, which gives no k" if result.k is None else f"universal fit, k = {k}"
     ax.plot(field, result.g, ".", markersize=3, label=data)
     ax.plot(field, result.fitted, label=fit)
+    if result.expected:
+        ax.plot(field, result.expected.fitted, color="C3", label="the device's own line shape")
     ax.plot(field, result.background, "--", label="background")
     ax.set(xlabel="B (mT)", ylabel="g (e²/h)")
     ax.legend(fontsize="small")

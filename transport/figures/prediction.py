@@ -7,23 +7,45 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rmt.common.result import Floats, with_error
+from rmt.figures.common import legend_above
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from transport.expected.result import ExpectedConductance
     from transport.prediction import Magnetoconductance
 
 
 def draw_curve(
     ax: Axes, result: Magnetoconductance, middle: Floats, low: Floats, high: Floats, quantity: str
 ) -> Axes:
-    order = np.argsort(result.field)
-    field = result.field[order] * 1e3
-    label = f"k = {with_error(result.k, result.k_error)}"
-    (line,) = ax.plot(field, middle[order], label=label)
-    if np.any(low != high):
-        style: dict[str, Any] = {"color": line.get_color(), "alpha": 0.2, "linewidth": 0}
-        ax.fill_between(field, low[order], high[order], label="±1σ", **style)
+    """The universal curve: dashed, if the expected one is there already."""
+    label = f"universal, k = {with_error(result.k, result.k_error)}"
+    _draw_band(ax, result.field, middle, low, high, label, "--" if ax.lines else "-")
     ax.set(xlabel="B (mT)", ylabel=quantity)
-    ax.legend(fontsize="small")
-    return ax
+    return legend_above(ax, fontsize="small")
+
+
+def draw_expected(ax: Axes, result: ExpectedConductance) -> Axes:
+    g, error = result.g, result.g_error
+    _draw_band(ax, result.field, g, g - error, g + error, "expected, ±1σ", "-")
+    ax.set(xlabel="B (mT)", ylabel="mean conductance (e²/h)")
+    return legend_above(ax, fontsize="small")
+
+
+def draw_error_sources(ax: Axes, shares: dict[str, list[float]]) -> Axes:
+    names = ["g beyond the dip", "depth", "FWHM"]
+    for n, (source, values) in enumerate(shares.items()):
+        ax.bar(np.arange(3) + (n - 1) / 4, 100 * np.array(values), 0.22, label=source)
+    ax.set(xticks=range(3), xticklabels=names, ylabel="standard error (%)")
+    return legend_above(ax, fontsize="small")
+
+
+def _draw_band(
+    ax: Axes, field: Floats, middle: Floats, low: Floats, high: Floats, label: str, style: str
+) -> None:
+    order = np.argsort(field)
+    (line,) = ax.plot(1e3 * field[order], middle[order], style, label=label)
+    if np.any(low != high):
+        fill: dict[str, Any] = {"color": line.get_color(), "alpha": 0.2, "linewidth": 0}
+        ax.fill_between(1e3 * field[order], low[order], high[order], **fill)

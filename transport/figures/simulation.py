@@ -25,6 +25,13 @@ def draw_conductance(ax: Axes, result: Simulation) -> Axes:
     return legend_above(ax, fontsize="small")
 
 
+def draw_points(ax: Axes, result: Simulation) -> Axes:
+    limits = ax.get_xlim() if ax.lines else None
+    _draw_waves(ax, result, result.g, result.g_error)
+    ax.set(xlabel="B (mT)", xlim=limits)
+    return legend_above(ax, fontsize="small")
+
+
 def draw_line_shape(
     ax: Axes, result: Simulation, waves: tuple[Floats, Floats] | None, curves: Curves
 ) -> Axes:

@@ -3,23 +3,34 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from billiard.calibration import Calibration
 from billiard.classical.contacts.dwell import short_dwell
-from rmt.common.checks import InputError, number, positive
+from billiard.shapes.shape import Shape
+from rmt.common.checks import DEFAULT_SEED, InputError, integer, number, positive
 from rmt.common.result import Caveat
 from transport.device import Device, require_device
-from transport.fitting.alternatives import BACKGROUNDS, judge
+from transport.expected.conductance import Geometry
+from transport.fitting.alternatives import BACKGROUNDS, judge, stands_out
 from transport.fitting.diagnosis import against_geometry, has_dip, low_background, poor_fit
 from transport.fitting.model import LEAST_COHERENCE, DipModel
+from transport.fitting.own_line import fit_own_line
 from transport.fitting.result import TraceFit
 from transport.fitting.solver import Dip, Held, Solution
 from transport.fitting.traces import prepare
-from transport.validity import Coefficient, coefficient, coherent_lifetime, strong_field
+from transport.validity import (
+    SHORT_ORBITS,
+    Coefficient,
+    coefficient,
+    coherent_lifetime,
+    strong_field,
+)
 
 FIXABLE = ("k", "gamma", "dephasing_time", "field_offset")
 
@@ -35,6 +46,11 @@ def fit_trace(
     series_resistance: float = 0.0,
     background: str = "linear",
     fixed: Mapping[str, float] | None = None,
+    shape: Shape | None = None,
+    positions: ArrayLike | None = None,
+    widths: ArrayLike | None = None,
+    seed: int = DEFAULT_SEED,
+    executor: Executor | None = None,
 ) -> TraceFit:
     """Fit the exact line shape to one trace, or to the average of several.
 
@@ -58,6 +74,9 @@ def fit_trace(
         The polynomial in the field that is fitted beside the dip.
     fixed : dict, optional
         Values at which to hold `k`, `gamma` or `dephasing_time` (s), and `field_offset` (T).
+    shape, positions, widths, seed, executor : optional
+        As for `magnetoconductance`. With a shape the device's own line shape is fitted too, as
+        the result's `expected`. Short orbits make a dip shallow, so only its γ is the device's.
     """
     if require_device(device).transmissions:
         raise InputError(
@@ -66,6 +85,7 @@ def fit_trace(
         )
     if background not in BACKGROUNDS:
         raise InputError(f"background must be one of {', '.join(BACKGROUNDS)}, not {background!r}")
+    dot = Geometry.checked(shape, positions, widths, integer("seed", seed))
     geometry = None if calibration is None else coefficient(device, calibration)
     trace, fixed = prepare(field, g, resistance, series_resistance, window), _fixed(fixed, device)
     model, degree = DipModel(device), BACKGROUNDS.index(background)
@@ -81,6 +101,9 @@ def fit_trace(
     if not warnings and "k" in values:
         warnings = _validity_warnings(device, values, trace.field, geometry)
         warnings += low_background(best, series_resistance)
+    if dot is not None and "k" in values and stands_out(free):
+        values |= _own_fit(dot, device, free, "gamma" in fixed, executor)
+        warnings += values["expected"].warnings if values["expected"] else ()
     return TraceFit(
         device=device,
         field=trace.field,
@@ -92,9 +115,29 @@ def fit_trace(
         series_resistance=float(series_resistance),
         traces=trace.averaged,
         fixed=tuple(fixed),
-        warnings=(*warnings, *(geometry.warnings if geometry else ())),
+        warnings=tuple(dict.fromkeys(warnings + (geometry.warnings if geometry else ()))),
         **values,
     )
+
+
+def _own_fit(
+    dot: Geometry, device: Device, free: Solution, gamma_is_fixed: bool, executor: Executor | None
+) -> dict[str, Any]:
+    """`expected` and `note`."""
+    try:
+        own = fit_own_line(dot, device, free, executor)
+    except InputError as reason:
+        note = f"The device's own line shape was not fitted: {reason}. {SHORT_ORBITS}"
+        return {"expected": None, "note": note}
+    note = (
+        f"Without dephasing this dot's dip would be {own.coherent_depth:.2f} e²/h deep, and the "
+        f"universal one {float(free.model.dip(0.0, 1.0)):.2f}; the universal fit takes the "
+        "difference for dephasing."
+    )
+    return {
+        "expected": own,
+        "note": note + " Only the universal fit holds γ fixed." * gamma_is_fixed,
+    }
 
 
 def _fixed(fixed: Mapping[str, float] | None, device: Device) -> dict[str, float]:

@@ -14,8 +14,58 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+class ExpectedFit(Result):
+    """The device's own line shape fitted to the same trace. Errors include that of the line shape.
+
+    Attributes
+    ----------
+    fitted : array
+        The fit at the trace's fields, in e²/h.
+    gamma, dephasing_time : float
+        The dephasing rate, and τ_φ in s. The time is None if γ is within two errors of zero.
+    least_dephasing_time : float
+        The lower bound on τ_φ at two errors, in s.
+    depth, fwhm : float
+        Of the trace, in e²/h and T.
+    coherent_depth : float
+        The depth that this dot would have without dephasing, in e²/h.
+    width_ratio : float
+        The trace's width over the one expected at the fitted γ.
+    method : {"orbits", "orbits and waves"}
+    """
+
+    fitted: Floats
+    gamma: float
+    gamma_error: float
+    dephasing_time: float | None
+    dephasing_time_error: float | None
+    least_dephasing_time: float
+    depth: float
+    depth_error: float
+    coherent_depth: float
+    coherent_depth_error: float
+    fwhm: float
+    fwhm_error: float
+    width_ratio: float
+    width_ratio_error: float
+    method: str
+    warnings: tuple[Caveat, ...] = ()
+
+    def summary(self) -> list[tuple[str, str]]:
+        time = f"over {1e9 * self.least_dephasing_time:.2g}"
+        if self.dephasing_time and self.dephasing_time_error:
+            time = with_error(1e9 * self.dephasing_time, 1e9 * self.dephasing_time_error)
+        coherent = with_error(self.coherent_depth, self.coherent_depth_error)
+        return [
+            ("γ", with_error(self.gamma, self.gamma_error)),
+            ("τ_φ", f"{time} ns"),
+            ("depth without dephasing", f"{coherent} e²/h, from {self.method}"),
+            ("width over the expected", with_error(self.width_ratio, self.width_ratio_error)),
+        ]
+
+
 class TraceFit(Result):
-    """The exact line shape fitted to a measured magnetoconductance.
+    """The universal line shape fitted to a measured magnetoconductance.
 
     Errors are one standard deviation and allow for correlated residuals. That of a fixed
     parameter is 0. What the trace cannot give is None: k and γ for a peak or a flat trace,
@@ -41,6 +91,10 @@ class TraceFit(Result):
         How many were averaged.
     fixed : tuple of str
         The names of the parameters that were held.
+    expected : ExpectedFit or None
+        The fit of the device's own line shape, which allows for its short orbits.
+    note : str
+        How the two fits differ, or why there is only one.
     """
 
     device: Device
@@ -65,6 +119,8 @@ class TraceFit(Result):
     series_resistance: float
     traces: int
     fixed: tuple[str, ...]
+    expected: ExpectedFit | None = None
+    note: str = ""
     warnings: tuple[Caveat, ...] = ()
 
     @property
@@ -86,7 +142,10 @@ class TraceFit(Result):
         ]
         if self.k_geometry is not None:
             rows.insert(1, ("k of the geometry", self._text("k_geometry")))
-        return rows
+        if self.expected:
+            rows = [(f"{a} if universal" if a in ("γ", "τ_φ") else a, b) for a, b in rows]
+            rows = self.expected.summary() + rows
+        return rows + [("note", self.note)] * bool(self.note)
 
     def _text(self, name: str, scale: float = 1, unit: str = "") -> str:
         value, error = getattr(self, name), getattr(self, f"{name}_error")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -25,11 +26,29 @@ ESTIMATES = ("delta3", "semiclassical", "matrix_elements")
 # Checked here, before the fields are made; and more than a figure or a table can use.
 _MAX_POINTS = 100_000
 _DEFAULT_POINTS = 201
+_UNITS = {"dephasing_time": ("_ns", 1e9), "fwhm": ("_mT", 1e3), "field_offset": ("_mT", 1e3)}
 
 
 def attributes(result: Any, names: Iterable[str]) -> dict[str, Any]:
     """Some fields of a result, by name."""
     return {name: getattr(result, name) for name in names}
+
+
+def measured(result: Any, names: Iterable[str]) -> dict[str, Any]:
+    """Some fields of a result and their errors, with times in ns and fields in mT."""
+    data = {}
+    for name in names:
+        unit, scale = _UNITS.get(name, ("", 1))
+        for key in (name, f"{name}_error"):
+            value = getattr(result, key)
+            data[key + unit] = None if value is None else value * scale
+    return data
+
+
+def geometry(job: Job, described: DeviceFile, seed: int) -> dict[str, Any]:
+    """The keywords that describe the device's shape and contacts to the library."""
+    known = attributes(described, ("shape", "positions", "widths"))
+    return known | {"seed": seed, "executor": job.executor}
 
 
 def calibration_options(
@@ -98,24 +117,19 @@ def prediction(
     if known is None:
         raise InputError("the device has no k; give one under [calibration]")
 
-    def curve(field: np.ndarray | None) -> transport.Magnetoconductance:
-        return transport.magnetoconductance(
-            described.device,
-            known,
-            field=field,
-            k_error=described.k_error,
-            executor=job.executor,
-            samples=samples or DEFAULT_SAMPLES,
-            seed=seed,
-        )
-
-    largest, points = fields
-    if largest is None:
-        default = curve(None)
-        if points is None:
-            return default
-        largest = float(default.field.max())
-    return curve(np.linspace(-1, 1, points or _DEFAULT_POINTS) * largest)
+    curve = partial(
+        transport.magnetoconductance,
+        described.device,
+        known,
+        k_error=described.k_error,
+        samples=samples or DEFAULT_SAMPLES,
+    )
+    (largest, points), field = fields, None
+    if largest is None and points is not None:
+        largest = float(curve(seed=seed, executor=job.executor).field.max())
+    if largest is not None:
+        field = np.linspace(-1, 1, points or _DEFAULT_POINTS) * largest
+    return curve(field=field, **geometry(job, described, seed))
 
 
 def prediction_data(curve: transport.Magnetoconductance) -> dict[str, Any]:
@@ -132,23 +146,43 @@ def prediction_data(curve: transport.Magnetoconductance) -> dict[str, Any]:
         "dwell_time_ps": 1e12 * curve.dwell_time,
         "crossover_field_mT": 1e3 * curve.crossover_field,
         "cyclotron_radius_um": 1e6 * curve.cyclotron_radius,
+        "expected": curve.expected and _expected_data(curve.expected),
         "warnings": curve.warnings,
+    }
+
+
+def _expected_data(curve: transport.ExpectedConductance) -> dict[str, Any]:
+    sources = {
+        source: {"g_far": level, "depth": depth, "fwhm_mT": 1e3 * fwhm}
+        for source, (level, depth, fwhm) in curve.error_sources.items()
+    }
+    return {
+        **measured(curve, ("g", "g_far", "depth", "fwhm")),
+        **attributes(curve, ("rise_error", "method", "positions", "warnings")),
+        "error_sources": sources,
     }
 
 
 def prediction_columns(curve: transport.Magnetoconductance) -> dict[str, Any]:
     """Conductances are in e²/h."""
+    own = curve.expected
     return {
         "B (mT)": 1e3 * curve.field,
         "g (e^2/h)": curve.g,
         **attributes(curve, ("delta_g", "g_low", "g_high", "g_error")),
         "resistance_ohm": curve.resistance,
+        **({"expected_g": own.g, "expected_g_error": own.g_error} if own else {}),
     }
 
 
 def prediction_highlights(curve: transport.Magnetoconductance) -> list[tuple[str, str]]:
+    if curve.expected:
+        return [
+            *curve.expected.summary()[:3],
+            ("k at the Fermi energy", with_error(curve.k, curve.k_error)),
+        ]
     return [
-        ("depth of the dip", f"{with_error(curve.depth, curve.depth_error)} e²/h"),
-        ("its width (FWHM)", f"{with_error(1e3 * curve.fwhm, 1e3 * curve.fwhm_error)} mT"),
+        ("universal depth", f"{with_error(curve.depth, curve.depth_error)} e²/h"),
+        ("universal FWHM", f"{with_error(1e3 * curve.fwhm, 1e3 * curve.fwhm_error)} mT"),
         ("k at the Fermi energy", with_error(curve.k, curve.k_error)),
     ]

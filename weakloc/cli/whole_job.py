@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from rmt.common.result import with_error
 from weakloc.cli import steps
+from weakloc.cli.waves import simulation_data, simulation_sections
 from weakloc.report import panels
 from weakloc.report.outcome import Outcome, Panel, Section
 
@@ -13,14 +15,17 @@ if TYPE_CHECKING:
     from weakloc import DeviceFile
 
 # A shape without a k has no prediction; scripts still find the keys.
-_NO_PREDICTION = ("field_mT", "g", "delta_g", "depth", "fwhm_mT", "k")
+_NO_PREDICTION = ("field_mT", "g", "delta_g", "depth", "fwhm_mT", "k", "expected")
 
 
 def outcome(described: DeviceFile, result: dict[str, Any]) -> Outcome:
-    """`result` holds a calibration, a prediction, a state and an orbit, or None for each."""
+    """`result` holds a calibration, a prediction, a state and an orbit, or None for each.
+
+    It may also hold a simulation.
+    """
     calibration, curve = result["calibration"], result["prediction"]
     warnings = (curve or calibration).warnings
-    data = {
+    data: dict[str, Any] = {
         "calibration": steps.given_calibration_data(described),
         "prediction": dict.fromkeys(_NO_PREDICTION) | {"warnings": warnings},
     }
@@ -29,7 +34,7 @@ def outcome(described: DeviceFile, result: dict[str, Any]) -> Outcome:
     if curve is not None:
         data["prediction"] = steps.prediction_data(curve)
         highlights = steps.prediction_highlights(curve)
-        sections.insert(0, _conductance(curve))
+        sections.insert(0, _conductance(curve, result.get("simulation")))
     rows = [("shape", described.shape.name), *described.device.summary()]
     if calibration is not None:
         data["calibration"] = steps.calibration_data(calibration)
@@ -37,12 +42,21 @@ def outcome(described: DeviceFile, result: dict[str, Any]) -> Outcome:
         highlights.append(("κ(∞)", with_error(kappa.kappa, kappa.kappa_error)))
         sections.append(panels.calibration_section(calibration))
         rows += panels.calibration_rows(calibration)
+    data["simulation"], wave_rows = None, []
+    if waves := result.get("simulation"):
+        data["simulation"] = simulation_data(waves) | {"warnings": waves.warnings}
+        wave_rows = [(f"waves: {label}", value) for label, value in waves.summary()]
+        sections[bool(curve) : bool(curve)] = simulation_sections(
+            waves, waves.summary(), alone=False
+        )[:1]
+        own = tuple(w for w in waves.warnings if w.code not in {known.code for known in warnings})
+        warnings += own
     return Outcome(
         title="Weak localization in a ballistic dot",
         subject=described.name,
         result=result,
         data=data,
-        rows=rows + (_curve_rows(curve) if curve else []),
+        rows=(_curve_rows(curve) if curve else []) + wave_rows + rows,
         columns=steps.prediction_columns(curve) if curve else {},
         highlights=highlights,
         sections=sections,
@@ -57,12 +71,15 @@ def _curve_rows(curve: Any) -> list[tuple[str, str]]:
     return [("line shape" if label == "method" else label, value) for label, value in rows]
 
 
-def _conductance(curve: Any) -> Section:
+def _conductance(curve: Any, waves: Any) -> Section:
+    drawn = panels.prediction_panels(curve)
+    if waves:
+        drawn[0] = replace(drawn[0], draw=lambda ax: waves.plot_points(curve.plot(ax)))
     return Section(
         "The predicted conductance",
         curve.note,
         rows=[row for row in _curve_rows(curve) if row[1] != curve.note],
-        panels=panels.prediction_panels(curve),
+        panels=drawn,
     )
 
 

@@ -10,7 +10,6 @@ from rmt import InputError
 # Module: the extra that brings it, and what it is needed for.
 _EXTRAS = {
     "ezdxf": ("dxf", "reading DXF"),
-    "gdstk": ("gds", "reading GDSII"),
     "igor2": ("igor", "reading Igor waves"),
     "distributed": ("dask", "a Dask scheduler"),
 }

@@ -11,8 +11,8 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
 from rmt import InputError
-from weakloc.files.disk import FilePath
-from weakloc.files.text import read_text
+from weakloc.files.disk import FilePath, read_bytes
+from weakloc.files.text import decode
 from weakloc.files.units import Kind, quantity
 
 S = TypeVar("S", bound="Section")
@@ -36,6 +36,7 @@ Length = Annotated[float, BeforeValidator(partial(_positive_quantity, kind="leng
 Area = Annotated[float, BeforeValidator(partial(_positive_quantity, kind="area"))]
 Density = Annotated[float, BeforeValidator(partial(_positive_quantity, kind="density"))]
 Time = Annotated[float, BeforeValidator(partial(_positive_quantity, kind="time"))]
+Kelvin = Annotated[float, BeforeValidator(partial(_positive_quantity, kind="temperature"))]
 Tesla = Annotated[float, BeforeValidator(partial(_positive_quantity, kind="field"))]
 
 
@@ -86,7 +87,7 @@ class Section(BaseModel):
 
 def read_toml(path: FilePath) -> tuple[dict[str, Any], str]:
     """A file's tables and its text."""
-    text = read_text(path)
+    text = decode(read_bytes(path), str(path))
     try:
         return tomllib.loads(text), text
     except (ValueError, RecursionError) as error:

@@ -8,7 +8,7 @@ import re
 from itertools import islice
 
 from rmt import Caveat, InputError
-from weakloc.files.disk import FilePath, read_bytes
+from weakloc.files.caveats import announce
 
 # The mark of UTF-32-LE begins with that of UTF-16-LE, so it comes first.
 _MARKS = (
@@ -42,14 +42,11 @@ def printable(text: str) -> str:
     return " ".join(text.split())
 
 
-def read_text(path: FilePath, *, encoding: str | None = None) -> str:
-    """The text of a file, with every line ending in a plain line feed."""
-    return decode(read_bytes(path), str(path), encoding=encoding)
-
-
 def decode(content: bytes, source: str, *, encoding: str | None = None) -> str:
-    """`content` as text; `source` names it in messages."""
-    return decode_with_warnings(content, source, encoding=encoding)[0]
+    """`content` as text; `source` names it in messages. A guessed code page is announced."""
+    text, warnings = decode_with_warnings(content, source, encoding=encoding)
+    announce(warnings)
+    return text
 
 
 def decode_with_warnings(

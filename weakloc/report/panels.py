@@ -72,8 +72,8 @@ def calibration_section(calibration: Calibration) -> Section:
 
 
 def prediction_panels(curve: transport.Magnetoconductance) -> list[Panel]:
-    band = " The band follows from the error of k." * (curve.k_error > 0)
-    return [
+    band = " The universal curve's band follows from the error of k." * (curve.k_error > 0)
+    panels = [
         Panel(
             "conductance",
             "Mean conductance",
@@ -82,6 +82,13 @@ def prediction_panels(curve: transport.Magnetoconductance) -> list[Panel]:
             curve.plot,
         )
     ]
+    if curve.expected:
+        caption = (
+            "What the expected curve's error comes from: the finite-size error of k, what short "
+            "orbits do to waves, and the places of the contacts."
+        )
+        panels.append(Panel("errors", "Sources of error", caption, curve.expected.plot_errors))
+    return panels
 
 
 def fit_panels(fit: transport.TraceFit) -> list[Panel]:
@@ -89,13 +96,15 @@ def fit_panels(fit: transport.TraceFit) -> list[Panel]:
         Panel(
             "trace",
             "Data and fit",
-            "The depth of the dip gives the dephasing rate γ, and its width then gives k.",
+            "The depth of the dip gives the dephasing rate γ, against the depth that this dot or the "
+            "universal theory has without dephasing. The width then gives k.",
             fit.plot,
         ),
         Panel(
             "residuals",
             "Residuals",
-            "Conductance fluctuations correlate neighbouring fields; the errors allow for it.",
+            "Of the universal fit. Conductance fluctuations correlate neighbouring fields; the "
+            "errors allow for it.",
             fit.plot_residuals,
         ),
     ]

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import transport
     from weakloc.cli.job import Job
 
-_HIGHLIGHTS = ("k", "k of the geometry", "γ", "τ_φ", "FWHM")
+_HIGHLIGHTS = ("γ", "τ_φ", "k", "k of the geometry", "FWHM")
 _COLUMNS = "Columns and units"
 _Column = Annotated[
     str | None,
@@ -66,13 +66,13 @@ def fit(
     sheet: options.Sheet = None,
     where: options.Where = None,
 ) -> Outcome:
-    """Fit the exact line shape to a measured conductance or resistance against field."""
+    """Fit the device's own and the universal line shape to a measured g or R against field."""
     from dataclasses import replace
     from functools import partial
 
     import transport
     import weakloc
-    from weakloc.cli.steps import device_calibration
+    from weakloc.cli import steps
     from weakloc.cli.values import factor, field_window, fixed_values, resistance
     from weakloc.report.panels import fit_panels
 
@@ -107,19 +107,21 @@ def fit(
         [trace.g for trace in measured],
         **settings,
     )
-    # The calibration is the slow part, so it waits until there is a k to compare it with.
+    # The calibration and the device's own line shape are slow, so they wait until there is a dip.
+    known: Any = described.k if compare else None
+    no_k: tuple[Any, ...] = ()
     try:
-        result = fitted(calibration=described.k if compare else None)
+        result = fitted(calibration=known)
     except weakloc.InputError as error:  # the way that a file was read may be the cause
         raise weakloc.InputError(
             "; also, ".join([str(error), *(w.message for w in reading)])
         ) from None
     if compare and described.k is None and result.k is not None:
-        calibration = device_calibration(job, described, seed)
-        if calibration.k is None:
-            result = replace(result, warnings=result.warnings + calibration.warnings)
-        else:
-            result = fitted(calibration=calibration)
+        calibration = steps.device_calibration(job, described, seed)
+        known, no_k = (None, calibration.warnings) if calibration.k is None else (calibration, ())
+    if result.k is not None:
+        result = fitted(calibration=known, **steps.geometry(job, described, seed))
+        result = replace(result, warnings=result.warnings + no_k)
     summary = result.summary()
     if rate := described.device.dephasing_rate:
         summary.append(("γ in the device file", f"{rate:.3g} (to hold it: --fix gamma={rate:.6g})"))
@@ -135,6 +137,7 @@ def fit(
             "fit": result.fitted,
             "background": result.background,
             "residual": result.residuals,
+            **({"expected_fit": result.expected.fitted} if result.expected else {}),
         },
         highlights=[row for row in summary if row[0] in _HIGHLIGHTS],
         panels=fit_panels(result),
@@ -144,17 +147,16 @@ def fit(
 
 
 def _data(result: "transport.TraceFit") -> dict[str, Any]:
-    data = {}
-    for name, unit, scale in (
-        *((name, "", 1) for name in ("k", "gamma", "depth", "k_geometry")),
-        ("dephasing_time", "_ns", 1e9),
-        ("fwhm", "_mT", 1e3),
-        ("field_offset", "_mT", 1e3),
-    ):
-        for key in (name, f"{name}_error"):
-            value = getattr(result, key)
-            data[key + unit] = None if value is None else value * scale
-    return data
+    from weakloc.cli.steps import attributes, measured
+
+    shared = ("gamma", "depth", "dephasing_time", "fwhm")
+    own = result.expected and {
+        **measured(result.expected, (*shared, "coherent_depth", "width_ratio")),
+        "least_dephasing_time_ns": 1e9 * result.expected.least_dephasing_time,
+        **attributes(result.expected, ("method", "warnings")),
+    }
+    universal = measured(result, ("k", *shared, "k_geometry", "field_offset"))
+    return universal | {"expected": own, "note": result.note}
 
 
 def _account(trace: Any) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument
+from typer import Argument, Option
 
 from weakloc.cli import options
 from weakloc.cli.wrapper import reported
@@ -29,6 +29,9 @@ def run(
     field_max: options.FieldMax = None,
     points: options.Points = None,
     samples: options.Samples = None,
+    simulate: Annotated[
+        bool, Option("--simulate", help="Also solve for the waves in the open dot.")
+    ] = False,
     seed: options.Seed = options.DEFAULT_SEED,
 ) -> Outcome:
     """The whole job: calibrate a device's shape, predict its conductance, write a report.
@@ -36,6 +39,7 @@ def run(
     The files go to a new folder weakloc-results, weakloc-results-2, ... unless --out names one.
     """
     import billiard
+    import transport
     from rmt import InputError
     from weakloc.cli import steps
     from weakloc.cli.whole_job import outcome
@@ -56,6 +60,12 @@ def run(
         raise InputError(f"{device} gives k, so --{next(iter(how))} has no use; drop one of them")
     if calibration is None or calibration.k is not None:
         result["prediction"] = steps.prediction(job, described, calibration, fields, samples, seed)
+    if simulate:
+        result["simulation"] = transport.simulate(
+            described.device,
+            calibration=calibration or described.k,
+            **steps.geometry(job, described, seed),
+        )
     return outcome(described, result)
 
 

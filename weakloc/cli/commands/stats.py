@@ -65,6 +65,7 @@ def stats(
     decimal: options.Decimal = None,
     encoding: options.Encoding = None,
     sheet: options.Sheet = None,
+    where: options.Where = None,
 ) -> Outcome:
     """Statistics of a list of levels, against Poisson, the GOE, the GUE and the crossover."""
     import rmt
@@ -82,6 +83,7 @@ def stats(
         decimal=decimal,
         encoding=encoding,
         sheet=sheet,
+        where=where,
     )
     how: dict[str, Any] = {"unfolding": unfolding and unfolding.lower(), "degree": degree}
     if how["unfolding"] == "linear" and degree in (None, 1):
@@ -106,6 +108,7 @@ def stats(
     scalars = ("levels", "mean_ratio", "mean_ratio_error", "t", "t_interval", "confidence")
     preparation = ("degeneracies", "unfolding", "degree", "left_out", "level_range", "gaps")
     data = {name: getattr(result, name) for name in (*scalars, *preparation)}
+    data["selection"] = found.selection
     summary = result.summary()
     return Outcome(
         title="Level statistics",

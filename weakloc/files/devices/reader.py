@@ -20,6 +20,7 @@ from weakloc.files.outlines.names import DEFAULT_SHAPE, named
 from weakloc.files.outlines.reader import GDS_SUFFIXES, declared_unit, naming, shape_in_file
 from weakloc.files.outlines.section import ShapeSection
 from weakloc.files.schema import read_toml, validated
+from weakloc.files.text import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,7 +53,7 @@ class DeviceFile(Result):
     text
         The file as it was read.
     warnings
-        What was mended in the shape's layout, or left out of it.
+        What was guessed, mended or left out in reading the file and its layout.
     """
 
     name: str
@@ -105,16 +106,15 @@ def read_device(path: FilePath) -> DeviceFile:
             f"{path} is not a device file; `weakloc init` writes one, "
             "and it can name an outline as its [shape] file"
         )
-    content, text = read_toml(path)
-    tables = validated(DeviceTables, content, path)
-    # Only printable characters, so that a name cannot steer the terminal.
-    name = "".join(c if c.isprintable() else " " for c in str(tables.name or Path(path).stem))
-    with naming(path), gathering() as caveats:
-        shape = _shape(tables.shape, Path(path))
-        device = _device(tables, _area(tables.shape, shape, Path(path)))
+    with gathering() as caveats:
+        content, text = read_toml(path)
+        tables = validated(DeviceTables, content, path)
+        with naming(path):
+            shape = _shape(tables.shape, Path(path))
+            device = _device(tables, _area(tables.shape, shape, Path(path)))
     announce(caveats)
     return DeviceFile(
-        name=name.strip(),
+        name=printable(str(tables.name or Path(path).stem)),
         device=device,
         shape=shape,
         **tables.calibration.model_dump(),
@@ -200,6 +200,7 @@ def _device(tables: DeviceTables, area: float) -> Device:
         gamma=tables.dephasing.gamma,
         sweep_channels=tables.gate_sweep.channels,
         sweep_areas=tables.gate_sweep.areas,
+        temperature=tables.electrons.temperature,
     )
 
 

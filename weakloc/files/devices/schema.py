@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from rmt import InputError
 from weakloc.files.outlines.section import ShapeSection
-from weakloc.files.schema import Area, Count, Density, Length, Number, Section, Tesla, Time
+from weakloc.files.schema import Area, Count, Density, Kelvin, Length, Number, Section, Tesla, Time
 
 # A file that states no version has version 1.
 FORMAT_VERSION = 1
@@ -44,6 +44,7 @@ class Electrons(DeviceSection):
     density: Density | None = None
     count: Number | None = Field(default=None, ge=1)
     effective_mass: Number | None = Field(default=None, gt=0)
+    temperature: Kelvin | None = None
 
     @model_validator(mode="after")
     def _is_counted(self) -> Self:

@@ -95,7 +95,10 @@ def _drawn_shape(
     from weakloc.files.outlines.vertices import polygon_from
     from weakloc.files.tables.reader import read_table
 
-    return polygon_from(read_table(path, min_columns=2, delimiter=delimiter, decimal=decimal), name)
+    table = read_table(path, min_columns=2, delimiter=delimiter, decimal=decimal)
+    shape = polygon_from(table, name)
+    announce(table.warnings)
+    return shape
 
 
 def _layout_shape(path: str, layer: str | None, cell: str | None, name: str) -> billiard.Shape:

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from billiard.shapes.outline import coordinates
 from billiard.shapes.pieces import Point
 from rmt import Caveat, InputError
+from weakloc.files.text import printable
 
 # More names than this make a message unreadable.
 _MAX_LISTED = 20
@@ -20,8 +21,7 @@ def listed(names: Iterable[str], separator: str = ", ") -> str:
     """Names from a file as printable text."""
     names = list(names)
     more = [f"and {len(names) - _MAX_LISTED} more"] * (len(names) > _MAX_LISTED)
-    text = separator.join(names[:_MAX_LISTED] + more)
-    return "".join(c if c.isprintable() else " " for c in text)
+    return printable(separator.join(names[:_MAX_LISTED] + more))
 
 
 def spelt(count: int) -> str:

@@ -1,0 +1,115 @@
+"""The best estimate of a device's mean g(B), with the covariance of each source of error."""
+
+from __future__ import annotations
+
+import math
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from rmt.common.checks import InputError
+from rmt.common.result import Floats
+from rmt.common.tasks import run_tasks
+from rmt.theory.dip import DipSize, Profile, measure_dip
+from transport.device import Device
+from transport.expected.cases import Case
+from transport.expected.correction import Prior, corrected
+from transport.expected.orbits import FLUXES, orbit_conductance
+from transport.expected.waves import COPIES, wave_conductances, wave_fields
+from transport.line_shape import ExactLine
+from transport.profile import universal_profile
+from transport.validity import coherent_lifetime
+
+# Where the curve is estimated, in half widths of the orbits' dip.
+GRID = 12 * np.linspace(0, 1, 49) ** 1.5
+# The leading directions of a covariance; the rest hold under a thousandth of its variance.
+_DIRECTIONS = 10
+
+
+@dataclass(frozen=True)
+class CurveEstimate:
+    """g in e²/h at `field` in T, which rises from 0, and its covariance for each source."""
+
+    field: Floats
+    g: Floats
+    covariances: dict[str, Floats]
+    profile: Profile
+    has_waves: bool
+
+    @property
+    def dip(self) -> DipSize:
+        return measure_dip(self.field, self.g, self.profile)
+
+    def at(self, field: Floats) -> Floats:
+        """g at any fields. Beyond the last one estimated it levels off as a Lorentzian does."""
+        inside = np.minimum(np.abs(field), self.field[-1])
+        g = CubicSpline(self.field, self.g, bc_type="clamped")(inside)
+        far = self.g[0] + self.dip.depth
+        return far + (g - far) * (self.field[-1] / np.maximum(np.abs(field), self.field[-1])) ** 2
+
+    def errors_at(self, field: Floats) -> tuple[Floats, Floats]:
+        """Those of g and of g − g(0)."""
+        total = np.sum(list(self.covariances.values()), axis=0)
+        variances = total.diagonal(), total.diagonal() - 2 * total[0] + total[0, 0]
+        whole, rise = (np.interp(np.abs(field), self.field, np.sqrt(np.abs(v))) for v in variances)
+        return whole, rise
+
+    def dip_errors(self, source: str) -> Floats:
+        """The errors of the far level, the depth and the FWHM that one source causes."""
+
+        def sizes(g: Floats) -> Floats:
+            depth, fwhm = measure_dip(self.field, g, self.profile)
+            return np.array([g[0] + depth, depth, fwhm])
+
+        variances, directions = np.linalg.eigh(self.covariances[source])
+        steps = (directions * np.sqrt(np.abs(variances))).T[-_DIRECTIONS:]
+        halves = [(sizes(self.g + step) - sizes(self.g - step)) / 2 for step in steps]
+        # A step that leaves no dip leaves its width open.
+        return np.linalg.norm(np.where(np.isnan(halves), sizes(self.g), halves), axis=0)
+
+
+def orbit_curves(
+    device: Device, cases: list[Case], gammas: Floats, executor: Executor | None
+) -> tuple[Floats, Floats]:
+    """Fields in T, and the orbits' g [case, γ, field] for these dephasing rates of the device.
+
+    Each case is shifted from its own gate setting's universal limit to that of the whole sweep.
+    """
+    tasks = [(case, gammas * (case.setting.area / device.area)) for case in cases]
+    found = run_tasks(orbit_conductance, tasks, label="Orbits between contacts", executor=executor)
+    field, limit = FLUXES / device.flux(1.0), ExactLine(device).limit
+    curves = []
+    for case, g in zip(cases, found, strict=True):
+        flux = np.minimum(case.setting.flux(field), FLUXES[-1])
+        curves.append(CubicSpline(FLUXES, g, axis=1)(flux) + limit - ExactLine(case.setting).limit)
+    return field, np.array(curves)
+
+
+def estimate_curve(
+    device: Device, cases: list[Case], known_contacts: bool, executor: Executor | None
+) -> CurveEstimate:
+    """The orbits' curve, corrected by a few simulated copies where the contacts are known."""
+    field, curves = orbit_curves(device, cases, np.array([device.dephasing_rate]), executor)
+    orbits, profile = CubicSpline(field, curves[:, 0], axis=1), universal_profile(device)
+    depth, fwhm = measure_dip(field, curves.mean(axis=(0, 1)), profile)
+    if math.isnan(fwhm) or GRID[-1] * fwhm / 2 > field[-1]:
+        raise InputError("too few coherent orbits return with an area to form a dip")
+    grid = GRID * fwhm / 2
+    each = orbits(grid)
+    g = each.mean(axis=0)
+    prior = Prior(depth, g[0] + depth, coherent_lifetime(device), device.levels)
+    covariances, simulated = prior.covariances(GRID), wave_fields(cases, fwhm / 2)
+    if simulated is not None:
+        shifts = [ExactLine(device).limit - ExactLine(c.setting).limit for c in cases[:COPIES]]
+        waves = wave_conductances(cases, simulated, executor) + np.array(shifts)[:, None]
+        differences = waves - orbits(simulated)[:COPIES]
+        change, covariances = corrected(prior, GRID, 2 * simulated / fwhm, differences)
+        g = g + change
+    # Unknown contacts are one of the cases; known ones are the mean of all.
+    covariances["contacts"] = np.cov(each.T) / (len(cases) if known_contacts else 1)
+    estimate = CurveEstimate(grid, g, covariances, profile, simulated is not None)
+    if math.isnan(estimate.dip.fwhm):
+        raise InputError("the waves between these contacts show no dip")
+    return estimate
