@@ -11,6 +11,7 @@ conditional mean (kriging), whose error is split by its sources.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -19,15 +20,32 @@ from scipy.special import softmax
 
 from rmt.common.result import Floats
 from rmt.theory.dip import lorentzian_profile
+from transport.device import Device
+from transport.validity import coherent_lifetime
 
-# Standard deviations of c/g, a and s in a dot whose electrons stay coherent for a length of
-# 10 √area; they fall as its square root. Then that of b times √N, which is the finite-size error
-# of k in an open dot. From the training dots of `benchmarks/validation`.
-OFFSET, DEPTH, STRUCTURE, WIDTH = 0.03, 0.15, 0.15, 1.5
-# The correlation length of s in half widths.
-STRUCTURE_LENGTH = 2.5
 # A few dots lie much further off than the rest. The chance of each multiple of the deviations:
 SCALES, CHANCES = np.array([1.0, 3.0]), np.array([0.9, 0.1])
+
+
+class Constants(NamedTuple):
+    """From the training dots: `python -m benchmarks.validation.constants`."""
+
+    # Standard deviations of c/g, a and s in a dot whose electrons stay coherent for a length of
+    # 10 √area. They fall as its square root.
+    offset: float = 0.022
+    depth: float = 0.12
+    structure: float = 0.12
+    # The correlation length of s in half widths.
+    structure_length: float = 3.2
+    # The standard deviation of b times √N, which is the finite-size error of k in an open dot.
+    width: float = 1.1
+    # A wave needs this length in √area to part from an orbit and join its time reverse. Those
+    # that leave or dephase sooner add nothing to the dip, which sets the mean of a.
+    encounter: float = 0.53
+
+    def surviving(self, lifetime: float) -> float:
+        """The share of the orbits' depth that the waves keep, on average."""
+        return math.exp(-self.encounter / lifetime)
 
 
 class Prior(NamedTuple):
@@ -37,19 +55,29 @@ class Prior(NamedTuple):
     level: float
     lifetime: float
     levels: float
+    constants: Constants = Constants()
+
+    @classmethod
+    def of(cls, device: Device, depth: float, level: float) -> Prior:
+        return cls(depth, level, coherent_lifetime(device), device.levels)
+
+    def mean(self, x: Floats) -> Floats:
+        """Of the difference at the fields x."""
+        return self.depth * (1 - self.constants.surviving(self.lifetime)) * lorentzian_profile(x)
 
     def covariances(self, x: Floats) -> dict[str, Floats]:
         """Of the difference at the fields x, by source."""
-        line = lorentzian_profile(x)
+        line, sizes = lorentzian_profile(x), self.constants
         stretch = 2 * x * x * line**2
-        smooth = _even(x, lambda distance: np.exp(-((distance / STRUCTURE_LENGTH) ** 2) / 2))
+        smooth = _even(x, lambda distance: np.exp(-((distance / sizes.structure_length) ** 2) / 2))
         # s(0) = 0, and it grows as the paths' areas come to matter.
         shape = (
-            DEPTH**2 * np.outer(line, line) + STRUCTURE**2 * np.outer(1 - line, 1 - line) * smooth
+            sizes.depth**2 * np.outer(line, line)
+            + sizes.structure**2 * np.outer(1 - line, 1 - line) * smooth
         )
-        short = (OFFSET * self.level) ** 2 + self.depth**2 * shape
+        short = (sizes.offset * self.level) ** 2 + self.depth**2 * shape
         return {
-            "k": (WIDTH * self.depth) ** 2 / self.levels * np.outer(stretch, stretch),
+            "k": (sizes.width * self.depth) ** 2 / self.levels * np.outer(stretch, stretch),
             "short_orbits": 10 / self.lifetime * short,
         }
 

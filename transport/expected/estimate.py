@@ -20,7 +20,6 @@ from transport.expected.orbits import FLUXES, orbit_conductance
 from transport.expected.waves import COPIES, wave_conductances, wave_fields
 from transport.line_shape import ExactLine
 from transport.profile import universal_profile
-from transport.validity import coherent_lifetime
 
 # Where the curve is estimated, in half widths of the orbits' dip.
 GRID = 12 * np.linspace(0, 1, 49) ** 1.5
@@ -98,14 +97,15 @@ def estimate_curve(
         raise InputError("too few coherent orbits return with an area to form a dip")
     grid = GRID * fwhm / 2
     each = orbits(grid)
-    g = each.mean(axis=0)
-    prior = Prior(depth, g[0] + depth, coherent_lifetime(device), device.levels)
+    prior = Prior.of(device, depth, each[:, 0].mean() + depth)
+    g = each.mean(axis=0) + prior.mean(GRID)
     covariances, simulated = prior.covariances(GRID), wave_fields(cases, fwhm / 2)
     if simulated is not None:
         shifts = [ExactLine(device).limit - ExactLine(c.setting).limit for c in cases[:COPIES]]
         waves = wave_conductances(cases, simulated, executor) + np.array(shifts)[:, None]
-        differences = waves - orbits(simulated)[:COPIES]
-        change, covariances = corrected(prior, GRID, 2 * simulated / fwhm, differences)
+        x = 2 * simulated / fwhm
+        differences = waves - orbits(simulated)[:COPIES] - prior.mean(x)
+        change, covariances = corrected(prior, GRID, x, differences)
         g = g + change
     # Unknown contacts are one of the cases; known ones are the mean of all.
     covariances["contacts"] = np.cov(each.T) / (len(cases) if known_contacts else 1)

@@ -19,12 +19,14 @@ from rmt.common.result import Caveat, Floats
 from rmt.theory.dip import measure_dip
 from transport.device import Device
 from transport.expected.conductance import Geometry, expected_conductance
+from transport.expected.correction import Constants
 from transport.expected.estimate import CurveEstimate, estimate_curve, orbit_curves
 from transport.fitting.alternatives import SIGNIFICANT
 from transport.fitting.model import LEAST_COHERENCE
 from transport.fitting.result import ExpectedFit
 from transport.fitting.solver import Dip, Held, Solution
 from transport.profile import universal_profile
+from transport.validity import coherent_lifetime
 
 # The coherences u = (M + 1)/(M + 1 + γ) at which the orbits' dip is measured.
 _COHERENCES = np.array([0.1, 0.2, 0.35, 0.5, 0.7, 0.85, 1.0])
@@ -45,6 +47,7 @@ class OwnLine:
         devices = [replace(device, dephasing_time=None, gamma=gamma) for gamma in gammas]
         pairs = zip(curves.mean(axis=0), devices, strict=True)
         sizes = np.array([measure_dip(field, g, universal_profile(each)) for g, each in pairs])
+        sizes[:, 0] *= [Constants().surviving(coherent_lifetime(each)) for each in devices]
         # From the coherent dot down to where the orbits' dip is lost in their noise.
         rising = np.isfinite(sizes[:, 1]) & (np.diff(sizes[:, 0], prepend=0) > 0)
         kept = slice(np.flatnonzero(~rising).max(initial=-1) + 1, None)
@@ -94,7 +97,7 @@ class OwnLine:
 def fit_own_line(
     geometry: Geometry, device: Device, universal: Solution, executor: Executor | None
 ) -> ExpectedFit:
-    """Fit as `universal`, the free fit of the universal line, did. Raises InputError if it cannot."""
+    """With the options of the free `universal` fit. Raises InputError if that cannot be done."""
     start, model = universal.dip, OwnLine(geometry, device, universal.depth()[0], executor)
     half = universal.model.fwhm(start.width, start.coherence) / 2
     held = Held(offset=universal.held.offset)

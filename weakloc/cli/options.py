@@ -42,7 +42,12 @@ Samples = Annotated[
 Points = Annotated[int | None, Option(min=2, metavar="N", help="The number of fields.")]
 
 Layer = Annotated[
-    str | None, Option(metavar="NAME", help="The layer of a layout.", rich_help_panel=_FILE)
+    str | None,
+    Option(
+        metavar="NAME",
+        help="The layer of a layout, such as DOT or 3/0; commas unite several.",
+        rich_help_panel=_FILE,
+    ),
 ]
 Cell = Annotated[
     str | None, Option(metavar="NAME", help="The cell of a GDSII file.", rich_help_panel=_FILE)

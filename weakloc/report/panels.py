@@ -96,8 +96,8 @@ def fit_panels(fit: transport.TraceFit) -> list[Panel]:
         Panel(
             "trace",
             "Data and fit",
-            "The depth of the dip gives the dephasing rate γ, against the depth that this dot or the "
-            "universal theory has without dephasing. The width then gives k.",
+            "The depth of the dip gives the dephasing rate γ, against the depth that this dot or "
+            "the universal theory has without dephasing. The width then gives k.",
             fit.plot,
         ),
         Panel(

@@ -21,7 +21,7 @@ _COUNT_FACTOR = 4
 
 @reported()
 def stats(
-    file: Annotated[str, Argument(help="Energies, wavenumbers or frequencies: text, xlsx or npy.")],
+    file: Annotated[str, Argument(help="Energies, wavenumbers or frequencies, in any table.")],
     length: Annotated[
         str | None, Option(metavar="LIST", help="Lengths L in mean spacings; 1 to 20 by default.")
     ] = None,

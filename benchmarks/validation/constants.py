@@ -1,0 +1,74 @@
+"""Fit the constants of the expected curve to the training dots, by maximum likelihood.
+
+    python -m benchmarks.validation.constants
+
+prints those of transport/expected/correction.py, in about two CPU minutes.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.optimize import minimize
+from scipy.special import logsumexp
+from scipy.stats import multivariate_normal
+
+from benchmarks.validation import dots
+from benchmarks.validation.waves import simulated
+from rmt.theory.dip import lorentzian_profile, measure_dip
+from transport.expected.cases import cases_of
+from transport.expected.correction import CHANCES, SCALES, Constants, Prior
+from transport.expected.estimate import orbit_curves
+from transport.profile import universal_profile
+
+
+class Sample(NamedTuple):
+    """Waves less orbits at fields x in half widths, and the covariance of that from sampling."""
+
+    prior: Prior
+    x: np.ndarray
+    difference: np.ndarray
+    noise: np.ndarray
+
+
+def sample(dot: dict[str, Any]) -> Sample:
+    device, shape = dots.device(dot), dots.shapes("training")[dot["shape"]]
+    cases = cases_of(device, shape, dot["positions"], None, 0)
+    field, curves = orbit_curves(device, cases, np.array([device.dephasing_rate]), None)
+    mean = curves.mean(axis=(0, 1))
+    depth, fwhm = measure_dip(field, mean, universal_profile(device))
+    fields = np.array(dot["field_mT"]) / 1e3
+    orbits, x = CubicSpline(field, curves[:, 0], axis=1)(fields), 2 * fields / fwhm
+    form = sum(lorentzian_profile((x[:, None] + sign * x) / 2) for sign in (1, -1))
+    scale = np.sum(np.square(dot["rise_error"])) / np.sum(form.diagonal() - 2 * form[0] + 2)
+    common = max(np.mean(np.square(dot["g_error"]) - scale * form.diagonal()), 0)
+    # The last term is the error of the waves' basis, which differs from field to field.
+    noise = scale * form + common + np.cov(orbits.T) / len(cases) + 0.003**2 * np.eye(len(x))
+    prior = Prior.of(device, depth, mean[0] + depth)
+    return Sample(prior, x, dot["g"] - orbits.mean(axis=0), noise)
+
+
+def deviance(values: np.ndarray, samples: list[Sample]) -> float:
+    total = 0.0
+    for prior, x, difference, noise in samples:
+        trial = prior._replace(constants=Constants(*values))
+        covariance = sum(trial.covariances(x).values())
+        logs = [
+            multivariate_normal.logpdf(difference, trial.mean(x), scale**2 * covariance + noise)
+            for scale in SCALES
+        ]
+        total -= 2 * logsumexp(logs, b=CHANCES)
+    return total
+
+
+def main() -> None:
+    samples = [sample(dot) for dot in simulated("training")]
+    found = minimize(deviance, Constants(), args=(samples,))
+    for name, value in zip(Constants._fields, found.x, strict=True):
+        print(f"{name} = {abs(value):.2g}")
+
+
+if __name__ == "__main__":
+    main()
