@@ -1,4 +1,8 @@
-"""The conductance of one cavity of 13 000 sites at 200 energies × 10 fields, beside Kwant."""
+"""The mean conductance of one cavity at ten fields, beside Kwant at the same error of the mean.
+
+The mean is over energy and weak potentials. Kwant is granted the best that it could do: every
+solve an independent sample, and no time for building its systems.
+"""
 
 from __future__ import annotations
 
@@ -10,22 +14,24 @@ import numpy as np
 import billiard
 from benchmarks.harness import best_time, run_peer
 from rmt.common.tasks import serial_blas, task_setting
+from transport.cavity.copies import DEFAULT_STEP
 from transport.cavity.interior import Interior
 from transport.cavity.reduced import conductances, direct_conductance
 
-TARGET = 20.0
+TARGET = 500.0
 SHAPE = billiard.asymmetric_stadium()
 SIZE, WIDTH, SPACING = math.sqrt(SHAPE.area), 0.3, 0.02
 # On the left wall and on the top wall.
 POSITIONS = (np.array([3.5, 1.8]) + math.pi) / SHAPE.perimeter
-WAVENUMBERS = np.linspace(2.2, 2.9, 200) * math.pi / WIDTH * SIZE
+DISTORTIONS, ENERGIES = 48, 160
+WAVENUMBERS = np.linspace(2.2, 2.9, DISTORTIONS * ENERGIES) * math.pi / WIDTH * SIZE
 FLUXES = np.array([0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.8, 1.1, 1.5])
-TIMED_ENERGIES, TIMED_FLUXES = slice(3, None, 10), slice(None, None, 3)
+TIMED_ENERGIES, TIMED_FLUXES = slice(3, None, 768), slice(None, None, 3)
 
 
-def cavity() -> Interior:
+def cavity(spacing: float) -> Interior:
     widths = np.full(2, WIDTH / SIZE)
-    return Interior(SHAPE.normalized(), POSITIONS, widths, WAVENUMBERS.mean(), SPACING / SIZE)
+    return Interior(SHAPE.normalized(), POSITIONS, widths, WAVENUMBERS.mean(), spacing)
 
 
 def kwant(interior: Interior, wavenumbers: np.ndarray, fluxes: np.ndarray) -> dict[str, Any]:
@@ -45,19 +51,33 @@ def kwant(interior: Interior, wavenumbers: np.ndarray, fluxes: np.ndarray) -> di
     return run_peer("kwant_cavity", cells=cells, phases=phases, energies=energies, **links, **leads)
 
 
-def measure() -> dict[str, Any]:
-    interior, wavenumbers, fluxes = cavity(), WAVENUMBERS[TIMED_ENERGIES], FLUXES[TIMED_FLUXES]
-    peer = kwant(interior, wavenumbers, fluxes)
+def compare(spacing: float) -> dict[str, Any]:
+    interior, wavenumbers = cavity(spacing), WAVENUMBERS[TIMED_ENERGIES]
+    peer = kwant(interior, wavenumbers, FLUXES[TIMED_FLUXES])
+
+    def simulate() -> np.ndarray:
+        return conductances(cavity(spacing), WAVENUMBERS, FLUXES, distortions=DISTORTIONS)[0]
+
     with serial_blas, task_setting(threads=1):  # as Kwant has one thread
-        seconds, (g, _) = best_time(lambda: conductances(cavity(), WAVENUMBERS, FLUXES), 2)
-        direct = np.array([direct_conductance(interior, wavenumbers, flux) for flux in fluxes])
-    baseline_seconds = float(np.median(peer["seconds"])) * g.size
+        seconds, g = best_time(simulate, 2)
+        direct = [direct_conductance(interior, wavenumbers, f) for f in FLUXES[TIMED_FLUXES]]
+        reduced = conductances(interior, wavenumbers, FLUXES[TIMED_FLUXES])[0]
+    means = g.reshape(len(FLUXES), ENERGIES, DISTORTIONS).mean(axis=1)
+    squared_error = means.var(axis=1, ddof=1).mean() / DISTORTIONS
+    solves = len(FLUXES) * g.var(axis=1).mean() / squared_error
+    baseline_seconds = float(np.median(peer["seconds"])) * solves
     return {
         "ratio": baseline_seconds / seconds,
         "seconds": seconds,
         "baseline_seconds": baseline_seconds,
-        "baseline": f"Kwant with MUMPS on the same lattice; {direct.size} of {g.size} were timed",
+        "baseline": f"Kwant with MUMPS on the same lattice; {peer['g'].size} of {solves:.0f} timed",
+        "error_of_mean": math.sqrt(squared_error),
         "unknowns": len(interior.lattice),
         "direct_against_kwant": np.abs(direct - peer["g"]).max(),
-        "accelerated_against_direct": np.abs(g[TIMED_FLUXES, TIMED_ENERGIES] - direct).max(),
+        "reduced_against_direct_rms": np.sqrt(np.mean((reduced - direct) ** 2)),
     }
+
+
+def measure() -> dict[str, Any]:
+    coarse = compare(DEFAULT_STEP / WAVENUMBERS.max())
+    return compare(SPACING / SIZE) | {"on_the_default_lattice": coarse}

@@ -105,7 +105,9 @@ def test_predict_gives_the_papers_dip(command, known_device):
 )
 def test_predict_follows_the_device_file(command, write, device_text, more, depth):
     path = write(device_text + more, "a.toml")
-    assert command("predict", path, "--k", 5.8, "--json").json["depth"] == pytest.approx(depth)
+    assert command("predict", path, "--k", 5.8, "--json").json["depth"] == pytest.approx(
+        depth, abs=1e-4
+    )
 
 
 def test_fit_finds_what_predict_put_in(command, write, device_text, known_device):

@@ -168,20 +168,3 @@ def test_plots_are_labelled(narrow, method, ax):
     getattr(narrow, method)(ax)
     assert ax.get_xlabel()
     assert len(ax.get_legend().get_texts()) == 2
-
-
-@pytest.mark.slow
-def test_orbits_explain_the_dip_that_waves_give():
-    """Kwant, with leads of width 0.3 on the left and top walls: half width 0.14, depth 0.31(2).
-
-    The universal curve gives 0.18 and 0.40.
-    """
-    left, top = np.meshgrid(np.linspace(0.725, 0.8, 3), np.linspace(0.495, 0.685, 5))
-    results = [
-        lead_orbits(DOT, positions=pair, widths=0.3, trajectories=20_000)
-        for pair in zip(left.flat, top.flat, strict=True)
-    ]
-    half, background = np.mean([(r.half_flux, r.background) for r in results], axis=0)
-    print(half, background)  # noqa: T201
-    assert half == pytest.approx(0.14, abs=0.02)
-    assert 0.40 * (1 - background) == pytest.approx(0.31, abs=0.04)

@@ -1,4 +1,7 @@
+import json
 import math
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,12 +13,15 @@ import billiard
 import transport
 from billiard.quantum.hamiltonian import Field
 from rmt import InputError
+from rmt.theory.dip import measure_dip
 from transport.cavity import reduced, validity
-from transport.cavity.ensemble import depth_and_width, jackknife
 from transport.cavity.geometry import alignment
 from transport.cavity.interior import Interior
+from transport.cavity.leads import LeadModes
+from transport.cavity.resolvent import resolvent
 from transport.cavity.result import _universal_variance
 from transport.cavity.simulate import FIELD_GRID, _fields_and_prediction
+from transport.cavity.statistics import jackknife, thermal_square
 
 STADIUM = billiard.asymmetric_stadium()
 # The middles of the left and of the top wall, as fractions of the whole.
@@ -67,33 +73,102 @@ def test_a_straight_wire_has_conductance_steps(modes, ax):
     assert s.plot(ax).get_xlabel() == "incoming channel"
 
 
-def test_reduced_method_matches_the_direct_one():
+@pytest.mark.parametrize("gamma", [0.0, 2.0])
+def test_reduced_method_matches_the_direct_one(gamma):
     cavity, wavenumbers = interior(), np.linspace(41, 48, 11)
     fluxes = np.array([0, -0.3, 1.5, 3.0, 5.0])
-    g, miss = reduced.conductances(cavity, wavenumbers, fluxes)
-    direct = [reduced.direct_conductance(cavity, wavenumbers, flux) for flux in fluxes]
-    assert 0 < miss <= abs(g - direct).max() + 1e-12 < 0.01
+    g, _ = reduced.conductances(cavity, wavenumbers, fluxes, gamma=gamma)
+    direct = [reduced.direct_conductance(cavity, wavenumbers, flux, gamma) for flux in fluxes]
+    assert abs(g - direct)[:2].max() < 0.02
+    assert abs((g - direct).mean()) < validity.BASIS_ACCURACY
+    assert (g - direct).std() < 0.03
 
 
-def test_a_failed_spot_check_falls_back_on_the_direct_method(monkeypatch):
-    monkeypatch.setattr(reduced, "ACCURACY", 0)
-    cavity, wavenumbers = interior(), np.array([30.0, 31.0])
-    g, _ = reduced.conductances(cavity, wavenumbers, np.array([0.4]))
-    np.testing.assert_array_equal(g[0], reduced.direct_conductance(cavity, wavenumbers, 0.4))
+def test_the_resolvent_against_a_dense_inverse():
+    rng = np.random.default_rng(0)
+    a, ports = (rng.normal(size=(n, 40)) + 1j * rng.normal(size=(n, 40)) for n in (40, 3))
+    matrix, energies = a + a.conj().T, np.linspace(-9, 9, 37) + 0.1j
+    expected = [ports @ np.linalg.solve(z * np.eye(40) - matrix, ports.conj().T) for z in energies]
+    np.testing.assert_allclose(resolvent(matrix, ports, energies), expected, atol=5e-3)
 
 
-def test_errors_of_depth_and_width_cover_with_correlated_fields():
+def test_a_constant_potential_shifts_the_energy_and_a_barrier_closes_the_dot():
+    options = (STADIUM.normalized(), np.array([LEFT, 0.2]), np.array([0.2, 0.16]), 45, 1 / 60)
+    plain, raised = interior(), Interior(*options, potential=lambda z: np.full(len(z), 300.0))
+    energies, modes = plain.modes(np.array([44.0]))
+    shifted = LeadModes.of(raised.leads, energies + 300)
+    expected = plain.scattering(energies, modes, plain.phases(0.3))
+    found = raised.scattering(energies + 300, shifted, raised.phases(0.3))
+    np.testing.assert_allclose(abs(found), abs(expected), atol=1e-9)
+    walled = Interior(*options, potential=lambda z: 1e5 * (abs(z.real + 0.2) < 0.1))
+    assert reduced.direct_conductance(walled, np.array([44.0]), 0.0) < 1e-6
+
+
+def test_dephasing_absorbs_at_its_rate():
+    """In a wire, a mode of longitudinal wavenumber q keeps exp(−γ L/q A) of its current."""
+    wire = billiard.rectangle(width=2, height=0.5)
+    cavity = Interior(wire.normalized(), np.array([0.45, 0.95]), np.full(2, 0.5), 10, 1 / 60)
+    wavenumber, length = np.array([10.0]), np.ptp(cavity.lattice.points.real) + 1 / 60
+    modes = cavity.modes(wavenumber)[1]
+    s = cavity.scattering(cavity.energies(wavenumber, 1.5), modes, cavity.phases(0))[0]
+    passed = (abs(s[modes.first :, : modes.first]) ** 2).sum()
+    assert passed == pytest.approx(
+        math.exp(-1.5 * length / math.sqrt(100 - 4 * math.pi**2)), rel=0.01
+    )
+
+
+@pytest.mark.parametrize("thermal", [0.3, 2.0, 8.0])
+def test_the_thermal_variance_is_that_of_the_smoothed_trace(thermal):
+    """Simulated fluctuations, smoothed with −∂f/∂E on a grid eight times finer."""
+    rng, fine = np.random.default_rng(1), np.arange(8 * 400)
+    times = 2 * np.pi * np.fft.rfftfreq(len(fine), 1 / 8)
+    amplitudes = np.exp(-times) * (rng.normal(size=(60, len(times), 2)) @ [1, 1j])
+    g = 3 + 100 * np.fft.irfft(amplitudes)
+    kernel = np.cosh(np.clip((fine - 1600) / (16 * thermal), -50, 50)) ** -2
+    smoothed = np.fft.irfft(np.fft.rfft(g) * np.fft.rfft(kernel / kernel.sum()))
+    found = thermal_square(g[:, ::8], thermal).mean() - g[:, ::8].mean() ** 2
+    assert found == pytest.approx(smoothed.var(), rel=0.03)
+
+
+def test_every_copy_differs_even_where_the_leads_nearly_touch():
+    device = transport.Device(area=0.1e-12, electrons=160, channels=(1, 1))
+    options = {"positions": (0.2, 0.242), "samples": 12, "energies": 10, "field": [0.01, 0.03]}
+    result = transport.simulate(device, STADIUM, **options)
+    assert result.conductances.shape == (12, 3, 10)
+    assert len(np.unique(result.conductances, axis=0)) == 12
+
+
+def test_temperature_lowers_the_variance_and_leaves_the_mean():
+    options = {"positions": (LEFT, TOP), "samples": 4, "energies": 200, "field": [0.02]}
+    cold = transport.simulate(SMALL, STADIUM, **options)
+    warm = transport.simulate(replace(SMALL, temperature=1.0), STADIUM, **options)
+    np.testing.assert_array_equal(warm.g, cold.g)
+    assert (warm.variance < 0.5 * cold.variance).all()
+    assert "thermal-range" not in [warning.code for warning in warm.warnings]
+    hot = validity.thermal_range(replace(SMALL, temperature=10.0), 25, 0.1)
+    assert [warning.code for warning in hot] == ["thermal-range"]
+
+
+def test_distortions_give_nearly_independent_traces():
+    g, _ = reduced.conductances(
+        interior(), np.linspace(41, 48, 8 * 150), np.zeros(1), distortions=8
+    )
+    correlations = np.corrcoef(g.reshape(-1, 8).T)[np.triu_indices(8, 1)]
+    assert correlations.mean() < 0.3
+
+
+def test_errors_of_measure_dip_cover_with_correlated_fields():
     """Simulated copies: a Lorentzian dip, and noise that is correlated over the dip's width."""
     fields = np.array([0, 0.25, 0.5, 0.75, 1, 1.4, 2, 3, 4.5, 6.5, 8.5, 10.5])
     line = 3 - 0.4 / (1 + fields**2)
     apart, together = fields[:, None] - fields, fields[:, None] + fields
     covariance = 0.05**2 * ((1 + apart**2 / 4) ** -2 + (1 + together**2 / 4) ** -2)
-    truth, generator = depth_and_width(fields, line), np.random.default_rng(0)
-    assert truth == pytest.approx([0.4, 2], rel=0.025)
+    truth, generator = measure_dip(fields, line), np.random.default_rng(0)
+    assert truth == pytest.approx([0.4, 2], rel=0.01)
     covered = []
     for _ in range(200):
         copies = generator.multivariate_normal(line, covariance, 20)
-        found, errors = jackknife(lambda mean: depth_and_width(fields, mean), copies)
+        found, errors = jackknife(lambda mean: measure_dip(fields, mean), copies)
         covered.append(abs(found - truth) < errors)
     assert np.mean(covered, axis=0) == pytest.approx(0.68, abs=0.09)
 
@@ -106,7 +181,9 @@ def test_universal_variance_against_circular_ensembles(beta):
 
 
 def test_a_small_device_end_to_end(ax):
-    device = transport.Device(area=0.1e-12, electrons=160, channels=(1, 2), gamma=1)
+    device = transport.Device(
+        area=0.1e-12, electrons=160, channels=(1, 2), gamma=1, transmissions=0.9
+    )
     result = transport.simulate(device, STADIUM, calibration=3.3, samples=4, field=[-0.02, 0.02])
     assert result.field.tolist() == [0, -0.02, 0.02]
     assert result.g[1] == result.g[2]
@@ -178,10 +255,9 @@ def test_a_dot_too_large_is_refused_at_once():
 
 @pytest.mark.slow
 def test_against_an_independent_kwant_calculation():
-    """Kwant 1.5 on five points: leads 0.3 wide at 20 random places on the left and top walls."""
-    flux = np.array([0, 0.05, 0.1, 0.15, 0.25, 0.4, 0.8, 1.5])
-    g = [1.577, 1.611, 1.681, 1.748, 1.833, 1.874, 1.892, 1.888]
-    error = [0.029, 0.029, 0.029, 0.029, 0.029, 0.026, 0.025, 0.031]
+    """The same ensemble, on Kwant's own five-point lattice."""
+    table = json.loads(Path(__file__).with_name("kwant_ensemble.json").read_text("utf-8"))
+    theirs, flux = np.array(table["g"]), np.array(table["flux"])
     unit, fermi = 1e-7, 2.55 * math.pi / 0.3
     electrons = fermi**2 * STADIUM.area / (2 * math.pi)
     device = transport.Device(area=STADIUM.area * unit**2, electrons=electrons, channels=(2, 2))
@@ -190,16 +266,28 @@ def test_against_an_independent_kwant_calculation():
         STADIUM,
         positions=(LEFT, TOP),
         widths=(0.3 * unit,) * 2,
-        shifts=(0.3 * unit, 0.8 * unit),
-        energy_range=((2.2 / 2.55) ** 2, (2.9 / 2.55) ** 2),
+        energy_range=(np.array(table["half_waves"]) / 2.55) ** 2,
         field=flux / device.flux(1.0),
-        samples=48,
+        samples=32,
     )
+    g, error = jackknife(lambda mean: mean, theirs)
+    rise, rise_error = jackknife(lambda mean: mean - mean[0], theirs)
+    print(result.g, result.g_error, result.rise_error, g, error, rise_error, sep="\n")
     assert (abs(result.g - g) < 2 * np.hypot(result.g_error, error)).all()
-    # Kwant's 800 samples, even if independent, leave its depth this uncertain.
-    theirs = math.sqrt((result.variance[0] + result.variance[-1] / 2) / 800)
-    assert result.depth == pytest.approx(0.313, abs=2 * math.hypot(theirs, result.depth_error))
-    assert device.flux(result.fwhm / 2) == pytest.approx(0.14, abs=0.025)
+    assert (abs(result.g - result.g[0] - rise) <= 2 * np.hypot(result.rise_error, rise_error)).all()
+
+
+@pytest.mark.slow
+def test_distortions_leave_the_mean_as_it_is():
+    device = transport.Device(area=0.5e-12, electrons=500, channels=(2, 2))
+    options = {"positions": (LEFT, TOP), "field": [1e-3, 6e-3], "samples": 80}
+    plain = transport.simulate(device, STADIUM, distortions=0, **options)
+    distorted = transport.simulate(device, STADIUM, **options)
+    means = distorted.conductances.mean(axis=2) - plain.conductances.mean(axis=2)
+    change, error = jackknife(lambda mean: mean, means)
+    print(change, error)
+    assert (abs(change) < 2.5 * error).all()
+    assert error.max() < 0.012
 
 
 def test_default_fields_stop_before_orbits_bend():

@@ -40,10 +40,13 @@ def has_dip(free: Solution) -> bool:
     return LEAST_COHERENCE < free.dip.coherence < _MOST_COHERENCE
 
 
-def poor_fit(judged: Judged, held: Held) -> tuple[Caveat, ...]:
-    """At most one warning: what the user's options hide, and what is wrong once they are mended."""
+def poor_fit(judged: Judged, held: Held, slack: float = _THEORY_SLACK) -> tuple[Caveat, ...]:
+    """At most one warning: what the user's options hide, and what is wrong once they are mended.
+
+    The dip may exceed the model's greatest depth by the share `slack`.
+    """
     free = judged.fit
-    reasons = [*judged.remedies, *_level(free), *_depth(free)]
+    reasons = [*judged.remedies, *_level(free), *_depth(free, slack)]
     if has_dip(free):
         reasons += [*_width(free), *_line_shape(free), *_held_values(free, held)]
     if not reasons:
@@ -51,7 +54,7 @@ def poor_fit(judged: Judged, held: Held) -> tuple[Caveat, ...]:
     return (Caveat("poor-fit", " ".join(["The model does not describe this trace.", *reasons])),)
 
 
-def _depth(free: Solution) -> Iterator[str]:
+def _depth(free: Solution, slack: float) -> Iterator[str]:
     coherence, full = free.dip.coherence, float(free.model.dip(0.0, 1.0))
     depth, error = free.depth()
     size = f"{abs(depth):.3g} ± {error:.2g}"
@@ -66,7 +69,7 @@ def _depth(free: Solution) -> Iterator[str]:
             f"The conductance has a peak of {size} e²/h in place of a dip: check whether the "
             "signal is a resistance; spin-orbit coupling or superconductivity also give a peak."
         )
-    elif depth > min(full + max(_THEORY_SLACK * full, SIGNIFICANT * error), _MOST_COHERENCE * full):
+    elif depth > min(full + max(slack * full, SIGNIFICANT * error), _MOST_COHERENCE * full):
         yield (
             f"The dip of {size} e²/h is deeper than the {full:.3g} e²/h that these contacts "
             "allow: check the unit, the series resistance and the channels."

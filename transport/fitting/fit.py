@@ -17,11 +17,11 @@ from rmt.common.checks import DEFAULT_SEED, InputError, integer, number, positiv
 from rmt.common.result import Caveat
 from transport.device import Device, require_device
 from transport.expected.conductance import Geometry
-from transport.fitting.alternatives import BACKGROUNDS, judge, stands_out
+from transport.fitting.alternatives import BACKGROUNDS, judge
 from transport.fitting.diagnosis import against_geometry, has_dip, low_background, poor_fit
 from transport.fitting.model import LEAST_COHERENCE, DipModel
 from transport.fitting.own_line import fit_own_line
-from transport.fitting.result import TraceFit
+from transport.fitting.result import ExpectedFit, TraceFit
 from transport.fitting.solver import Dip, Held, Solution
 from transport.fitting.traces import prepare
 from transport.validity import (
@@ -98,12 +98,16 @@ def fit_trace(
     judged = judge(free)
     values = _values(best, device, fixed, is_dip=has_dip(judged.fit))
     warnings = poor_fit(judged, held)
-    if not warnings and "k" in values:
-        warnings = _validity_warnings(device, values, trace.field, geometry)
+    own, note, is_good = None, "", not warnings
+    if dot is not None and "k" in values:
+        own, note = _own_fit(dot, device, free, "gamma" in fixed, executor)
+    if own is not None and warnings and all(w.code != "poor-fit" for w in own.warnings):
+        is_good = True
+        warnings = (Caveat("poor-fit", f"Of the universal fit only: {warnings[0].message}"),)
+    if is_good and "k" in values:
+        warnings += _validity_warnings(device, values, trace.field, geometry)
         warnings += low_background(best, series_resistance)
-    if dot is not None and "k" in values and stands_out(free):
-        values |= _own_fit(dot, device, free, "gamma" in fixed, executor)
-        warnings += values["expected"].warnings if values["expected"] else ()
+    warnings += tuple(w for w in (own.warnings if own else ()) if w.code != "poor-fit")
     return TraceFit(
         device=device,
         field=trace.field,
@@ -115,6 +119,8 @@ def fit_trace(
         series_resistance=float(series_resistance),
         traces=trace.averaged,
         fixed=tuple(fixed),
+        expected=own,
+        note=note,
         warnings=tuple(dict.fromkeys(warnings + (geometry.warnings if geometry else ()))),
         **values,
     )
@@ -122,22 +128,18 @@ def fit_trace(
 
 def _own_fit(
     dot: Geometry, device: Device, free: Solution, gamma_is_fixed: bool, executor: Executor | None
-) -> dict[str, Any]:
-    """`expected` and `note`."""
+) -> tuple[ExpectedFit | None, str]:
+    """The fit of the device's own line shape, if there is one, and a note on it."""
     try:
         own = fit_own_line(dot, device, free, executor)
     except InputError as reason:
-        note = f"The device's own line shape was not fitted: {reason}. {SHORT_ORBITS}"
-        return {"expected": None, "note": note}
+        return None, f"The device's own line shape was not fitted: {reason}. {SHORT_ORBITS}"
     note = (
         f"Without dephasing this dot's dip would be {own.coherent_depth:.2f} e²/h deep, and the "
         f"universal one {float(free.model.dip(0.0, 1.0)):.2f}; the universal fit takes the "
         "difference for dephasing."
     )
-    return {
-        "expected": own,
-        "note": note + " Only the universal fit holds γ fixed." * gamma_is_fixed,
-    }
+    return own, note + " Only the universal fit holds γ fixed." * gamma_is_fixed
 
 
 def _fixed(fixed: Mapping[str, float] | None, device: Device) -> dict[str, float]:

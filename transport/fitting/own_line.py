@@ -21,7 +21,8 @@ from transport.device import Device
 from transport.expected.conductance import Geometry, expected_conductance
 from transport.expected.correction import Constants
 from transport.expected.estimate import CurveEstimate, estimate_curve, orbit_curves
-from transport.fitting.alternatives import SIGNIFICANT
+from transport.fitting.alternatives import SIGNIFICANT, judge, stands_out
+from transport.fitting.diagnosis import poor_fit
 from transport.fitting.model import LEAST_COHERENCE
 from transport.fitting.result import ExpectedFit
 from transport.fitting.solver import Dip, Held, Solution
@@ -103,8 +104,10 @@ def fit_own_line(
     held = Held(offset=universal.held.offset)
     fit = Solution(model, universal.trace, universal.degree, held, start._replace(width=half))
     fit.estimate_errors(held)
-    if fit.dip.coherence < LEAST_COHERENCE:
-        raise InputError("the trace shows no dip of this device's shape")
+    if fit.dip.coherence < LEAST_COHERENCE or not stands_out(fit):
+        raise InputError("no dip of that shape stands out in the trace")
+    # `_too_deep` judges the depth, since it knows the error of the expected one.
+    verdict = poor_fit(judge(fit), held, slack=math.inf)
     expected = expected_conductance(geometry, model.estimate, np.zeros(1))
     (depth, noise), u = fit.depth(), min(fit.dip.coherence, 1.0)
     coherent, share = model.depth(1.0), expected.depth_error / expected.depth
@@ -135,7 +138,7 @@ def fit_own_line(
             fit.error(stretch), ratio * expected.fwhm_error / expected.fwhm
         ),
         method=expected.method,
-        warnings=expected.warnings + _too_deep(depth, coherent, error),
+        warnings=verdict + expected.warnings + _too_deep(depth, coherent, error),
     )
 
 
