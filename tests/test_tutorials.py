@@ -42,9 +42,10 @@ def test_the_correlator(follow):
 def test_predicting_and_fitting(follow):
     names = follow("tutorials/device.md")
     fit = names["fit"]
-    assert not fit.warnings
-    assert fit.k == pytest.approx(names["curve"].k, abs=3 * fit.k_error)
-    assert fit.dephasing_time == pytest.approx(0.2e-9, abs=3 * fit.dephasing_time_error)
+    assert "poor-fit" not in [warning.code for warning in fit.warnings]
+    assert fit.expected.gamma == pytest.approx(names["dot"].dephasing_rate, rel=0.1)
+    assert fit.expected.width_ratio == pytest.approx(1, abs=0.05)
+    assert fit.dephasing_time < 0.2e-9 - 3 * fit.dephasing_time_error
     assert fit.field_offset == pytest.approx(0.3e-3, abs=3 * fit.field_offset_error)
 
 

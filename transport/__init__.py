@@ -3,8 +3,6 @@
 Quantities are in SI units, except that a conductance g is in e²/h with spin included.
 """
 
-from transport.cavity.result import Simulation
-from transport.cavity.simulate import simulate
 from transport.cavity.smatrix import SMatrix, smatrix
 from transport.device import Device
 from transport.exact.dip import (
@@ -20,6 +18,8 @@ from transport.fitting.fit import fit_trace
 from transport.fitting.result import TraceFit
 from transport.prediction import Magnetoconductance, magnetoconductance
 from transport.sampling.statistics import ConductanceStatistics, conductance_statistics
+from transport.simulation.result import Simulation
+from transport.simulation.simulate import simulate
 
 __all__ = [
     "ConductanceStatistics",

@@ -2,7 +2,7 @@
 
     python -m benchmarks.validation.expected SET
 
-takes some 30 CPU seconds a dot, writes expected-SET.csv beside this file, and prints the figures
+takes about a CPU minute a dot, writes expected-SET.csv beside this file, and prints the figures
 of docs/expected.md. Misses are relative for depth and width, and in e²/h for g. A pull is a miss
 over the stated error and the waves' own, in quadrature.
 """
@@ -12,7 +12,10 @@ from __future__ import annotations
 import csv
 import math
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -115,7 +118,8 @@ def report(name: str) -> dict[str, dict[str, float]]:
 
 
 def main(name: str) -> None:
-    rows = [row for dot in simulated(name) for row in rows_of(name, dot)]
+    with ProcessPoolExecutor() as pool:
+        rows = list(chain.from_iterable(pool.map(partial(rows_of, name), simulated(name))))
     with table_of(name).open("w", newline="", encoding="utf-8") as file:
         writer = csv.DictWriter(file, rows[0], lineterminator="\n")
         writer.writeheader()

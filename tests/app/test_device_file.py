@@ -1,10 +1,12 @@
 import math
 import re
+from contextlib import nullcontext
 from importlib.resources import files
 from pathlib import Path
 
 import pytest
 
+import weakloc
 from rmt import InputError
 from weakloc import read_device
 
@@ -41,7 +43,9 @@ def test_widths_give_channels_and_the_unit_gives_the_area():
 def test_forgiving(write, device_text, encoding):
     plain = read_device(write(device_text, "a.toml"))
     typed = device_text.upper().replace('"0.5 UM^2"', "“0,5 µm²”").replace("\n", "\r\n")
-    described = read_device(write(typed, "b.toml", encoding))
+    guessed = pytest.warns(weakloc.InputWarning, match="guessed-encoding")
+    with guessed if encoding == "cp1252" else nullcontext():
+        described = read_device(write(typed, "b.toml", encoding))
     assert (described.device, described.shape) == (plain.device, plain.shape)
 
 

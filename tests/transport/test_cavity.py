@@ -14,14 +14,15 @@ import transport
 from billiard.quantum.hamiltonian import Field
 from rmt import InputError
 from rmt.theory.dip import measure_dip
-from transport.cavity import reduced, validity
+from transport.cavity import reduced
 from transport.cavity.geometry import alignment
 from transport.cavity.interior import Interior
 from transport.cavity.leads import LeadModes
 from transport.cavity.resolvent import resolvent
-from transport.cavity.result import _universal_variance
-from transport.cavity.simulate import FIELD_GRID, _fields_and_prediction
-from transport.cavity.statistics import jackknife, thermal_square
+from transport.simulation import validity
+from transport.simulation.result import _universal_variance
+from transport.simulation.simulate import FIELD_GRID, _fields_and_prediction
+from transport.simulation.statistics import jackknife, thermal_square
 
 STADIUM = billiard.asymmetric_stadium()
 # The middles of the left and of the top wall, as fractions of the whole.
@@ -150,9 +151,9 @@ def test_temperature_lowers_the_variance_and_leaves_the_mean():
 
 
 def test_distortions_give_nearly_independent_traces():
-    g, _ = reduced.conductances(
-        interior(), np.linspace(41, 48, 8 * 150), np.zeros(1), distortions=8
-    )
+    """At 1000 electrons. In smaller dots the limit on their strength leaves traces more alike."""
+    cavity = Interior(STADIUM.normalized(), np.array([LEFT, 0.2]), np.full(2, 0.1), 80, 1 / 85)
+    g, _ = reduced.conductances(cavity, np.linspace(76, 84, 8 * 200), np.zeros(1), distortions=8)
     correlations = np.corrcoef(g.reshape(-1, 8).T)[np.triu_indices(8, 1)]
     assert correlations.mean() < 0.3
 

@@ -91,17 +91,22 @@ class Interior(LatticeProblem):
         return self.stencil.to_lattice(wavenumbers**2) + 1j * absorption
 
     def transverse_waves(self, wavenumber: float) -> tuple[Floats, list[Lead]]:
-        """Orthonormal columns on the ports for the modes that cross a stub; the leads in them."""
-        modes, bases = self.modes(np.array([wavenumber]))[1], []
-        for part in (slice(modes.first), slice(modes.first, None)):
+        """The leads among the modes that cross a stub, and how those couple to the ports.
+
+        This is a Rayleigh-Ritz projection on the modes φ at this wavenumber, so that it is exact
+        there and errs to second order elsewhere. The ports feel Vφ.
+        """
+        modes, couplings, leads = self.modes(np.array([wavenumber]))[1], [], []
+        parts = slice(modes.first), slice(modes.first, None)
+        for lead, part in zip(self.leads, parts, strict=True):
             crossing = np.abs(modes.steps[0, part]) ** (2 * STUB_LENGTH) > NEGLIGIBLE_TUNNELLING
             crossing[0] = True
-            bases.append(np.linalg.qr(modes.coupling[0, part, part][:, crossing])[0])
-        leads = [
-            Lead(lead.nodes, basis.T @ lead.column @ basis, basis.T @ lead.hopping @ basis)
-            for lead, basis in zip(self.leads, bases, strict=True)
-        ]
-        return block_diag(*bases), leads
+            waves = np.linalg.solve(lead.hopping, modes.coupling[0, part, part][:, crossing])
+            basis = np.linalg.qr(waves)[0]
+            hopping = basis.T @ lead.hopping @ basis
+            leads.append(Lead(lead.nodes, basis.T @ lead.column @ basis, hopping))
+            couplings.append(lead.hopping @ basis @ np.linalg.inv(hopping))
+        return block_diag(*couplings), leads
 
     def port_gauge_at(self, flux: float) -> Complexes:
         """`port_gauge` for the `phases` of this flux."""

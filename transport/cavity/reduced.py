@@ -34,7 +34,7 @@ CHECKED_MARGIN = 0.6
 class ReducedInterior:
     """The interior among its eigenvectors at the flux `anchor`, for fluxes up to `reach` away.
 
-    The leads see it through the orthonormal columns `transverse` on the ports.
+    The leads see it through the columns `transverse` on the ports.
     """
 
     def __init__(
@@ -56,7 +56,7 @@ class ReducedInterior:
             (low, high),
             np.ptp(ends) / MEAN_SPACING,
             interior.ports,
-            self._sources(anchor) if anchor else transverse,
+            np.linalg.qr(self._sources(anchor) if anchor else transverse)[0],
         )
         self.vectors = self._spectrum.vectors
         self._linear, self._quadratic, _ = flux_terms(interior.hamiltonian, phases, self.vectors)

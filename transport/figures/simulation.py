@@ -12,7 +12,7 @@ from rmt.figures.common import Curves, legend_above, mirrored
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from transport.cavity.result import Simulation
+    from transport.simulation.result import Simulation
 
 _STYLES = {"universal curve": "C1-", "orbits": "C2--"}
 

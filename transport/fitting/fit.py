@@ -107,7 +107,9 @@ def fit_trace(
     if is_good and "k" in values:
         warnings += _validity_warnings(device, values, trace.field, geometry)
         warnings += low_background(best, series_resistance)
-    warnings += tuple(w for w in (own.warnings if own else ()) if w.code != "poor-fit")
+    # The own fit's errors hold an uncertain dip already, and one `poor-fit` is enough.
+    if own is not None:
+        warnings += tuple(w for w in own.warnings if w.code not in ("poor-fit", "uncertain-dip"))
     return TraceFit(
         device=device,
         field=trace.field,

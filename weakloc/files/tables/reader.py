@@ -9,7 +9,7 @@ from rmt import InputError
 from weakloc.files.disk import FilePath, read_bytes, unreadable
 from weakloc.files.tables.formats import arrays, igor, isolated, qcodes, text, workbook
 from weakloc.files.tables.formats.damage import refusing_damage
-from weakloc.files.tables.request import Request
+from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.rows.delimiter import DELIMITERS
 from weakloc.files.tables.table import Table
 from weakloc.files.text import HDF5_SIGNATURE
@@ -36,7 +36,7 @@ def read_table(
     """
     if sheet is not None and run is not None:
         raise InputError("sheet and run choose the same thing; give only one")
-    request = Request(
+    request = TableRequest(
         str(path),
         min_columns,
         _choice("--delimiter", delimiter, DELIMITERS),
@@ -59,7 +59,7 @@ def read_table(
     return table
 
 
-def _read_in_place(request: Request) -> Table | None:
+def _read_in_place(request: TableRequest) -> Table | None:
     """The formats that their libraries open by name, and of which only a part need be read."""
     if not os.path.isfile(request.source):  # a pipe can be read only once
         return None
@@ -81,7 +81,7 @@ def _read_in_place(request: Request) -> Table | None:
     return None
 
 
-def _read_whole(content: bytes, request: Request) -> Table:
+def _read_whole(content: bytes, request: TableRequest) -> Table:
     source = request.source
     if content.startswith(_OLD_EXCEL):
         raise InputError(f"{source} is in the old xls format; save it as xlsx or CSV")

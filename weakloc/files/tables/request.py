@@ -10,7 +10,7 @@ from weakloc.files.tables.names import listed, plain
 
 
 @dataclass(frozen=True)
-class Request:
+class TableRequest:
     """A file and the options for reading it.
 
     Attributes

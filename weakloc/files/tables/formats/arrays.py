@@ -11,7 +11,7 @@ import numpy as np
 from rmt import InputError
 from weakloc.files.disk import MAX_INPUT_BYTES
 from weakloc.files.tables.formats.variables import Variable, tabulate, with_dimensions
-from weakloc.files.tables.request import Request
+from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.table import Table
 
 # A workbook's XML spends about four times the bytes of plain text on a number.
@@ -29,7 +29,7 @@ def is_npz(content: bytes, source: str) -> bool:
     return any(member.filename.endswith(".npy") for member in members)
 
 
-def read_npy(content: bytes, request: Request) -> Table:
+def read_npy(content: bytes, request: TableRequest) -> Table:
     """The table of one array."""
     if (array := load(content)) is None:
         raise InputError(f"{request.source} holds Python objects; save plain numbers")
@@ -41,7 +41,7 @@ def read_npy(content: bytes, request: Request) -> Table:
     return tabulate(with_dimensions(named_arrays("", array)), request, {})
 
 
-def read_npz(content: bytes, request: Request) -> Table:
+def read_npz(content: bytes, request: TableRequest) -> Table:
     """The table of an archive's arrays."""
     archive = zipfile.ZipFile(io.BytesIO(content))
     variables = []

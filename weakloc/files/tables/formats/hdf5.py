@@ -12,11 +12,11 @@ from weakloc.files.tables.column import text_of
 from weakloc.files.tables.formats import labber, netcdf
 from weakloc.files.tables.formats.arrays import named_arrays
 from weakloc.files.tables.formats.variables import tabulate, with_dimensions
-from weakloc.files.tables.request import Request
+from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.table import Table, check_size
 
 
-def read(request: Request) -> Table:
+def read(request: TableRequest) -> Table:
     """The table in an HDF5 file, by the conventions of the program that wrote it."""
     import h5py
 

@@ -16,7 +16,7 @@ import numpy as np
 from weakloc.files.extras import optional_module
 from weakloc.files.tables.column import text_of
 from weakloc.files.tables.formats.variables import Variable, tabulate, with_dimensions
-from weakloc.files.tables.request import Request
+from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.rows.header import settings
 from weakloc.files.tables.table import Table
 from weakloc.files.text import decode
@@ -44,14 +44,14 @@ class _Wave:
     column_labels: list[str] = field(default_factory=list)
 
 
-def reader_for(content: bytes, source: str) -> Callable[[bytes, Request], Table] | None:
+def reader_for(content: bytes, source: str) -> Callable[[bytes, TableRequest], Table] | None:
     """The reader of this file, if it is Igor's. The binary ones have no signature."""
     if re.match(rb"(?:\xef\xbb\xbf)?IGOR[ \t]*[\r\n]", content):
         return _read_text
     return {".ibw": _read_wave, ".pxp": _read_experiment}.get(Path(source).suffix.lower())
 
 
-def _read_wave(content: bytes, request: Request) -> Table:
+def _read_wave(content: bytes, request: TableRequest) -> Table:
     optional_module("igor2")
     words = np.frombuffer(content, "<u2" if content[0] else ">u2", min(len(content) // 2, 192))
     if words[: _CHECKED_BYTES[int(words[0])] // 2].sum(dtype=np.uint16):
@@ -61,7 +61,7 @@ def _read_wave(content: bytes, request: Request) -> Table:
     return _table([_wave(wave)], request, settings(re.split(r"[\r\n;]", note)))
 
 
-def _read_experiment(content: bytes, request: Request) -> Table:
+def _read_experiment(content: bytes, request: TableRequest) -> Table:
     optional_module("igor2")
     packed = importlib.import_module("igor2.packed")
     # A record's type is a small number, which shows the order of the bytes.
@@ -96,7 +96,7 @@ def _wave(wave: dict[str, Any]) -> _Wave:
     return _Wave(text_of(header["bname"]), values, unit, scales, labels)
 
 
-def _read_text(content: bytes, request: Request) -> Table:
+def _read_text(content: bytes, request: TableRequest) -> Table:
     text, waves = decode(content, request.source), {}
     blocks = _BLOCK.findall(text)
     if len(blocks) != len(re.findall(r"(?im)^WAVES\b", text)):
@@ -124,7 +124,7 @@ def _read_text(content: bytes, request: Request) -> Table:
     return _table(list(waves.values()), request, {})
 
 
-def _table(waves: list[_Wave], request: Request, metadata: dict[str, str]) -> Table:
+def _table(waves: list[_Wave], request: TableRequest, metadata: dict[str, str]) -> Table:
     """A scaled wave brings its own axes. Others go together by their lengths."""
     plain: list[Variable] = []
     scaled: dict[object, Variable] = {}

@@ -10,7 +10,7 @@ import sys
 from rmt import InputError
 from weakloc.files.tables.formats import hdf5, matlab, netcdf
 from weakloc.files.tables.formats.damage import damaged, refusing_damage
-from weakloc.files.tables.request import Request
+from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.table import Table
 
 _READERS = {"HDF5": hdf5.read, "MATLAB": matlab.read, "netCDF": netcdf.read_classic}
@@ -19,7 +19,7 @@ _PATIENCE_SECONDS, _BYTES_A_SECOND = 30, 2e6
 _CHILD = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 
-def read(kind: str, request: Request) -> Table:
+def read(kind: str, request: TableRequest) -> Table:
     """The table in a file of this kind."""
     try:
         child = subprocess.run(
@@ -37,7 +37,7 @@ def read(kind: str, request: Request) -> Table:
     return found
 
 
-def read_here(kind: str, request: Request) -> Table:
+def read_here(kind: str, request: TableRequest) -> Table:
     """The same, in this process."""
     with refusing_damage(request.source, f"{kind} file"):
         return _READERS[kind](request)

@@ -14,14 +14,14 @@ import numpy as np
 
 from weakloc.files.tables.column import new_column, text_of
 from weakloc.files.tables.formats.netcdf import metadata
-from weakloc.files.tables.request import Request
+from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.table import Table, check_size, new_table
 
 _SCALARS = "Data"
 _Channels = dict[str, np.ndarray]
 
 
-def read(file: Any, request: Request) -> Table:
+def read(file: Any, request: TableRequest) -> Table:
     """The scalar channels, or one vector channel. The column `log` tells appended logs apart."""
     appended = sorted(int(key[4:]) for key in file if re.fullmatch(r"Log_\d+", key))
     logs = [file, *(file[f"Log_{number}"] for number in appended)]
@@ -50,7 +50,7 @@ def read(file: Any, request: Request) -> Table:
     return table if rows.all() else table.take(rows, "")
 
 
-def _part(request: Request, vectors: list[str], *, has_scalars: bool) -> str:
+def _part(request: TableRequest, vectors: list[str], *, has_scalars: bool) -> str:
     parts = [_SCALARS, *vectors]
     if request.part is not None:
         return parts[request.position(parts, "channel")]

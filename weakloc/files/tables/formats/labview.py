@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import zip_longest
 
 from rmt import InputError
-from weakloc.files.tables.request import Request
+from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.rows.header import Heading, settings
 
 # The file's header, or a segment's: lines that begin with no number, up to a closing mark.
@@ -23,7 +23,9 @@ def is_labview(text: str) -> bool:
     return text[:100].lstrip().lower().startswith("labview measurement")
 
 
-def take_header(text: str, request: Request) -> tuple[str, Request, list[str], dict[str, str]]:
+def take_header(
+    text: str, request: TableRequest
+) -> tuple[str, TableRequest, list[str], dict[str, str]]:
     """The text with its headers blanked, the request as they complete it, units and metadata."""
     lines = [line for block in _HEADER.findall(text) for line in block.split("\n")]
     stated = {line.strip(" \t,;") for line in lines if line.lower().startswith("y_unit_label")}

@@ -14,13 +14,13 @@ from rmt import InputError
 from weakloc.files.tables.column import text_of
 from weakloc.files.tables.formats.hdf5 import datasets
 from weakloc.files.tables.formats.variables import Variable, tabulate, with_dimensions
-from weakloc.files.tables.request import Request
+from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.table import Table, check_size
 
 _NUMERIC = ("double", "single", "logical", "int", "uint")
 
 
-def read(request: Request) -> Table:
+def read(request: TableRequest) -> Table:
     """The table of the numeric variables, those in structs included."""
     import scipy.io
 

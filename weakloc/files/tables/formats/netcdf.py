@@ -10,7 +10,7 @@ import numpy as np
 
 from weakloc.files.tables.column import text_of
 from weakloc.files.tables.formats.variables import Variable, tabulate
-from weakloc.files.tables.request import Request
+from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.table import Table
 
 # How netCDF 4 marks a dimension that has no coordinates.
@@ -19,7 +19,7 @@ _NO_VARIABLE = "This is a netCDF dimension but not a netCDF variable"
 _LONGEST_ATTRIBUTE = 200
 
 
-def read(file: Any, request: Request) -> Table:
+def read(file: Any, request: TableRequest) -> Table:
     """The table in an open netCDF 4 file."""
     import h5py
 
@@ -31,7 +31,7 @@ def read(file: Any, request: Request) -> Table:
     return tabulate(_variables(found), request, metadata(file.attrs))
 
 
-def read_classic(request: Request) -> Table:
+def read_classic(request: TableRequest) -> Table:
     """The table in a netCDF 3 file."""
     from scipy.io import netcdf_file
 

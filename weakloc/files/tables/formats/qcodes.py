@@ -19,7 +19,7 @@ from rmt import InputError
 from weakloc.files.tables.column import new_column
 from weakloc.files.tables.formats.arrays import load
 from weakloc.files.tables.names import plain
-from weakloc.files.tables.request import Request
+from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.table import Table, check_size, new_table
 
 _Block = dict[str, np.ndarray]
@@ -29,7 +29,7 @@ _PARAMETERS = """SELECT parameter, label, unit, layout_id IN (SELECT independent
     FROM layouts WHERE run_id = ? ORDER BY layout_id"""
 
 
-def read(request: Request) -> Table:
+def read(request: TableRequest) -> Table:
     """The table of the chosen run, or of the only one that has results."""
     path = Path(request.source).resolve()
     # Unless it is told that nothing changes, SQLite leaves files beside a database in WAL mode.
@@ -56,7 +56,7 @@ def read(request: Request) -> Table:
     return new_table(request.source, columns, metadata=metadata, selection=selection)
 
 
-def _run(database: sqlite3.Connection, request: Request) -> tuple[Any, ...]:
+def _run(database: sqlite3.Connection, request: TableRequest) -> tuple[Any, ...]:
     query = "SELECT name FROM sqlite_master WHERE type = 'table'"
     tables = {name for (name,) in database.execute(query)}
     if not {"runs", "experiments", "layouts", "dependencies"} <= tables:

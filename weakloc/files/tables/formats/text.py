@@ -10,7 +10,7 @@ import numpy as np
 
 from rmt import Caveat
 from weakloc.files.tables.formats import labview, nist, printed, qtlab
-from weakloc.files.tables.request import Request
+from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.rows import ending, header
 from weakloc.files.tables.rows.body import Body
 from weakloc.files.tables.rows.clean import clean_columns
@@ -27,7 +27,7 @@ _DATA_SECTION = re.compile(r'(?im)^[ \t"]*\[data\][ \t,;"]*$')
 _DECLARED = re.compile(r'(?i)\s*"?sep=(.)"?$', re.MULTILINE)
 
 
-def read(content: bytes, request: Request) -> Table:
+def read(content: bytes, request: TableRequest) -> Table:
     """The table in a text file."""
     source = request.source
     text, warnings = decode_with_warnings(
@@ -52,7 +52,9 @@ def read(content: bytes, request: Request) -> Table:
     return nist.tidy(body.table(metadata, warnings=warnings))
 
 
-def _take_header(text: str, request: Request) -> tuple[str, Request, list[str], dict[str, str]]:
+def _take_header(
+    text: str, request: TableRequest
+) -> tuple[str, TableRequest, list[str], dict[str, str]]:
     """The text with an instrument's settings blanked, and what they state."""
     if labview.is_labview(text):
         return labview.take_header(text, request)
@@ -66,7 +68,7 @@ def _take_header(text: str, request: Request) -> tuple[str, Request, list[str], 
     return "\n" * (len(above) - 1) + text[match.end() :], request, [], header.settings(above[:-1])
 
 
-def _layout(text: str, request: Request) -> Layout:
+def _layout(text: str, request: TableRequest) -> Layout:
     sample = _sample(text)
     delimiter = request.delimiter or find_delimiter([line for _, line in sample], request)
     for _, line in sample:

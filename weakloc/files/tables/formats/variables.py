@@ -11,7 +11,7 @@ import numpy as np
 from rmt import InputError
 from weakloc.files.tables.column import new_column
 from weakloc.files.tables.names import listed, name_and_unit, plain
-from weakloc.files.tables.request import Request
+from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.table import Table, check_size, new_table
 
 # Beside a longer array, one with fewer values is a list of parameters.
@@ -36,7 +36,9 @@ class Variable:
     is_square: bool = False
 
 
-def tabulate(variables: Sequence[Variable], request: Request, metadata: dict[str, str]) -> Table:
+def tabulate(
+    variables: Sequence[Variable], request: TableRequest, metadata: dict[str, str]
+) -> Table:
     """The table of the chosen variable and of all that share its dimensions."""
     arrays = [v for v in variables if v.dimensions and v.values.size]
     if not any(v.values.dtype.kind in "biufc" for v in arrays):
@@ -69,7 +71,7 @@ def tabulate(variables: Sequence[Variable], request: Request, metadata: dict[str
     return table.take(rows, "") if rows.any() and not rows.all() else table
 
 
-def _main(arrays: list[Variable], request: Request) -> Variable:
+def _main(arrays: list[Variable], request: TableRequest) -> Variable:
     """The variable whose shape the table takes."""
     by_name = {v.origin or v.name: v for v in arrays if v.values.dtype.kind in "biufc"}
     if request.part is not None:

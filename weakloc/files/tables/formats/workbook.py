@@ -11,7 +11,7 @@ from typing import Any
 
 from weakloc.files.tables.formats import nist
 from weakloc.files.tables.names import plain
-from weakloc.files.tables.request import Request
+from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.rows.body import Body
 from weakloc.files.tables.rows.cells import Cell, Row, is_number
 from weakloc.files.tables.rows.layout import find_layout
@@ -19,7 +19,7 @@ from weakloc.files.tables.rows.lines import spread
 from weakloc.files.tables.table import Table
 
 
-def read(content: bytes, request: Request) -> Table:
+def read(content: bytes, request: TableRequest) -> Table:
     """The table on the named sheet, or on the only one that holds numbers."""
     import openpyxl
 
@@ -34,7 +34,7 @@ def read(content: bytes, request: Request) -> Table:
     return replace(nist.tidy(body.table()), selection=selection)
 
 
-def _sheet(sheets: list[Any], request: Request) -> Any:
+def _sheet(sheets: list[Any], request: TableRequest) -> Any:
     if request.part is not None:
         return sheets[request.position([sheet.title for sheet in sheets], "sheet")]
     filled = [

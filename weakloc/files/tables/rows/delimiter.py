@@ -7,7 +7,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from rmt import InputError
-from weakloc.files.tables.request import Request
+from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.rows.cells import is_number, is_text
 from weakloc.files.tables.rows.lines import COMMENT, TRAILING_COMMENT, split_line
 
@@ -24,7 +24,7 @@ class _Vote(NamedTuple):
     texts: int
 
 
-def find_delimiter(sample: list[str], request: Request) -> str:
+def find_delimiter(sample: list[str], request: TableRequest) -> str:
     """The delimiter of a sample of lines."""
     lines = [TRAILING_COMMENT.sub("", line[:2000]) for line in sample if not COMMENT.match(line)]
     quoted = any('"' in line for line in lines)

@@ -21,16 +21,16 @@ from billiard.shapes.shape import Shape, checked_shape
 from rmt.common.checks import DEFAULT_SEED, InputError, integer, number, numbers, pair
 from rmt.common.result import Floats
 from rmt.common.tasks import run_tasks
-from transport.cavity import validity
 from transport.cavity.contacts import contact_widths, wavenumber_window
 from transport.cavity.copies import DEFAULT_STEP, energies_needed, simulate_copy, spread_over
 from transport.cavity.ensemble import DEFAULT_STRAIN, Ensemble
 from transport.cavity.interior import STEP_RANGE, spacing_for
-from transport.cavity.result import Simulation
-from transport.cavity.statistics import jackknife, summarise, thermal_square
 from transport.device import Device, require_device
 from transport.prediction import Magnetoconductance, magnetoconductance
 from transport.profile import universal_profile
+from transport.simulation import validity
+from transport.simulation.result import Simulation
+from transport.simulation.statistics import jackknife, summarise, thermal_square
 from transport.validity import weak_field_limit
 
 # In expected half widths. On the last three a Lorentzian has 1.5% of its depth left.

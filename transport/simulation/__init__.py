@@ -1,0 +1,1 @@
+"""The mean over many copies of an open cavity, beside the universal curve."""
