@@ -52,7 +52,16 @@ def test_predicting_and_fitting(follow):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "page",
-    ["python", "spectra", "orbits", "calibration", "level-statistics", "conductance", "fitting"],
+    [
+        "python",
+        "spectra",
+        "orbits",
+        "calibration",
+        "level-statistics",
+        "conductance",
+        "fitting",
+        "expected",
+    ],
 )
 def test_examples_of_the_reference_pages_run(page, follow, capsys):
     follow(f"{page}.md")
