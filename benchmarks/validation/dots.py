@@ -1,6 +1,6 @@
 """The dots on which the expected curve was fixed, and those on which it is tested.
 
-Both sets are drawn from a seed, and share no shape. All have an area of 0.5 µm².
+Each set is drawn from a seed, and no two share a shape. All have an area of 0.5 µm².
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ from transport.cavity.ensemble import Ensemble
 
 AREA = 0.5e-12
 # The seed and the number of dots of each set.
-SETS = {"training": (1, 18), "test": (2, 20)}
+SETS = {"training": (1, 18), "tuning": (2, 20), "test": (3, 20)}
 HALF = math.pi
 
 
@@ -43,7 +43,7 @@ def shapes(name: str) -> dict[str, Shape]:
         named = [billiard.asymmetric_stadium(straight=s) for s in (0.5, 2)]
         named += [billiard.africa(), billiard.stadium(straight=1)]
         named += [billiard.sinai(radius=0.2, x=0.6, y=0.3)]
-    else:
+    elif name == "tuning":
         walls = {
             "concave pentagon": arc_loop(
                 [(0, 0), (1, 0), (1.4, 0.7), (0.6, 1.3), (-0.3, 0.8)], [0, -0.7, 0, -0.5, -0.6]
@@ -62,6 +62,25 @@ def shapes(name: str) -> dict[str, Shape]:
         named += [billiard.africa(b=0.25, c=0.15, phase=1.3), billiard.limacon(deformation=0.45)]
         named += [billiard.stadium(straight=2), billiard.quarter_stadium(straight=1.5)]
         named += [billiard.sinai(width=1.3, height=0.9, radius=0.25, x=0.5, y=0.52)]
+    else:
+        walls = {
+            "concave triangle": arc_loop([(0, 0), (1.7, 0.2), (0.6, 1.4)], [-0.4, -0.25, -0.35]),
+            "concave hexagon": arc_loop(
+                [(0, 0), (0.9, -0.2), (1.5, 0.4), (1.3, 1.1), (0.4, 1.3), (-0.2, 0.7)],
+                [-0.6, -0.8, 0, -0.7, -0.5, -0.9],
+            ),
+            "trapezium with a bite": arc_loop(
+                [(0.45, 0), (1.5, 0), (1.2, 1), (0, 0.85), (0, 0.45)], [0, 0, 0, 0, -HALF / 2]
+            ),
+            "half stadium on a wedge": arc_loop(
+                [(0, -1), (0.8, -1), (0.8, 1), (0.3, 1), (-0.6, 0.2)], [0, HALF, 0, 0, 0]
+            ),
+            "box with a dent": arc_loop([(0, 0), (1.3, 0), (1.4, 1), (0.1, 1.2)], [0, 0, -1.1, 0]),
+        }
+        named = [billiard.asymmetric_stadium(straight=s) for s in (0.9, 1.25)]
+        named += [billiard.africa(b=0.22, c=0.18, phase=0.9), billiard.limacon(deformation=0.48)]
+        named += [billiard.stadium(straight=1.4)]
+        named += [billiard.sinai(width=1.1, height=1.0, radius=0.3, x=0.47, y=0.56)]
     drawn = [billiard.outline(pieces, name=title) for title, pieces in walls.items()]
     return {shape.name: shape for shape in named + drawn}
 

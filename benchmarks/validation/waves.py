@@ -15,7 +15,7 @@ import numpy as np
 import transport
 from benchmarks.validation import dots
 
-COPIES = {"training": 14, "test": 20}
+COPIES = {"training": 14, "tuning": 20, "test": 16}
 
 
 def table_of(name: str) -> Path:
@@ -27,21 +27,26 @@ def simulated(name: str) -> list[dict[str, Any]]:
     return [json.loads(line) for line in lines]
 
 
+def with_waves(name: str, number: int, dot: dict[str, Any]) -> dict[str, Any]:
+    device, shape = dots.device(dot), dots.shapes(name)[dot["shape"]]
+    # No test dot shares its copies with another, or with the expected curve, whose seed is 0.
+    seed = 2 + number if name == "test" else 1
+    waves = transport.simulate(
+        device, shape, positions=dot["positions"], samples=COPIES[name], seed=seed
+    )
+    for key in ("g", "g_error", "rise_error", "depth", "depth_error"):
+        dot[key] = np.round(getattr(waves, key), 4).tolist()
+    for key in ("field", "fwhm", "fwhm_error"):
+        value = np.array(getattr(waves, key), dtype=float)
+        dot[f"{key}_mT"] = np.round(1e3 * value, 4).tolist()
+    return dot | {"warnings": [warning.code for warning in waves.warnings]}
+
+
 def main(name: str) -> None:
-    for dot in list(dots.dots(name))[len(simulated(name)) :]:
-        device, shape = dots.device(dot), dots.shapes(name)[dot["shape"]]
-        # Another seed than the expected curve's, so that the two share no copy.
-        waves = transport.simulate(
-            device, shape, positions=dot["positions"], samples=COPIES[name], seed=1
-        )
-        for key in ("g", "g_error", "rise_error", "depth", "depth_error"):
-            dot[key] = np.round(getattr(waves, key), 4).tolist()
-        for key in ("field", "fwhm", "fwhm_error"):
-            value = np.array(getattr(waves, key), dtype=float)
-            dot[f"{key}_mT"] = np.round(1e3 * value, 4).tolist()
-        dot["warnings"] = [warning.code for warning in waves.warnings]
+    for number, dot in list(enumerate(dots.dots(name)))[len(simulated(name)) :]:
+        line = json.dumps(with_waves(name, number, dot))
         with table_of(name).open("a", encoding="utf-8") as file:
-            file.write(json.dumps(dot) + "\n")
+            file.write(line + "\n")
 
 
 if __name__ == "__main__":
