@@ -1,8 +1,8 @@
-"""Fit the constants of the expected curve to the training dots, by maximum likelihood.
+"""Fit the constants of the expected curve to the training and tuning dots, by maximum likelihood.
 
     python -m benchmarks.validation.constants
 
-prints those of transport/expected/correction.py, in about two CPU minutes.
+prints those of transport/expected/correction.py, in about four CPU minutes.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from benchmarks.validation import dots
 from benchmarks.validation.waves import simulated
 from rmt.theory.dip import lorentzian_profile, measure_dip
 from transport.expected.cases import cases_of
-from transport.expected.correction import CHANCES, SCALES, Constants, Prior
+from transport.expected.correction import CHANCES, LEAST_NOISE, SCALES, Constants, Prior
 from transport.expected.estimate import orbit_curves
 from transport.profile import universal_profile
 
@@ -33,8 +33,8 @@ class Sample(NamedTuple):
     noise: np.ndarray
 
 
-def sample(dot: dict[str, Any]) -> Sample:
-    device, shape = dots.device(dot), dots.shapes("training")[dot["shape"]]
+def sample(name: str, dot: dict[str, Any]) -> Sample:
+    device, shape = dots.device(dot), dots.shapes(name)[dot["shape"]]
     cases = cases_of(device, shape, dot["positions"], None, 0)
     field, curves = orbit_curves(device, cases, np.array([device.dephasing_rate]), None)
     mean = curves.mean(axis=(0, 1))
@@ -44,8 +44,7 @@ def sample(dot: dict[str, Any]) -> Sample:
     form = sum(lorentzian_profile((x[:, None] + sign * x) / 2) for sign in (1, -1))
     scale = np.sum(np.square(dot["rise_error"])) / np.sum(form.diagonal() - 2 * form[0] + 2)
     common = max(np.mean(np.square(dot["g_error"]) - scale * form.diagonal()), 0)
-    # The last term is the error of the waves' basis, which differs from field to field.
-    noise = scale * form + common + np.cov(orbits.T) / len(cases) + 0.003**2 * np.eye(len(x))
+    noise = scale * form + common + np.cov(orbits.T) / len(cases) + LEAST_NOISE**2 * np.eye(len(x))
     prior = Prior.of(device, depth, mean[0] + depth)
     return Sample(prior, x, dot["g"] - orbits.mean(axis=0), noise)
 
@@ -64,7 +63,7 @@ def deviance(values: np.ndarray, samples: list[Sample]) -> float:
 
 
 def main() -> None:
-    samples = [sample(dot) for dot in simulated("training")]
+    samples = [sample(name, dot) for name in ("training", "tuning") for dot in simulated(name)]
     found = minimize(deviance, Constants(), args=(samples,))
     for name, value in zip(Constants._fields, found.x, strict=True):
         print(f"{name} = {abs(value):.2g}")

@@ -67,6 +67,8 @@ def rows_of(name: str, dot: dict[str, Any]) -> list[dict[str, Any]]:
         label | {"route": route} | misses(dot, expected_conductance(known, estimate, field))
         for route, estimate in estimates.items()
     ]
+    if dot["contacts"] != "chosen" and not dot["gamma"]:  # the fit doubles the cost
+        return rows
     options = {"background": "constant", "fixed": {"field_offset": 0.0}}
     both_sides = np.append(-field[:0:-1], field), np.append(dot["g"][:0:-1], dot["g"])
     fit = transport.fit_trace(
@@ -102,7 +104,8 @@ def figures(rows: list[dict[str, str]]) -> dict[str, float]:
     }
     for prefix in ("", "universal_") if rows[0]["route"] == "expected" else ():
         miss = abs(column(f"{prefix}fitted_gamma") - column("gamma"))
-        pulls = miss / column(f"{prefix}fitted_gamma_error")
+        pulls = (miss / column(f"{prefix}fitted_gamma_error"))[np.isfinite(miss)]
+        found[f"{prefix}fits"] = len(pulls)
         found |= {f"{prefix}γ within {n}σ": np.mean(pulls < n) for n in (1, 2, 3)}
     return found
 
@@ -121,7 +124,7 @@ def main(name: str) -> None:
     with ProcessPoolExecutor() as pool:
         rows = list(chain.from_iterable(pool.map(partial(rows_of, name), simulated(name))))
     with table_of(name).open("w", newline="", encoding="utf-8") as file:
-        writer = csv.DictWriter(file, rows[0], lineterminator="\n")
+        writer = csv.DictWriter(file, max(rows, key=len), lineterminator="\n")
         writer.writeheader()
         for row in rows:
             writer.writerow({k: f"{v:.3f}" if isinstance(v, float) else v for k, v in row.items()})

@@ -273,7 +273,7 @@ def test_against_an_independent_kwant_calculation():
     )
     g, error = jackknife(lambda mean: mean, theirs)
     rise, rise_error = jackknife(lambda mean: mean - mean[0], theirs)
-    print(result.g, result.g_error, result.rise_error, g, error, rise_error, sep="\n")
+    print(result.g, result.g_error, g, error, sep="\n")  # noqa: T201
     assert (abs(result.g - g) < 2 * np.hypot(result.g_error, error)).all()
     assert (abs(result.g - result.g[0] - rise) <= 2 * np.hypot(result.rise_error, rise_error)).all()
 
@@ -286,7 +286,6 @@ def test_distortions_leave_the_mean_as_it_is():
     distorted = transport.simulate(device, STADIUM, **options)
     means = distorted.conductances.mean(axis=2) - plain.conductances.mean(axis=2)
     change, error = jackknife(lambda mean: mean, means)
-    print(change, error)
     assert (abs(change) < 2.5 * error).all()
     assert error.max() < 0.012
 

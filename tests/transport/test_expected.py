@@ -201,3 +201,15 @@ def test_the_prediction_and_the_fit_hold_for_simulated_waves(gamma):
     field, g = np.append(-waves.field[:0:-1], waves.field), np.append(waves.g[:0:-1], waves.g)
     fit = transport.fit_trace(device, field, g, background="constant", **options).expected
     assert fit.gamma == pytest.approx(gamma, abs=2 * fit.gamma_error)
+
+
+def test_ripples_over_a_short_range_of_fields_are_not_extrapolated():
+    """The true difference is zero, and the simulated copies are random walks."""
+    prior, x, pulls = Prior(0.36, 2.9, 10.0, 300.0), FIELDS / 3, []
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        copies = rng.normal(0, 0.1, (6, 1)) + rng.normal(0, 0.03, (6, len(x))).cumsum(axis=1)
+        change, parts = corrected(prior, GRID, x, copies)
+        pulls.append(change / np.sqrt(sum(parts.values()).diagonal()))
+    assert np.mean(np.abs(pulls) < 1) > 0.68
+    assert np.abs(pulls).max() < 4.9  # Student's t of six copies passes that once in 200 times

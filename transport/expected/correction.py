@@ -25,10 +25,16 @@ from transport.validity import coherent_lifetime
 
 # A few dots lie much further off than the rest. The chance of each multiple of the deviations:
 SCALES, CHANCES = np.array([1.0, 3.0]), np.array([0.9, 0.1])
+# In half widths: fluctuations are correlated over about twice the dip's width, and finer ones over
+# less where short orbits have widened it.
+NOISE_LENGTHS = (2.0, 0.7)
+# In e²/h: the error of the waves' basis, which differs from field to field but not between copies.
+LEAST_NOISE = 0.003
+_ITERATIONS = 100
 
 
 class Constants(NamedTuple):
-    """From the training dots: `python -m benchmarks.validation.constants`."""
+    """From simulated dots: `python -m benchmarks.validation.constants`."""
 
     # Standard deviations of c/g, a and s in a dot whose electrons stay coherent for a length of
     # 10 √area. They fall as its square root.
@@ -103,15 +109,20 @@ def corrected(
 
 
 def _noise(x: Floats, differences: Floats) -> Floats:
-    """The covariance of the copies' mean. So few copies give only its two scales, not its form.
+    """The covariance of the copies' mean, as the likeliest sum of a few fixed forms.
 
-    Averaged over energy, fluctuations are correlated as a Lorentzian of twice the dip's width.
+    They are a common shift, fluctuations that are correlated as Lorentzians, and white noise. The
+    rough ones keep a ripple in the mean from being taken for the flank of a large difference.
     """
-    count, form = len(differences), _even(x, lambda distance: lorentzian_profile(distance / 2))
-    sample, centring = np.cov(differences.T), np.eye(len(x)) - 1 / len(x)
-    scale = np.trace(centring @ sample) / np.trace(centring @ form)
-    common = max(sample.mean() - scale * form.mean(), 0)
-    return (scale * form + common) / count
+    smooth = [_even(x / length, lorentzian_profile) for length in NOISE_LENGTHS]
+    forms = np.array([np.ones((len(x), len(x))), *smooth, np.eye(len(x))])
+    sample = np.cov(differences.T)
+    scales = np.full(len(forms), sample.diagonal().mean() / len(forms))
+    for _ in range(_ITERATIONS):  # each raises the likelihood, and keeps the scales positive
+        inverse = np.linalg.inv(np.tensordot(scales, forms, 1) + LEAST_NOISE**2 * forms[-1])
+        seen, expected = (np.tensordot(forms, m, 2) for m in (inverse @ sample @ inverse, inverse))
+        scales *= np.sqrt(seen / expected)
+    return np.tensordot(scales, forms, 1) / len(differences) + LEAST_NOISE**2 * forms[-1]
 
 
 def _even(x: Floats, kernel: Callable[[Floats], Floats]) -> Floats:

@@ -17,7 +17,7 @@ from transport.device import Device
 from transport.expected.cases import Case
 from transport.expected.correction import Prior, corrected
 from transport.expected.orbits import FLUXES, orbit_conductance
-from transport.expected.waves import COPIES, wave_conductances, wave_fields
+from transport.expected.waves import wave_cases, wave_conductances, wave_fields
 from transport.line_shape import ExactLine
 from transport.profile import universal_profile
 
@@ -99,17 +99,18 @@ def estimate_curve(
     each = orbits(grid)
     prior = Prior.of(device, depth, each[:, 0].mean() + depth)
     g = each.mean(axis=0) + prior.mean(GRID)
-    covariances, simulated = prior.covariances(GRID), wave_fields(cases, fwhm / 2)
-    if simulated is not None:
-        shifts = [ExactLine(device).limit - ExactLine(c.setting).limit for c in cases[:COPIES]]
-        waves = wave_conductances(cases, simulated, executor) + np.array(shifts)[:, None]
+    covariances, chosen = prior.covariances(GRID), wave_cases(cases)
+    if chosen:
+        simulated = wave_fields(chosen, fwhm / 2)
+        shifts = [ExactLine(device).limit - ExactLine(case.setting).limit for case in chosen]
+        waves = wave_conductances(chosen, simulated, executor) + np.array(shifts)[:, None]
         x = 2 * simulated / fwhm
-        differences = waves - orbits(simulated)[:COPIES] - prior.mean(x)
+        differences = waves - orbits(simulated)[: len(chosen)] - prior.mean(x)
         change, covariances = corrected(prior, GRID, x, differences)
         g = g + change
     # Unknown contacts are one of the cases; known ones are the mean of all.
     covariances["contacts"] = np.cov(each.T) / (len(cases) if known_contacts else 1)
-    estimate = CurveEstimate(grid, g, covariances, profile, simulated is not None)
+    estimate = CurveEstimate(grid, g, covariances, profile, bool(chosen))
     if math.isnan(estimate.dip.fwhm):
         raise InputError("the waves between these contacts show no dip")
     return estimate
