@@ -38,16 +38,16 @@ class Constants(NamedTuple):
 
     # Standard deviations of c/g, a and s in a dot whose electrons stay coherent for a length of
     # 10 √area. They fall as its square root.
-    offset: float = 0.022
-    depth: float = 0.12
-    structure: float = 0.12
+    offset: float = 0.026
+    depth: float = 0.21
+    structure: float = 0.14
     # The correlation length of s in half widths.
-    structure_length: float = 3.2
+    structure_length: float = 2.6
     # The standard deviation of b times √N, which is the finite-size error of k in an open dot.
-    width: float = 1.1
+    width: float = 1.5
     # A wave needs this length in √area to part from an orbit and join its time reverse. Those
     # that leave or dephase sooner add nothing to the dip, which sets the mean of a.
-    encounter: float = 0.53
+    encounter: float = 0.9
 
     def surviving(self, lifetime: float) -> float:
         """The share of the orbits' depth that the waves keep, on average."""
