@@ -3,6 +3,7 @@
 from billiard.calibration import Calibration, Estimate, Scan, calibrate, scan
 from billiard.classical import (
     Chaos,
+    Disorder,
     Kappa,
     LeadOrbits,
     OrbitAverage,
@@ -15,6 +16,7 @@ from billiard.classical import (
     poincare_section,
     trajectory,
 )
+from billiard.gates.dot import GatedDot, gated_dot
 from billiard.quantum.spectrum import Spectrum, spectrum
 from billiard.shapes.named import (
     africa,
@@ -36,7 +38,9 @@ __all__ = [
     "Arc",
     "Calibration",
     "Chaos",
+    "Disorder",
     "Estimate",
+    "GatedDot",
     "Kappa",
     "LeadOrbits",
     "OrbitAverage",
@@ -52,6 +56,7 @@ __all__ = [
     "chaos",
     "disk",
     "ellipse",
+    "gated_dot",
     "kappa",
     "lead_orbits",
     "limacon",

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.constants import Boltzmann, e, h, hbar, m_e
 
+from billiard.classical.disorder import Disorder, checked_disorder, unit_disorder
 from rmt.common.checks import InputError, number, numbers, positive
 from rmt.common.result import Result
 from transport.contacts import channel_pair, channel_transmissions, entries
@@ -48,6 +49,8 @@ class Device(Result):
     temperature : float, optional
         Of the electrons, in K. It averages g over −∂f/∂E, which lowers the fluctuations and
         leaves the mean as it is. It does not set the dephasing.
+    disorder : billiard.Disorder, optional
+        Impurities and rough walls, with the mean free path in m.
     """
 
     area: float
@@ -60,6 +63,7 @@ class Device(Result):
     sweep_channels: Any = None
     sweep_areas: Any = None
     temperature: float | None = None
+    disorder: Disorder | None = None
 
     def __post_init__(self) -> None:
         channels = channel_pair("channels", self.channels)
@@ -71,6 +75,7 @@ class Device(Result):
                 "effective_mass (in electron masses)", self.effective_mass, 1e-4, 1e4
             ),
             "transmissions": channel_transmissions(self.transmissions, channels),
+            "disorder": checked_disorder(self.disorder),
         }
         if self.dephasing_time is not None and self.gamma is not None:
             raise InputError("dephasing_time and gamma are the same quantity; give only one")
@@ -93,6 +98,7 @@ class Device(Result):
         self._check_together()
 
     def _check_together(self) -> None:
+        unit_disorder(self.disorder, self.area)
         if self.dephasing_rate + sum(self.channels) > MAX_CHANNELS:
             raise InputError(
                 f"a dephasing rate γ = {self.dephasing_rate:.3g} leaves no coherence at all; "
@@ -151,6 +157,11 @@ class Device(Result):
         """k_B T in level spacings; 0 if no temperature is given."""
         return Boltzmann * (self.temperature or 0.0) / self.level_spacing
 
+    @property
+    def relative_disorder(self) -> Disorder | None:
+        """The disorder with its length in √area."""
+        return unit_disorder(self.disorder, self.area)
+
     def flux(self, field: Any) -> Any:
         """The flux φ/φ₀ through the dot, with φ₀ = h/e, in a `field` in T."""
         return numbers("field", field) * (self.area / FLUX_QUANTUM)
@@ -169,10 +180,7 @@ class Device(Result):
             transmissions = tuple(side[0] for side in self._sides())
         return tuple(
             replace(
-                self,
-                area=area,
-                electrons=self.electrons * (area / self.area),
-                gamma=self.gamma and self.gamma * (area / self.area),
+                resized(self, area),
                 channels=channels,
                 transmissions=transmissions,
                 sweep_channels=None,
@@ -201,9 +209,18 @@ class Device(Result):
             rows.append(("dephasing", f"γ = {rate:.3g}, τ_φ = {time * 1e9:.3g} ns"))
         if self.temperature:
             rows.append(("temperature", f"{self.temperature * 1e3:.4g} mK"))
+        if self.disorder:
+            rows.append(("disorder", self.disorder.scaled(1e6).in_words(" µm")))
         if self.sweep_channels or self.sweep_areas:
             rows.append(("gate sweep", f"{len(self.gate_settings())} settings"))
         return rows
+
+
+def resized(device: Device, area: float) -> Device:
+    """The device with another area, at the same density and τ_φ."""
+    ratio = area / device.area
+    gamma = device.gamma and device.gamma * ratio
+    return replace(device, area=area, electrons=device.electrons * ratio, gamma=gamma)
 
 
 def _area(name: str, value: Any) -> float:

@@ -20,9 +20,16 @@ from transport.expected.comparison import difference, short_orbits
 from transport.expected.conductance import Geometry, expected_conductance
 from transport.expected.result import ExpectedConductance
 from transport.figures import prediction as figures
+from transport.gated import other_depletions, universal_errors
 from transport.line_shape import ExactLine, SampledLine, half_width, t_scale
 from transport.sampling.batches import LEAST_SAMPLES
-from transport.validity import SHORT_ORBITS, coefficient, coherent_lifetime, strong_field
+from transport.validity import (
+    SHORT_ORBITS,
+    coefficient,
+    coherent_lifetime,
+    strong_disorder,
+    strong_field,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,7 +60,8 @@ class Magnetoconductance(Result):
     depth, depth_error : float
         δg at zero field, in e²/h.
     fwhm, fwhm_error : float
-        Full width at half depth, in T. The error includes that of k.
+        Full width at half depth, in T. The error includes that of k, and this one and the depth's
+        that of a gated dot's depletion.
     k, k_error : float
         At the device's Fermi energy.
     crossover_field : float
@@ -169,7 +177,8 @@ def magnetoconductance(
         follows from the shape and the contacts alone, and not from `calibration`.
     positions, widths : optional
         Of the contacts: fractions of the outer wall (see `Shape.wall_at`), and m. Without
-        positions the expected curve is a mean over plausible ones.
+        positions the expected curve is a mean over plausible ones, unless the shape is a
+        `billiard.GatedDot`, whose openings are then the contacts.
     samples, seed, executor
         For tunnel contacts `samples` S-matrices are drawn at each of eight values of t.
     """
@@ -211,11 +220,20 @@ def magnetoconductance(
             *known.warnings,
             *short_dwell(coherent_lifetime(device), known.settling_time),
             *strong_field(device, np.abs(fields).max()),
+            *strong_disorder(device),
             *_unresolved(depth, depth_error),
         ),
     )
     if geometry is None:
         return universal
+    others = other_depletions(device, geometry.gated, widths)
+    depth_share, fwhm_share = universal_errors(device, others, seed, executor)
+    universal = replace(
+        universal,
+        depth_error=math.hypot(depth_error, depth_share * depth),
+        fwhm_error=math.hypot(universal.fwhm_error, fwhm_share * fwhm),
+        warnings=universal.warnings + geometry.warnings(device, executor),
+    )
     return _with_expected(universal, geometry, isinstance(calibration, Calibration), executor)
 
 

@@ -6,6 +6,8 @@ import math
 from typing import NamedTuple
 
 from billiard.calibration import Calibration
+from billiard.calibration.disordered import CLEAN_LEVELS, disordered_calibration
+from billiard.classical.disorder import Disorder
 from billiard.classical.tracing.displacement import SMOOTHED_WALL
 from rmt.common.checks import InputError, number, positive
 from rmt.common.result import Caveat
@@ -19,6 +21,11 @@ SHORT_ORBITS = (
 _LEAST_RADIUS_IN_SIZES = 3.0
 # k ∝ N^¼ is about 10 in real dots; these bounds only keep t = (k f)² a finite number.
 _K_RANGE = (1e-9, 1e9)
+# A mean free path of five wavelengths has k_F l = 31, where a sheet's own weak localization begins
+# to change its conductance by a tenth. Two collisions must also lie a wavelength apart.
+_LEAST_PATH_IN_WAVELENGTHS = 5.0
+# Above this share of the contacts' resistance, that of the sheet between them is felt.
+_MOST_SHEET_SHARE = 0.1
 
 
 class Coefficient(NamedTuple):
@@ -42,6 +49,7 @@ def coefficient(
         return Coefficient(k, number("k_error", 0.0 if k_error is None else k_error, 0))
     if k_error is not None:
         raise InputError("k_error goes with a plain k; a calibration brings its own error")
+    calibration = with_own_disorder(calibration, device)
     if calibration.k is None:
         reasons = ", ".join(w.code for w in calibration.warnings if w.code != SMOOTHED_WALL)
         raise InputError(
@@ -50,7 +58,49 @@ def coefficient(
         )
     estimate = calibration.at(device.electrons)
     settling_time = calibration.kappa.settling_time
-    return Coefficient(estimate.k, estimate.k_error, settling_time, estimate.warnings)
+    warnings = tuple(w for w in estimate.warnings if w.code != CLEAN_LEVELS)
+    return Coefficient(estimate.k, estimate.k_error, settling_time, warnings)
+
+
+def with_own_disorder(calibration: Calibration, device: Device) -> Calibration:
+    """The calibration, made anew from the orbits if the device has another disorder."""
+    own, known = device.relative_disorder, calibration.kappa.disorder
+    if own is None and known is not None:
+        raise InputError(
+            "the calibration has disorder and the device has none; give the Device its "
+            "`disorder`, or calibrate the clean shape"
+        )
+    if own is None or (known is not None and _alike(own, known)):
+        return calibration
+    return disordered_calibration(calibration.shape, own, calibration.levels, seed=calibration.seed)
+
+
+def _alike(a: Disorder, b: Disorder) -> bool:
+    same_path = math.isclose(a.collision_length, b.collision_length, rel_tol=1e-6)
+    return same_path and (a.scattering, a.specularity) == (b.scattering, b.specularity)
+
+
+def strong_disorder(device: Device) -> tuple[Caveat, ...]:
+    """Warnings if the mean free path nears the wavelength, or makes the dot itself resistive."""
+    if device.disorder is None or (path := device.disorder.mean_free_path) is None:
+        return ()
+    wavelength, found = 2 * math.pi / device.fermi_wavenumber, []
+    if min(path / _LEAST_PATH_IN_WAVELENGTHS, device.disorder.collision_length) < wavelength:
+        message = (
+            f"The mean free path of {path * 1e9:.3g} nm is only {path / wavelength:.2g} Fermi "
+            "wavelengths. Orbits do not describe such a dot, and the simulated potential scatters "
+            "at the stated rate only roughly; check the mean free path or the mobility."
+        )
+        found.append(Caveat("strong-disorder", message))
+    # One square has the conductance k_F l, in e²/h.
+    contacts = 2 * math.prod(device.channels) / sum(device.channels)
+    if (share := contacts / (device.fermi_wavenumber * path)) > _MOST_SHEET_SHARE:
+        message = (
+            f"One square of this electron gas has {share:.0%} of the contacts' resistance. The "
+            "universal curve leaves that out; the expected curve and a simulation include it."
+        )
+        found.append(Caveat("diffusive-dot", message))
+    return tuple(found)
 
 
 def coherent_lifetime(device: Device) -> float:

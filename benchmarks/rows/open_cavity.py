@@ -31,7 +31,7 @@ TIMED_ENERGIES, TIMED_FLUXES = slice(3, None, 768), slice(None, None, 3)
 
 def cavity(spacing: float) -> Interior:
     widths = np.full(2, WIDTH / SIZE)
-    return Interior(SHAPE.normalized(), POSITIONS, widths, WAVENUMBERS.mean(), spacing)
+    return Interior.between(SHAPE.normalized(), POSITIONS, widths, WAVENUMBERS.mean(), spacing)
 
 
 def kwant(interior: Interior, wavenumbers: np.ndarray, fluxes: np.ndarray) -> dict[str, Any]:

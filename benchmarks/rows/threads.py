@@ -25,7 +25,9 @@ def measure() -> dict[str, Any]:
 
     def kappa_on(threads: int, blocks: int = BLOCKS) -> list[float]:
         with task_setting(threads=threads):
-            moments = summed_blocks(plateau_task, (unit, 0, STEP), (0, blocks), "orbits", None)
+            moments = summed_blocks(
+                plateau_task, (unit, None, 0, STEP), (0, blocks), "orbits", None
+            )
         plateau = Plateau.of(moments, STEP, 0.01)
         return [float(plateau.means[3]), float(plateau.errors[3])]
 

@@ -7,10 +7,12 @@ from typing import Any
 
 from billiard.calibration import plan, verdict
 from billiard.calibration.band import band_factor
+from billiard.calibration.disordered import disordered_calibration
 from billiard.calibration.estimate import Estimate
 from billiard.calibration.result import Calibration
 from billiard.calibration.windows import Levels, LevelWindow, solve_windows
 from billiard.classical import Kappa, kappa
+from billiard.classical.disorder import Disorder, unit_disorder
 from billiard.classical.statistics.diffusion import PRECISION_RANGE
 from billiard.quantum.spectrum import checked_levels
 from billiard.shapes.shape import Shape, checked_shape
@@ -29,6 +31,7 @@ def calibrate(
     levels: tuple[int, int] = DEFAULT_LEVELS,
     precision: float | None = None,
     method: str = "auto",
+    disorder: Disorder | None = None,
     seed: int = DEFAULT_SEED,
     executor: Executor | None = None,
 ) -> Calibration:
@@ -48,15 +51,27 @@ def calibrate(
         ``precision=1`` adds none.
     method : {"auto", "semiclassical"}
         "semiclassical" follows orbits only, and solves no levels.
+    disorder : Disorder, optional
+        In the shape's unit. Only the orbits feel it, so `k` and `precision` are then those of the
+        semiclassical estimate, and the two others describe the clean dot.
     seed : int
         Seed of the orbits. The levels draw no random numbers.
     executor : concurrent.futures.Executor, optional
         Where windows and batches of orbits run; local threads by default.
     """
     shape, seed = checked_shape(shape), integer("seed", seed)
-    levels, precision = checked_options(levels, precision, method)
+    disorder = unit_disorder(disorder, shape.area)
+    levels, precision = checked_options(levels, precision, "semiclassical" if disorder else method)
     level = sum(levels) / 2
     wanted = min(KAPPA_PRECISION, 2 * (precision or 1))
+    if disorder:
+        work: dict[str, Any] = {"seed": seed, "executor": executor}
+        clean = None
+        if method != "semiclassical":
+            clean = calibrate(shape, levels=levels, precision=1, method=method, **work)
+        return disordered_calibration(
+            shape, disorder, levels, clean=clean, precision=wanted, **work
+        )
     classical = kappa(shape, precision=wanted, gauge="tangential", seed=seed, executor=executor)
     obstacles = verdict.obstacles(shape, classical)
     windows: tuple[LevelWindow, ...] = ()

@@ -41,7 +41,9 @@ class Calibration(Result):
     windows : tuple of LevelWindow
         Every window solved, lowest first, each with its own k and statistical error.
     kappa : Kappa
-        The classical result, in the tangential gauge.
+        The classical result, in the tangential gauge, with its `disorder`.
+    clean_kappa : Kappa or None
+        With disorder, that of the clean dot, to which the windows belong.
     """
 
     shape: Shape
@@ -56,6 +58,7 @@ class Calibration(Result):
     kappa: Kappa
     seed: int
     warnings: tuple[Caveat, ...]
+    clean_kappa: Kappa | None = None
 
     @property
     def flux(self) -> Floats:
@@ -107,8 +110,9 @@ class Calibration(Result):
             ("method", self.reason),
         ]
         for name, x in self.estimates.items():
+            clean = ", clean dot" * bool(self.kappa.disorder and name != "semiclassical")
             rows.append(
-                (f"k ({LABELS[name]})", with_error(x.k, x.k_error) if x else "not available")
+                (f"k ({LABELS[name]}{clean})", with_error(x.k, x.k_error) if x else "not available")
             )
         if self.windows:
             rows.append(("levels solved", _ranges([window.levels for window in self.windows])))
@@ -132,14 +136,16 @@ class Calibration(Result):
         if not self.windows:
             return figures.draw_nothing(ax)
         shown = self.windows[:1] + self.windows[1:][-1:]
-        classical = [curves.classical_band(window, self.kappa) for window in shown]
+        classical = [
+            curves.classical_band(window, self.clean_kappa or self.kappa) for window in shown
+        ]
         return figures.draw_band_profile(ax, shown, classical)
 
     def plot_scaling(self, ax: Axes) -> Axes:
         """Draw each window's k against its level, over the semiclassical α N^¼."""
         if not self.windows:
             return figures.draw_nothing(ax)
-        law = curves.scaling_law(self.windows, self.kappa)
+        law = curves.scaling_law(self.windows, self.clean_kappa or self.kappa)
         return figures.draw_scaling(ax, self.windows, law, LABELS)
 
 

@@ -2,6 +2,7 @@
 
 from billiard.classical.contacts.orbits import lead_orbits
 from billiard.classical.contacts.result import LeadOrbits
+from billiard.classical.disorder import Disorder
 from billiard.classical.statistics.averages import OrbitAverage, orbit_average
 from billiard.classical.statistics.diffusion import Kappa, kappa
 from billiard.classical.statistics.lyapunov import Chaos, chaos
@@ -10,6 +11,7 @@ from billiard.classical.tracing.sections import PoincareSection, poincare_sectio
 
 __all__ = [
     "Chaos",
+    "Disorder",
     "Kappa",
     "LeadOrbits",
     "OrbitAverage",

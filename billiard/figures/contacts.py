@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from rmt.common.result import Complexes, Floats
 from rmt.figures.common import Curves, legend_above, mirrored
 
@@ -40,4 +42,16 @@ def draw_density(
         ax.plot(*curve, linestyle="--", label=label)
     ax.set(yscale="log", xlabel=xlabel, ylabel="probability density")
     ax.legend()
+    return ax
+
+
+def draw_gates(ax: Axes, rings: list[Complexes]) -> Axes:
+    """Holes in the metal run the other way round."""
+    from matplotlib.patches import PathPatch
+    from matplotlib.path import Path
+
+    paths = [Path(np.column_stack([z.real, z.imag]), closed=True) for z in rings]
+    metal = Path.make_compound_path(*paths)
+    ax.add_patch(PathPatch(metal, facecolor="0.8", edgecolor="0.5", linewidth=0.5, label="gates"))
+    ax.margins(0)
     return ax

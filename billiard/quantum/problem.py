@@ -58,8 +58,14 @@ class LatticeProblem:
         self.corners = Corners(kinetic, self.polylines, shape.corners, spacing)
         diagonal = kinetic.diagonal + self.corners.potential
         if potential is not None:
-            diagonal += potential(self.lattice.points)
+            diagonal += self._on_lattice(potential(self.lattice.points), wavenumber**2)
         self.hamiltonian = replace(kinetic, diagonal=diagonal)
+
+    def _on_lattice(self, potential: Floats, energy: float) -> Floats:
+        """The potential that gives a lattice wave of this energy the true local wavenumber."""
+        kinetic = energy - potential
+        local = np.where(kinetic > 0, self.stencil.to_lattice(kinetic), kinetic)
+        return self.stencil.to_lattice(energy) - local
 
     def eigenpairs(
         self, matrix: sparse.csc_array, levels: tuple[int, int], field: float

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -53,7 +53,7 @@ class Shape:
         return f"<Shape {self.name}: area {self.area:.6g}, perimeter {self.perimeter:.6g}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"loops": self.loops, "name": self.name}
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @cached_property
     def _quadrature(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -32,7 +32,7 @@ SMALL = transport.Device(area=0.1e-12, electrons=160, channels=(1, 2))
 
 def interior():
     widths = np.array([0.2, 0.16])
-    return Interior(STADIUM.normalized(), np.array([LEFT, 0.2]), widths, 45, 1 / 60)
+    return Interior.between(STADIUM.normalized(), np.array([LEFT, 0.2]), widths, 45, 1 / 60)
 
 
 @settings(max_examples=8)
@@ -95,20 +95,25 @@ def test_the_resolvent_against_a_dense_inverse():
 
 def test_a_constant_potential_shifts_the_energy_and_a_barrier_closes_the_dot():
     options = (STADIUM.normalized(), np.array([LEFT, 0.2]), np.array([0.2, 0.16]), 45, 1 / 60)
-    plain, raised = interior(), Interior(*options, potential=lambda z: np.full(len(z), 300.0))
+    plain, raised = (
+        interior(),
+        Interior.between(*options, potential=lambda z: np.full(len(z), 300.0)),
+    )
     energies, modes = plain.modes(np.array([44.0]))
     shifted = LeadModes.of(raised.leads, energies + 300)
     expected = plain.scattering(energies, modes, plain.phases(0.3))
     found = raised.scattering(energies + 300, shifted, raised.phases(0.3))
     np.testing.assert_allclose(abs(found), abs(expected), atol=1e-9)
-    walled = Interior(*options, potential=lambda z: 1e5 * (abs(z.real + 0.2) < 0.1))
+    walled = Interior.between(*options, potential=lambda z: 1e5 * (abs(z.real + 0.2) < 0.1))
     assert reduced.direct_conductance(walled, np.array([44.0]), 0.0) < 1e-6
 
 
 def test_dephasing_absorbs_at_its_rate():
     """In a wire, a mode of longitudinal wavenumber q keeps exp(−γ L/q A) of its current."""
     wire = billiard.rectangle(width=2, height=0.5)
-    cavity = Interior(wire.normalized(), np.array([0.45, 0.95]), np.full(2, 0.5), 10, 1 / 60)
+    cavity = Interior.between(
+        wire.normalized(), np.array([0.45, 0.95]), np.full(2, 0.5), 10, 1 / 60
+    )
     wavenumber, length = np.array([10.0]), np.ptp(cavity.lattice.points.real) + 1 / 60
     modes = cavity.modes(wavenumber)[1]
     s = cavity.scattering(cavity.energies(wavenumber, 1.5), modes, cavity.phases(0))[0]
@@ -152,7 +157,9 @@ def test_temperature_lowers_the_variance_and_leaves_the_mean():
 
 def test_distortions_give_nearly_independent_traces():
     """At 1000 electrons. In smaller dots the limit on their strength leaves traces more alike."""
-    cavity = Interior(STADIUM.normalized(), np.array([LEFT, 0.2]), np.full(2, 0.1), 80, 1 / 85)
+    cavity = Interior.between(
+        STADIUM.normalized(), np.array([LEFT, 0.2]), np.full(2, 0.1), 80, 1 / 85
+    )
     g, _ = reduced.conductances(cavity, np.linspace(76, 84, 8 * 200), np.zeros(1), distortions=8)
     correlations = np.corrcoef(g.reshape(-1, 8).T)[np.triu_indices(8, 1)]
     assert correlations.mean() < 0.3

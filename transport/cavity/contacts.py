@@ -20,6 +20,8 @@ THRESHOLD_GAP = 0.1
 # The window spans at most this share of k_F either way, so that k ∝ N^¼ changes by under 4%, and
 # at most this many levels, since a copy's cost grows as their cube.
 WIDEST_WINDOW, MOST_LEVELS = 0.08, 160
+# In k w/π: a window about the middle of a plateau then stays on it.
+CENTRED_REACH = 0.25
 
 
 def contact_widths(device: Device, widths: ArrayLike | None) -> Floats:
@@ -39,9 +41,12 @@ def contact_widths(device: Device, widths: ArrayLike | None) -> Floats:
 
 
 def wavenumber_window(
-    device: Device, widths: Floats, energy_range: ArrayLike | None
+    device: Device, widths: Floats, energy_range: ArrayLike | None, *, centred: bool = False
 ) -> tuple[float, float]:
-    """The lowest and highest wavenumber in 1/m, between which no channel opens or closes."""
+    """The lowest and highest wavenumber in 1/m, between which no channel opens or closes.
+
+    A real constriction opens its channels gradually, so its window stays `centred` on k_F.
+    """
     fermi, channels = device.fermi_wavenumber, np.array(device.channels)
     opens, closes = (channels * math.pi / widths).max(), ((channels + 1) * math.pi / widths).min()
     if energy_range is not None:
@@ -54,6 +59,9 @@ def wavenumber_window(
             )
         return float(low), float(high)
     reach = fermi * min(WIDEST_WINDOW, MOST_LEVELS / (4 * device.levels))
+    if centred:
+        reach = min(reach, CENTRED_REACH * math.pi / widths.max())
+        return fermi - reach, fermi + reach
     gap = min(THRESHOLD_GAP * math.pi / widths.min(), (closes - opens) / 3)
     middle = np.clip(fermi, opens + gap, closes - gap)
     return float(max(middle - reach, opens + gap)), float(min(middle + reach, closes - gap))

@@ -8,7 +8,6 @@ import numpy as np
 
 from rmt.common.result import Floats
 from transport.cavity.ensemble import Ensemble
-from transport.cavity.interior import Interior
 from transport.cavity.reduced import conductances
 from transport.device import Device
 
@@ -41,9 +40,7 @@ def simulate_copy(
     number: int,
 ) -> dict[str, np.ndarray]:
     """g [flux, wavenumber] of one copy: a single task."""
-    shape, positions = ensemble.member(number)
-    interior = Interior(shape, positions, ensemble.widths, wavenumbers.mean(), ensemble.spacing)
-    seed = (ensemble.seed, number, 1)
+    interior, seed = ensemble.interior(number, wavenumbers.mean()), (ensemble.seed, number, 1)
     g, drift = conductances(
         interior, wavenumbers, fluxes, gamma=gamma, distortions=distortions, seed=seed
     )

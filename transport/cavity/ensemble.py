@@ -2,16 +2,25 @@
 
 from __future__ import annotations
 
+import cmath
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from billiard.classical.disorder import Disorder
+from billiard.classical.tracing.smoothing import smoothed_loops
+from billiard.gates.dot import GatedDot, positions_on
 from billiard.shapes.pieces import length_of
 from billiard.shapes.shape import Shape
 from rmt.common.checks import InputError
-from rmt.common.result import Floats
-from transport.cavity.geometry import alignment, with_stubs
+from rmt.common.result import Complexes, Floats
+from transport.cavity.constrictions import Constrictions
+from transport.cavity.geometry import Cavity, alignment, turn_to_axes, with_stubs
+from transport.cavity.interior import Interior
+from transport.cavity.potentials import OwnPotential, total_potential
 
 # Contacts move by up to this share of their width, which `choose_contacts` leaves room for.
 DEFAULT_SHIFT = 0.3
@@ -22,9 +31,23 @@ DEFAULT_STRAIN = 0.03
 DRAWS, REDUCTIONS = 12, (1, 0.5, 0.25)
 
 
+class Member(NamedTuple):
+    """A copy's shape, its contacts' positions, and the stretch that made it."""
+
+    shape: Shape
+    positions: Floats
+    strain: float
+    direction: float
+
+
 @dataclass(frozen=True)
 class Ensemble:
-    """A shape of unit area and its contacts. `shifts` are fractions of the wall, either way."""
+    """A shape of unit area and its contacts. `shifts` are fractions of the wall, either way.
+
+    The shape has been turned by `turn`. With `constrictions` the waves see those, and only the
+    orbits the shape. Each copy gets its own sample of the `disorder`; the `potential` is stretched
+    with it.
+    """
 
     shape: Shape
     positions: Floats
@@ -33,6 +56,10 @@ class Ensemble:
     strain: float
     spacing: float
     seed: int
+    turn: float
+    constrictions: Constrictions | None = None
+    disorder: Disorder | None = None
+    potential: OwnPotential | None = None
 
     @classmethod
     def around(
@@ -48,31 +75,76 @@ class Ensemble:
     ) -> Ensemble:
         """With the shape turned to suit the leads. Here `shifts` are lengths, as `widths` are."""
         moves = DEFAULT_SHIFT * widths if shifts is None else shifts
-        turned, wall = unit.rotated(alignment(unit, positions)), length_of(unit.polylines(1e-5)[0])
-        return cls(turned, positions, widths, moves / wall, strain, spacing, seed)
+        turn, wall = alignment(unit, positions), length_of(unit.polylines(1e-5)[0])
+        return cls(unit.rotated(turn), positions, widths, moves / wall, strain, spacing, seed, turn)
+
+    @classmethod
+    def through(
+        cls,
+        dot: GatedDot,
+        wavenumber: float,
+        *,
+        spacing: float,
+        seed: int,
+        strain: float = DEFAULT_STRAIN,
+    ) -> Ensemble:
+        """With the dot's own openings, which stay where they are."""
+        drawn = Constrictions.of(dot, 2 * math.pi / wavenumber)
+        turn = turn_to_axes(drawn.normals)
+        shape = Shape(smoothed_loops(dot.normalized()), dot.name).rotated(turn)
+        constrictions = drawn.mapped(lambda z: z * cmath.exp(1j * turn))
+        contacts = np.array(dot.positions), dot.widths / math.sqrt(dot.area), np.zeros(2)
+        return cls(shape, *contacts, strain, spacing, seed, turn, constrictions)
 
     def outline(self) -> Shape:
         """The unchanged dot with its stubs. Contacts that do not fit are refused."""
-        return with_stubs(self.shape, self.positions, self.widths, self.spacing)[0]
+        return self._cavity(Member(self.shape, self.positions, 0.0, 0.0)).outline
 
-    def member(self, number: int, *, fitted: bool = True) -> tuple[Shape, Floats]:
-        """A copy's shape and the positions of its contacts. No two copies are alike.
-
-        Orbits need only openings, and so no `fitted` leads.
-        """
+    def member(self, number: int, *, fitted: bool = True) -> Member:
+        """No two copies are alike. Orbits need only openings, and so no `fitted` leads."""
         generator = np.random.default_rng([self.seed, number])
         for share in np.repeat(REDUCTIONS, DRAWS):
             positions = self.positions + share * self.shifts * generator.uniform(-1, 1, 2)
             # Even over the disk of strains, since the spectrum changes with the distance in it.
             strain, angle = self.strain * math.sqrt(generator.random()), generator.random()
-            shape = self.shape.stretched(share * strain, math.pi * angle) if strain else self.shape
+            stretch = share * strain, math.pi * angle
+            shape = self.shape.stretched(*stretch) if strain else self.shape
+            if self.constrictions is not None:
+                mouths = self._stretch(*stretch)(self.constrictions.mouths)
+                positions = positions_on(shape, mouths.mean(axis=1))
+            member = Member(shape, positions, *stretch)
             try:
                 if fitted:
-                    with_stubs(shape, positions, self.widths, self.spacing)
+                    self._cavity(member)
             except InputError:
                 continue
-            return shape, positions
+            return member
         raise InputError(
             "the leads fit the wall only as it is, and no changed copy of it; move them away from "
             "the corners and from each other, or lower the shifts and the strain"
         )
+
+    def interior(self, number: int, wavenumber: float) -> Interior:
+        """A copy on the lattice."""
+        member, own = self.member(number), self.potential
+        back, unturn = self._stretch(-member.strain, member.direction), cmath.exp(-1j * self.turn)
+        cavity, generator = self._cavity(member), np.random.default_rng([self.seed, number, 0, 1])
+        stretched = own and (lambda z: own(back(z) * unturn))
+        potential = total_potential(
+            cavity, self.disorder, stretched, wavenumber, self.spacing, generator
+        )
+        return Interior(cavity, wavenumber, self.spacing, potential)
+
+    def filled(self, disorder: Disorder | None, potential: OwnPotential | None = None) -> Ensemble:
+        return replace(self, disorder=disorder, potential=potential)
+
+    def _cavity(self, member: Member) -> Cavity:
+        if self.constrictions is None:
+            return with_stubs(member.shape, member.positions, self.widths, self.spacing)
+        stretch = self._stretch(member.strain, member.direction)
+        return self.constrictions.mapped(stretch).cavity(self.spacing)
+
+    def _stretch(self, strain: float, direction: float) -> Callable[[Complexes], Complexes]:
+        """What `Shape.stretched` does to a point."""
+        centre, skew = complex(*self.shape.centroid), math.sinh(strain) * cmath.exp(2j * direction)
+        return lambda z: centre + math.cosh(strain) * (z - centre) + skew * np.conj(z - centre)

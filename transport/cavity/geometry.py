@@ -5,6 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -36,19 +37,34 @@ class Stub:
     width: float
 
 
+class Cavity(NamedTuple):
+    """The `outline` with its `stubs`, the `dot`'s own rings, and its `mouths` [contact, end]."""
+
+    outline: Shape
+    stubs: list[Stub]
+    dot: list[Complexes]
+    mouths: Complexes
+
+
 def alignment(shape: Shape, positions: ArrayLike) -> float:
-    """The turn of the shape that brings both contacts' normals nearest to lattice axes.
+    """`turn_to_axes` for contacts at these positions."""
+    return turn_to_axes(_normals(shape, positions))
+
+
+def nearest_axis(normal: complex) -> complex:
+    return 1j ** round(cmath.phase(normal) / (math.pi / 2))
+
+
+def turn_to_axes(normals: Complexes) -> float:
+    """The turn that brings both contacts' unit normals nearest to lattice axes.
 
     Each then misses its axis by the same angle, which is at most 22.5°.
     """
-    normals = _normals(shape, positions)
     first = cmath.phase(normals[0] ** 4) / 4
     return -first - cmath.phase((normals[1] / normals[0]) ** 4) / 8
 
 
-def with_stubs(
-    shape: Shape, positions: Floats, widths: Floats, spacing: float
-) -> tuple[Shape, list[Stub]]:
+def with_stubs(shape: Shape, positions: Floats, widths: Floats, spacing: float) -> Cavity:
     """The shape with its stubs. `widths` are measured across the leads."""
     outer, *holes = shape.polylines(SAGITTA)
     ring = shapely.segmentize(shapely.LinearRing(as_points(outer)), widths.min() / CHORDS_PER_WIDTH)
@@ -56,7 +72,7 @@ def with_stubs(
     centres, normals = shape.wall_at(positions)[0], _normals(shape, positions)
     stubs, inserts = [], []
     for n, (centre, normal, width) in enumerate(zip(centres, normals, widths, strict=True)):
-        axis = 1j ** round(cmath.phase(normal) / (math.pi / 2))
+        axis = nearest_axis(normal)
         local = (outer - centre) / axis  # the lead runs along +x, and the wall crosses it upwards
         mouth = _mouth(local, width)
         if mouth is None:
@@ -71,12 +87,14 @@ def with_stubs(
         inserts.append((start, stop, centre + axis * corners))
     try:
         wall = _spliced(outer[:-1], inserts)
-        return polygon(as_points(wall), holes=map(as_points, holes), name=shape.name), stubs
+        outline = polygon(as_points(wall), holes=map(as_points, holes), name=shape.name)
     except InputError:
         raise InputError(
             f"the leads at the positions {positions[0]:.4g} and {positions[1]:.4g} run into each "
             "other or into a wall; move or narrow them"
         ) from None
+    mouths = np.array([corners[[0, 3]] for _, _, corners in inserts])
+    return Cavity(outline, stubs, [outer, *holes], mouths)
 
 
 def _normals(shape: Shape, positions: ArrayLike) -> Complexes:

@@ -14,7 +14,7 @@ from billiard.quantum.resolution import check_size, coarsest_spacing
 from billiard.shapes.shape import Shape
 from rmt.common.result import Complexes, Floats, Ints
 from rmt.common.tasks import stop_if_abandoned
-from transport.cavity.geometry import SAGITTA, STUB_LENGTH, Stub, with_stubs
+from transport.cavity.geometry import SAGITTA, STUB_LENGTH, Cavity, Stub, with_stubs
 from transport.cavity.leads import Lead, LeadModes
 
 # The k h that the other limits go with: four nodes across a lead for each open mode.
@@ -49,17 +49,14 @@ class Interior(LatticeProblem):
 
     def __init__(
         self,
-        shape: Shape,
-        positions: Floats,
-        widths: Floats,
+        cavity: Cavity,
         wavenumber: float,
         spacing: float,
         potential: Potential | None = None,
     ) -> None:
-        outline, stubs = with_stubs(shape, positions, widths, spacing)
-        super().__init__(outline, spacing, wavenumber, potential=potential, sagitta=SAGITTA)
+        super().__init__(cavity.outline, spacing, wavenumber, potential=potential, sagitta=SAGITTA)
         diagonal = self.hamiltonian.diagonal.copy()
-        columns = [self._last_columns(stub) for stub in stubs]
+        columns = [self._last_columns(stub) for stub in cavity.stubs]
         for last, before in columns:  # a lead, and no wall, lies beyond the last column
             diagonal[last] = diagonal[before]
         self.hamiltonian = replace(self.hamiltonian, diagonal=diagonal)
@@ -69,6 +66,19 @@ class Interior(LatticeProblem):
             for last, before in columns
         ]
         self.ports = np.concatenate([lead.nodes for lead in self.leads])
+
+    @classmethod
+    def between(
+        cls,
+        shape: Shape,
+        positions: Floats,
+        widths: Floats,
+        wavenumber: float,
+        spacing: float,
+        potential: Potential | None = None,
+    ) -> Interior:
+        """With straight leads on the shape's wall."""
+        return cls(with_stubs(shape, positions, widths, spacing), wavenumber, spacing, potential)
 
     def _last_columns(self, stub: Stub) -> tuple[Ints, Ints]:
         h = self.lattice.spacing

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
@@ -87,7 +88,11 @@ def orbit_curves(
 
 
 def estimate_curve(
-    device: Device, cases: list[Case], known_contacts: bool, executor: Executor | None
+    device: Device,
+    cases: list[Case],
+    known_contacts: bool,
+    executor: Executor | None,
+    other_depletions: Sequence[tuple[Device, list[Case]]] = (),
 ) -> CurveEstimate:
     """The orbits' curve, corrected by a few simulated copies where the contacts are known."""
     field, curves = orbit_curves(device, cases, np.array([device.dephasing_rate]), executor)
@@ -110,7 +115,18 @@ def estimate_curve(
         g = g + change
     # Unknown contacts are one of the cases; known ones are the mean of all.
     covariances["contacts"] = np.cov(each.T) / (len(cases) if known_contacts else 1)
+    if other_depletions:
+        means = [_mean_orbits(*other, grid, executor) for other in other_depletions]
+        changes = np.array(means) - each.mean(axis=0)
+        covariances["depletion"] = changes.T @ changes / len(changes)
     estimate = CurveEstimate(grid, g, covariances, profile, bool(chosen))
     if math.isnan(estimate.dip.fwhm):
         raise InputError("the waves between these contacts show no dip")
     return estimate
+
+
+def _mean_orbits(
+    device: Device, cases: list[Case], at: Floats, executor: Executor | None
+) -> Floats:
+    field, curves = orbit_curves(device, cases, np.array([device.dephasing_rate]), executor)
+    return CubicSpline(field, curves.mean(axis=(0, 1)))(np.minimum(at, field[-1]))

@@ -32,13 +32,13 @@ LEAST_LINE = 0.02
 
 def orbit_conductance(case: Case, gammas: Floats) -> Floats:
     """g [γ, flux] in e²/h on `FLUXES`, for each dephasing rate of the case's gate setting."""
-    shape, positions = case.ensemble.member(case.number, fitted=case.leads_fit)
+    shape, positions, *_ = case.ensemble.member(case.number, fitted=case.leads_fit)
     channels = np.array(case.setting.channels)
     wavenumber = case.setting.fermi_wavenumber * math.sqrt(case.setting.area)
     # Openings that hold exactly their channels give the quantum dwell time.
     spans = channels * math.pi / wavenumber / table_of(shape).outer_length
     generator = np.random.default_rng([case.ensemble.seed, case.number, 2])
-    paths = passages(shape, positions % 1, spans, PATHS, generator)
+    paths = passages(shape, positions % 1, spans, PATHS, generator, case.ensemble.disorder)
     # At unit area and speed the Heisenberg time is the wavenumber.
     coherent = np.exp(-np.outer(gammas, paths["dwell"]) / wavenumber)
     back = paths["exit"] == paths["entry"]

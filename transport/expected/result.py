@@ -10,7 +10,12 @@ from transport.figures import prediction as figures
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-SOURCES = {"k": "k", "short_orbits": "short orbits", "contacts": "contacts"}
+SOURCES = {
+    "k": "k",
+    "short_orbits": "short orbits",
+    "contacts": "contacts",
+    "depletion": "depletion",
+}
 
 
 class ExpectedConductance(Result):
@@ -23,8 +28,8 @@ class ExpectedConductance(Result):
     g_far, depth, fwhm : float
         The level beside the dip and the dip's depth in e²/h, and its full width in T.
     error_sources : dict
-        For "k", "short_orbits" and "contacts", what each adds in quadrature to the errors of
-        (g_far, depth, fwhm).
+        For "k", "short_orbits", "contacts" and any "depletion", what each adds in quadrature to
+        the errors of (g_far, depth, fwhm).
     method : {"orbits", "orbits and waves"}
     positions : (float, float) or None
         Of the contacts; None if the curve is a mean over plausible ones.

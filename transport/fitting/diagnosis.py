@@ -11,6 +11,7 @@ from rmt.common.result import Caveat, with_error
 from transport.device import CONDUCTANCE_QUANTUM
 from transport.fitting.alternatives import SIGNIFICANT, Judged, stands_out
 from transport.fitting.model import LEAST_COHERENCE
+from transport.fitting.result import EquivalentDisorder
 from transport.fitting.solver import Held, Solution
 
 # The theory itself is not trusted to better than this share, however small the noise.
@@ -138,7 +139,11 @@ def _held_values(free: Solution, held: Held) -> Iterator[str]:
 
 
 def against_geometry(
-    k: float, error: float, expected: float, expected_error: float
+    k: float,
+    error: float,
+    expected: float,
+    expected_error: float,
+    disorder: EquivalentDisorder | None,
 ) -> tuple[Caveat, ...]:
     """A warning if the fitted k is far from that of the geometry."""
     if abs(k - expected) <= max(3 * math.hypot(error, expected_error), _K_SLACK * expected):
@@ -147,6 +152,8 @@ def against_geometry(
         "Check the area, which depletion makes smaller than the lithography, and the channels; "
         "`weakloc simulate` shows what short orbits do."
     )
+    if disorder:
+        advice = f"Disorder that would account for it: {disorder.in_words()}. {advice}"
     if not 1 / _UNIT_FACTOR < k / expected < _UNIT_FACTOR:
         advice = "Check the units of the field and of the area."
     message = (

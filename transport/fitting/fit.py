@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -19,16 +20,19 @@ from transport.device import Device, require_device
 from transport.expected.conductance import Geometry
 from transport.fitting.alternatives import BACKGROUNDS, judge
 from transport.fitting.diagnosis import against_geometry, has_dip, low_background, poor_fit
+from transport.fitting.equivalent_disorder import equivalent_disorder
 from transport.fitting.model import LEAST_COHERENCE, DipModel
 from transport.fitting.own_line import fit_own_line
-from transport.fitting.result import ExpectedFit, TraceFit
+from transport.fitting.result import EquivalentDisorder, ExpectedFit, TraceFit
 from transport.fitting.solver import Dip, Held, Solution
 from transport.fitting.traces import prepare
+from transport.gated import area_error, other_depletions
 from transport.validity import (
     SHORT_ORBITS,
     Coefficient,
     coefficient,
     coherent_lifetime,
+    strong_disorder,
     strong_field,
 )
 
@@ -97,15 +101,22 @@ def fit_trace(
     best = _constrained(free, degree, held) if has_dip(free) else free
     judged = judge(free)
     values = _values(best, device, fixed, is_dip=has_dip(judged.fit))
+    others = other_depletions(device, dot.gated, widths) if dot else []
+    _add_area_error(values, area_share := area_error(device, others), fixed)
     warnings = poor_fit(judged, held)
     own, note, is_good = None, "", not warnings
     if dot is not None and "k" in values:
-        own, note = _own_fit(dot, device, free, "gamma" in fixed, executor)
+        own, note = _own_fit(dot, device, free, "gamma" in fixed, area_share, executor)
     if own is not None and warnings and all(w.code != "poor-fit" for w in own.warnings):
         is_good = True
         warnings = (Caveat("poor-fit", f"Of the universal fit only: {warnings[0].message}"),)
+    disorder, walls = None, shape or getattr(calibration, "shape", None)
     if is_good and "k" in values:
-        warnings += _validity_warnings(device, values, trace.field, geometry)
+        if geometry and walls and values["k"] < geometry.k:
+            k = values["k"], values["k_error"]
+            disorder = equivalent_disorder(device, walls, *k, seed, executor)
+        warnings += _validity_warnings(device, values, trace.field, geometry, disorder)
+        warnings += dot.warnings(device, executor) if dot else ()
         warnings += low_background(best, series_resistance)
     # The own fit's errors hold an uncertain dip already, and one `poor-fit` is enough.
     if own is not None:
@@ -122,6 +133,7 @@ def fit_trace(
         traces=trace.averaged,
         fixed=tuple(fixed),
         expected=own,
+        equivalent_disorder=disorder,
         note=note,
         warnings=tuple(dict.fromkeys(warnings + (geometry.warnings if geometry else ()))),
         **values,
@@ -129,7 +141,12 @@ def fit_trace(
 
 
 def _own_fit(
-    dot: Geometry, device: Device, free: Solution, gamma_is_fixed: bool, executor: Executor | None
+    dot: Geometry,
+    device: Device,
+    free: Solution,
+    gamma_is_fixed: bool,
+    area_share: float,
+    executor: Executor | None,
 ) -> tuple[ExpectedFit | None, str]:
     """The fit of the device's own line shape, if there is one, and a note on it."""
     try:
@@ -141,6 +158,9 @@ def _own_fit(
         f"universal one {float(free.model.dip(0.0, 1.0)):.2f}; the universal fit takes the "
         "difference for dephasing."
     )
+    if own.dephasing_time and own.dephasing_time_error:
+        error = math.hypot(own.dephasing_time_error, area_share * own.dephasing_time)
+        own = replace(own, dephasing_time_error=error)
     return own, note + " Only the universal fit holds γ fixed." * gamma_is_fixed
 
 
@@ -199,13 +219,25 @@ def _values(
     return values
 
 
+def _add_area_error(values: dict[str, Any], share: float, fixed: dict[str, float]) -> None:
+    """A trace gives k A and τ_φ/A, so both take on the relative error of the area A."""
+    for name in values.keys() & {"k", "dephasing_time"} - fixed.keys():
+        values[f"{name}_error"] = math.hypot(values[f"{name}_error"], share * values[name])
+
+
 def _validity_warnings(
-    device: Device, values: dict[str, Any], field: Any, geometry: Coefficient | None
+    device: Device,
+    values: dict[str, Any],
+    field: Any,
+    geometry: Coefficient | None,
+    disorder: EquivalentDisorder | None,
 ) -> tuple[Caveat, ...]:
     """Warnings on a good fit: about the theory's range, and about the geometry's k."""
     fitted = replace(device, dephasing_time=None, gamma=values["gamma"])
     warnings = short_dwell(coherent_lifetime(fitted), geometry.settling_time if geometry else None)
     warnings += strong_field(device, np.abs(field - values["field_offset"]).max())
     if geometry:
-        warnings += against_geometry(values["k"], values["k_error"], geometry.k, geometry.k_error)
-    return warnings
+        warnings += against_geometry(
+            values["k"], values["k_error"], geometry.k, geometry.k_error, disorder
+        )
+    return warnings + strong_disorder(device)

@@ -20,7 +20,7 @@ from rmt.theory.dip import measure_dip
 from transport.device import Device
 from transport.expected.conductance import Geometry, expected_conductance
 from transport.expected.correction import Constants
-from transport.expected.estimate import CurveEstimate, estimate_curve, orbit_curves
+from transport.expected.estimate import CurveEstimate, orbit_curves
 from transport.fitting.alternatives import SIGNIFICANT, judge, stands_out
 from transport.fitting.diagnosis import poor_fit
 from transport.fitting.model import LEAST_COHERENCE
@@ -59,10 +59,7 @@ class OwnLine:
         self._widths, self._least = PchipInterpolator(nodes, widths * np.sqrt(nodes)), nodes[0]
         self._anchor = float(np.interp(depth, depths, nodes))
         near = replace(device, dephasing_time=None, gamma=self.gamma(self._anchor))
-        known = geometry.positions is not None
-        self.estimate: CurveEstimate = estimate_curve(
-            near, geometry.cases(near, executor), known, executor
-        )
+        self.estimate: CurveEstimate = geometry.estimate(near, executor)
         self._dip = dip = self.estimate.dip
         self.limit = float(self.estimate.g[0] + dip.depth)
         x = np.sinh(np.linspace(0, 8, 400))

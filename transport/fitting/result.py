@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -64,6 +65,40 @@ class ExpectedFit(Result):
         ]
 
 
+class EquivalentDisorder(Result):
+    """The disorder at which the orbits' k would be the fitted one: either kind alone.
+
+    Attributes
+    ----------
+    mean_free_path, specularity : float
+        The transport length in m. They are infinite and 1 if the clean dot's k is as low, and NaN
+        if no value lowers k so far.
+    mean_free_path_range, specularity_range : (float, float)
+        For one standard error of k either way, which includes the dot's finite size.
+    """
+
+    mean_free_path: float
+    mean_free_path_range: tuple[float, float]
+    specularity: float
+    specularity_range: tuple[float, float]
+
+    def in_words(self) -> str:
+        if self.mean_free_path == math.inf and self.specularity == 1:
+            return "none: the clean dot's orbits give a k as low"
+        paths = (1e6 * x for x in (self.mean_free_path, *self.mean_free_path_range))
+        path = "a mean free path of {:.2g} µm ({:.2g} to {:.2g})".format(*paths)
+        rough = "a specularity of {:.2f} ({:.2f} to {:.2f})"
+        return "{}, or {}".format(
+            "no mean free path" if math.isnan(self.mean_free_path) else path,
+            "no specularity alone"
+            if math.isnan(self.specularity)
+            else rough.format(self.specularity, *self.specularity_range),
+        )
+
+    def summary(self) -> list[tuple[str, str]]:
+        return [("disorder that gives this k", self.in_words())]
+
+
 class TraceFit(Result):
     """The universal line shape fitted to a measured magnetoconductance.
 
@@ -93,6 +128,8 @@ class TraceFit(Result):
         The names of the parameters that were held.
     expected : ExpectedFit or None
         The fit of the device's own line shape, which allows for its short orbits.
+    equivalent_disorder : EquivalentDisorder or None
+        If k is below that of the geometry, the disorder that would account for it.
     note : str
         How the two fits differ, or why there is only one.
     """
@@ -120,6 +157,7 @@ class TraceFit(Result):
     traces: int
     fixed: tuple[str, ...]
     expected: ExpectedFit | None = None
+    equivalent_disorder: EquivalentDisorder | None = None
     note: str = ""
     warnings: tuple[Caveat, ...] = ()
 
@@ -140,6 +178,8 @@ class TraceFit(Result):
             ("background", f"{level:.4g} e²/h"),
             ("rms residual", f"{self.residuals.std():.2g} e²/h at {self.field.size} fields"),
         ]
+        if self.equivalent_disorder:
+            rows[1:1] = self.equivalent_disorder.summary()
         if self.k_geometry is not None:
             rows.insert(1, ("k of the geometry", self._text("k_geometry")))
         if self.expected:

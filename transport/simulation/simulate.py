@@ -13,25 +13,20 @@ from numpy.typing import ArrayLike
 from billiard.calibration import Calibration
 from billiard.classical import chaos
 from billiard.classical.contacts.orbits import lead_orbits
-from billiard.classical.contacts.placement import choose_contacts
-from billiard.quantum.problem import MEAN_SPACING
-from billiard.quantum.resolution import check_degeneracy, check_size
-from billiard.quantum.subspace import margin_for
 from billiard.shapes.shape import Shape, checked_shape
-from rmt.common.checks import DEFAULT_SEED, InputError, integer, number, numbers, pair
+from rmt.common.checks import DEFAULT_SEED, InputError, integer, numbers
 from rmt.common.result import Floats
 from rmt.common.tasks import run_tasks
-from transport.cavity.contacts import contact_widths, wavenumber_window
 from transport.cavity.copies import DEFAULT_STEP, energies_needed, simulate_copy, spread_over
-from transport.cavity.ensemble import DEFAULT_STRAIN, Ensemble
-from transport.cavity.interior import STEP_RANGE, spacing_for
+from transport.cavity.ensemble import DEFAULT_STRAIN
 from transport.device import Device, require_device
 from transport.prediction import Magnetoconductance, magnetoconductance
 from transport.profile import universal_profile
 from transport.simulation import validity
+from transport.simulation.arrangement import arrange
 from transport.simulation.result import Simulation
 from transport.simulation.statistics import jackknife, summarise, thermal_square
-from transport.validity import weak_field_limit
+from transport.validity import strong_disorder, weak_field_limit, with_own_disorder
 
 # In expected half widths. On the last three a Lorentzian has 1.5% of its depth left.
 FIELD_GRID = np.array([0, 0.25, 0.5, 0.75, 1, 1.4, 2, 3, 4.5, 6.5, 8.5, 10.5])
@@ -52,6 +47,7 @@ def simulate(
     calibration: Calibration | float | None = None,
     positions: ArrayLike | None = None,
     widths: ArrayLike | None = None,
+    potential: Any = None,
     field: ArrayLike | None = None,
     energy_range: ArrayLike | None = None,
     energies: int | None = None,
@@ -71,7 +67,12 @@ def simulate(
         A calibration or k, as for `magnetoconductance`, to draw the universal curve beside it.
     positions, widths
         Of the contacts: fractions of the outer wall (see `Shape.wall_at`), and m. By default the
-        widths suit the channels, and the positions avoid direct paths.
+        widths suit the channels, and the positions avoid direct paths. A `billiard.GatedDot` has
+        its own, and the waves pass through its constrictions.
+    potential
+        V in J inside the shape, from the bottom of the band, for soft walls: a function of the
+        arrays x and y, or a grid (x, y, V[x, y]). These are in m, and the shape's coordinates
+        at its true size. V then sets the channels, and the leads may have any width.
     field
         In T; zero is added if it is missing. By default 12 values that span the dip.
     energy_range, energies
@@ -80,41 +81,47 @@ def simulate(
     samples
         The number of copies, each a task for the `executor`. Errors fall as its square root.
     shifts, strain
-        In each copy the contacts move by up to `shifts` in m, by default 0.3 widths, and the
-        shape is stretched by up to `strain` at constant area.
+        In each copy the contacts move by up to `shifts` in m, by default 0.3 widths, or not at
+        all with gates or a potential. The shape is stretched by up to `strain` at constant area.
     distortions
         How many weak, smooth random potentials each copy takes in turn from one energy to the
         next. They give further samples at little cost. By default 8, but none if `energies` is
-        given, if `strain` is 0 or if the shape is not chaotic.
+        given, if `strain` is 0 or if the shape is clean and not chaotic.
     step
         The most that the lattice spacing times the highest wavenumber may be.
     """
-    size = math.sqrt(require_device(device).area)
-    unit, seed = checked_shape(shape).normalized(), integer("seed", seed)
-    sizes = contact_widths(device, widths) / size
-    low, high = (k * size for k in wavenumber_window(device, sizes * size, energy_range))
-    levels = (high**2 - low**2) / MEAN_SPACING
-    moves = None if shifts is None else pair("shifts", shifts, 0, 10 * size) / size
-    if not (number("strain", strain, 0, 0.3) or moves is None or moves.any()):
-        raise InputError("with no shifts and no strain all copies are alike; allow one of them")
+    size, seed = math.sqrt(require_device(device).area), integer("seed", seed)
     given = None if field is None else _checked_fields(field)
-    strongest = 0.0 if given is None else float(device.flux(np.abs(given).max()))
-    check_degeneracy(unit, strongest, low**2)
-    spacing = spacing_for(unit, sizes, high, number("step", step, *STEP_RANGE), strongest)
-    check_size(spacing, math.ceil(levels) + 2 * margin_for((1, math.ceil(device.levels))))
-    if distortions is None and (energies is not None or not strain or not chaos(shape).chaotic):
+    arrangement = arrange(
+        device,
+        checked_shape(shape),
+        positions=positions,
+        widths=widths,
+        potential=potential,
+        energy_range=energy_range,
+        shifts=shifts,
+        strain=strain,
+        step=step,
+        flux=0.0 if given is None else float(device.flux(np.abs(given).max())),
+        seed=seed,
+    )
+    (ensemble, tuned, openings, low, high), levels = arrangement, arrangement.levels
+    if distortions is None and (
+        energies is not None or not strain or not (device.disorder or chaos(shape).chaotic)
+    ):
         distortions = 0
     samples, distortions, count = _sample_sizes(device, levels, samples, distortions, energies)
     _check_values(samples * count * len(FIELD_GRID if given is None else given))
 
-    chosen = choose_contacts(unit, sizes, seed=seed) if positions is None else positions
-    places = pair("positions", chosen, 0, 1)
-    ensemble = Ensemble.around(
-        unit, places, sizes, spacing=spacing, seed=seed, shifts=moves, strain=float(strain)
+    outline, scale = ensemble.outline(), math.sqrt(tuned.area)
+    orbits = lead_orbits(
+        tuned,
+        positions=ensemble.positions,
+        widths=openings * scale,
+        disorder=ensemble.disorder and ensemble.disorder.scaled(scale),
+        seed=seed,
+        executor=executor,
     )
-    outline = ensemble.outline()
-    in_unit = sizes * math.sqrt(shape.area)
-    orbits = lead_orbits(shape, positions=places, widths=in_unit, seed=seed, executor=executor)
     ideal = replace(device, transmissions=None, sweep_channels=None, sweep_areas=None)
     half_flux = orbits.half_flux and orbits.half_flux * _broadening(ideal)
     fields, prediction = _fields_and_prediction(ideal, calibration, given, half_flux)
@@ -130,8 +137,8 @@ def simulate(
     return Simulation(
         shape=shape,
         device=device,
-        positions=tuple(places.tolist()),
-        widths=tuple((sizes * size).tolist()),
+        positions=tuple(ensemble.positions.tolist()),
+        widths=tuple((ensemble.widths * size).tolist()),
         outline=outline.scaled(size),
         field=fields,
         wavenumbers=wavenumbers / size,
@@ -146,6 +153,8 @@ def simulate(
             *validity.of_universal_curve(prediction, orbits.warnings),
             *validity.bent_orbits(ideal, fields),
             *validity.ignored(device != ideal),
+            *validity.hard_walls(device, shape, ensemble.potential),
+            *strong_disorder(device),
             *validity.unresolved(fields, found["fwhm"], samples),
             *validity.several_dips(fields, found, profile),
             *validity.small_basis(float(drift), float(drift_error)),
@@ -204,8 +213,9 @@ def _fields_and_prediction(
     fields: Floats | None,
     half_flux: float | None,
 ) -> tuple[Floats, Magnetoconductance | None]:
-    if isinstance(calibration, Calibration) and calibration.k is None:
-        calibration = None
+    if isinstance(calibration, Calibration):
+        calibration = with_own_disorder(calibration, device)
+        calibration = calibration if calibration.k else None
     if fields is None:
         half_field = (half_flux or FALLBACK_HALF_FLUX) / device.flux(1.0)
         # κ(∞) misjudges a dot that is left before κ settles, so the orbits go first.

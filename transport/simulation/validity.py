@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from billiard.shapes.shape import Shape
 from rmt.common.result import Caveat, Floats
 from rmt.theory.dip import FAR, DipSize, Profile, no_single_dip
+from transport.cavity.potentials import OwnPotential
 from transport.device import Device
 from transport.prediction import Magnetoconductance
 from transport.validity import strong_field
@@ -27,11 +29,11 @@ def of_universal_curve(
     prediction: Magnetoconductance | None, of_orbits: tuple[Caveat, ...]
 ) -> tuple[Caveat, ...]:
     """Its warnings, but for those that the simulation and its orbits decide for themselves."""
+    decided = ("short-dwell", "not-chaotic", "strong-field", "strong-disorder", "diffusive-dot")
     return tuple(
         Caveat(warning.code, f"Of the universal curve only: {warning.message}")
         for warning in (prediction.warnings if prediction else ())
-        if warning.code not in ("short-dwell", "not-chaotic", "strong-field")
-        and warning not in of_orbits
+        if warning.code not in decided and warning not in of_orbits
     )
 
 
@@ -55,6 +57,18 @@ def ignored(anything: bool) -> tuple[Caveat, ...]:
         "`weakloc predict` includes them."
     )
     return (Caveat("ideal-cavity", message),) if anything else ()
+
+
+def hard_walls(device: Device, shape: Shape, potential: OwnPotential | None) -> tuple[Caveat, ...]:
+    if potential is None:
+        return ()
+    floor = potential.lowest(shape.normalized()) / (device.fermi_wavenumber**2 * device.area)
+    message = (
+        "Only the waves feel the potential; the universal curve and the orbits have the shape's "
+        f"hard walls and the device's channels. Its lowest value is {floor:.0%} of the Fermi "
+        "energy, and should be 0 where the electrons have the device's density."
+    )
+    return (Caveat("hard-wall-theory", message),)
 
 
 def unresolved(fields: Floats, fwhm: float | None, samples: int) -> tuple[Caveat, ...]:

@@ -40,6 +40,16 @@ Samples = Annotated[
     int | None, Option(min=1, metavar="N", help="S-matrices to draw, for tunnel contacts.")
 ]
 Points = Annotated[int | None, Option(min=2, metavar="N", help="The number of fields.")]
+MeanFreePath = Annotated[
+    float | None,
+    Option(metavar="X", help="The transport mean free path, in the shape's unit of length."),
+]
+Scattering = Annotated[
+    str | None, Option(metavar="NAME", help="Off impurities: isotropic or small-angle.")
+]
+Specularity = Annotated[
+    float | None, Option(metavar="X", help="The chance that a wall reflects like a mirror.")
+]
 
 Layer = Annotated[
     str | None,

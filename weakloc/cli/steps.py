@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -10,11 +11,13 @@ import numpy as np
 from scipy.constants import e
 
 import transport
+from billiard.classical.disorder import Disorder, checked_disorder
 from rmt import InputError
-from rmt.common.checks import integer, positive
+from rmt.common.checks import integer, number, positive
 from rmt.common.result import with_error
 from transport.prediction import DEFAULT_SAMPLES
 from weakloc.cli.values import level_range
+from weakloc.files.devices.gates import gate_rows
 from weakloc.files.units import quantity
 
 if TYPE_CHECKING:
@@ -51,6 +54,10 @@ def geometry(job: Job, described: DeviceFile, seed: int) -> dict[str, Any]:
     return known | {"seed": seed, "executor": job.executor}
 
 
+def shape_rows(described: DeviceFile) -> list[tuple[str, str]]:
+    return [("shape", described.shape.name), *gate_rows(described.shape, described.length_unit)]
+
+
 def calibration_options(
     described: DeviceFile | None = None, *, levels: str | None = None, **others: Any
 ) -> dict[str, Any]:
@@ -61,14 +68,44 @@ def calibration_options(
 
 
 def cached_calibration(job: Job, shape: Any, seed: int, options: dict[str, Any]) -> Calibration:
-    """It depends on the shape alone, so devices that differ in anything else share it."""
+    """Devices with the same shape and disorder share it."""
     from billiard import calibrate
 
-    return job.cached("calibration", calibrate, shape, seed=seed, **options)
+    given = {name: value for name, value in options.items() if value is not None}
+    return job.cached("calibration", calibrate, shape, seed=seed, **given)
+
+
+def device_disorder(described: DeviceFile) -> Disorder | None:
+    """In the shape's unit."""
+    disorder = described.device.disorder
+    return disorder and disorder.scaled(1 / described.length_unit)
+
+
+def shape_disorder(
+    source: str, shape: Any, path: float | None, scattering: str | None, specularity: float | None
+) -> Disorder | None:
+    """What the flags say, or else the device file that the shape came from."""
+    from weakloc.files.devices.reader import stated_disorder
+    from weakloc.files.devices.schema import scattering_named
+
+    typed = {
+        "mean_free_path": path and positive("--mean-free-path", path),
+        "scattering": scattering and scattering_named(scattering),
+        "specularity": specularity and number("--specularity", specularity, 0, 1),
+    }
+    given: dict[str, Any] = {name: x for name, x in typed.items() if x is not None}
+    disorder = replace(stated_disorder(source, shape), **given)
+    if scattering and not disorder.mean_free_path:
+        raise InputError("--scattering is that of impurities; give --mean-free-path too")
+    return checked_disorder(disorder)
 
 
 def device_calibration(job: Job, described: DeviceFile, seed: int) -> Calibration:
-    return cached_calibration(job, described.shape, seed, calibration_options(described))
+    """With disorder no levels are solved, since they would describe the clean dot."""
+    how = calibration_options(described)
+    if disorder := device_disorder(described):
+        how |= {"disorder": disorder, "method": "semiclassical"}
+    return cached_calibration(job, described.shape, seed, how)
 
 
 def calibration_data(calibration: Calibration) -> dict[str, Any]:
@@ -76,7 +113,7 @@ def calibration_data(calibration: Calibration) -> dict[str, Any]:
     return {
         **attributes(calibration, ("k", "k_error", "method", "reason", "mean_level")),
         "estimates": {n: x and attributes(x, ("k", "k_error")) for n, x in estimates.items()},
-        **attributes(calibration.kappa, ("kappa", "kappa_error")),
+        **attributes(calibration.kappa, ("kappa", "kappa_error", "disorder")),
         "warnings": calibration.warnings,
     }
 
@@ -89,7 +126,7 @@ def given_calibration_data(described: DeviceFile) -> dict[str, Any]:
         "reason": "The device file gives k.",
         "mean_level": described.device.levels,
         "estimates": dict.fromkeys(ESTIMATES),
-        **dict.fromkeys(("kappa", "kappa_error")),
+        **dict.fromkeys(("kappa", "kappa_error", "disorder")),
         "warnings": (),
     }
 

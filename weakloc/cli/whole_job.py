@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from billiard import GatedDot
 from rmt.common.result import with_error
 from weakloc.cli import steps
 from weakloc.cli.waves import simulation_data, simulation_sections
@@ -35,7 +36,7 @@ def outcome(described: DeviceFile, result: dict[str, Any]) -> Outcome:
         data["prediction"] = steps.prediction_data(curve)
         highlights = steps.prediction_highlights(curve)
         sections.insert(0, _conductance(curve, result.get("simulation")))
-    rows = [("shape", described.shape.name), *described.device.summary()]
+    rows = [*steps.shape_rows(described), *described.device.summary()]
     if calibration is not None:
         data["calibration"] = steps.calibration_data(calibration)
         kappa = calibration.kappa
@@ -88,10 +89,11 @@ def _dot(described: DeviceFile, result: dict[str, Any]) -> Section:
     if result["state"] is not None:
         unit = f"The unit of length is {1e9 * described.length_unit:.4g} nm."
         drawn = [
+            *drawn[: isinstance(described.shape, GatedDot)],
             Panel(
                 "state",
                 "A wavefunction",
-                f"Of the closed dot. {unit}",
+                f"Of the closed, clean dot. {unit}",
                 result["state"].plot_wavefunction,
             ),
             panels.orbit_panel(result["orbit"]),

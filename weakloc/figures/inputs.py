@@ -9,7 +9,6 @@ import numpy as np
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from weakloc.files.devices.reader import DeviceFile
     from weakloc.files.tables.levels import LevelList
     from weakloc.files.tables.trace import Trace
 
@@ -26,7 +25,6 @@ def draw_levels(ax: Axes, result: LevelList) -> Axes:
     return ax
 
 
-def draw_device(ax: Axes, result: DeviceFile) -> Axes:
-    result.shape.scaled(1e6 * result.length_unit).plot(ax)
+def in_microns(ax: Axes) -> Axes:
     ax.set(xlabel="x (µm)", ylabel="y (µm)")
     return ax

@@ -37,6 +37,7 @@ Area = Annotated[float, BeforeValidator(partial(_positive_quantity, kind="area")
 Density = Annotated[float, BeforeValidator(partial(_positive_quantity, kind="density"))]
 Time = Annotated[float, BeforeValidator(partial(_positive_quantity, kind="time"))]
 Kelvin = Annotated[float, BeforeValidator(partial(_positive_quantity, kind="temperature"))]
+Mobility = Annotated[float, BeforeValidator(partial(_positive_quantity, kind="mobility"))]
 Tesla = Annotated[float, BeforeValidator(partial(_positive_quantity, kind="field"))]
 
 

@@ -20,6 +20,8 @@ Kind = Literal[
     "conductance",
     "temperature",
     "voltage",
+    "energy",
+    "mobility",
 ]
 
 # e²/h in siemens; exact in the SI.
@@ -46,6 +48,8 @@ gauss = 1e-4 * tesla = g = gs
 oersted = gauss = oe
 kelvin = [temperature] = k
 volt = [voltage] = v
+joule = [energy] = j
+electronvolt = 1.602176634e-19 * joule = ev
 ohm = [resistance]
 siemens = 1 / ohm = _ = mho
 quantum = {CONDUCTANCE_UNIT!r} * siemens
@@ -63,6 +67,8 @@ _KINDS: dict[Kind, tuple[str, str]] = {
     "conductance": ("siemens", "3 e^2/h"),
     "temperature": ("kelvin", "100 mK"),
     "voltage": ("volt", "-350 mV"),
+    "energy": ("joule", "5 meV"),
+    "mobility": ("meter**2 / volt / second", "1e6 cm^2/Vs"),
 }
 _SPELLINGS = (
     (r"[{}$\\]", ""),
@@ -78,6 +84,8 @@ _SPELLINGS = (
     (r"^(?:1 ?/|per )", "/"),
 )
 _POWER = re.compile(r"(/?) ?(g0|[a-z]{1,20}) ?\^?([-+]?[1-3])?")
+# Kinds whose unit is a product, in which all after a slash divides.
+_PRODUCTS = ("mobility",)
 _QUANTITY = re.compile(
     r"([-+]?(?:\d+[.,]?\d*|[.,]\d+))"
     r"(?:(?:e(?!2 ?/ ?h)| ?[x×*·⋅] ?10\^?| 10\^)([-+]?\d{1,3}))?[ *]*(.*)",
@@ -99,14 +107,23 @@ def unit_size(unit: str, kind: Kind) -> float | None:
         text = re.sub(pattern, replacement, text)
     if kind == "conductance":
         text = re.sub(r"^([pnumk]?)s$", r"\1siemens", text)
-    if not (match := _POWER.fullmatch(text)):
-        return None
-    power = int(match[3] or 1) * (-1 if match[1] else 1)
     try:
-        one = _registry().Quantity(1.0, _registry().get_name(match[2])) ** power
+        one = _registry().Quantity(1.0)
+        for factor in _factors(text) if kind in _PRODUCTS else [text]:
+            if not (match := _POWER.fullmatch(factor)):
+                return None
+            power = int(match[3] or 1) * (-1 if match[1] else 1)
+            one *= _registry().Quantity(1.0, _registry().get_name(match[2])) ** power
         return float(one.to(_KINDS[kind][0]).magnitude)
     except pint.PintError:
         return None
+
+
+def _factors(text: str) -> list[str]:
+    """Of `cm^2/(V s)`, `cm2/Vs` or `cm2 V-1 s-1`."""
+    above, _, below = re.sub(r"\bv(?=s(ec)?\b)|(?<=\d)(?=[a-z])", r"\g<0> ", text).partition("/")
+    factors = [re.findall(r"[a-z]+\^?(?:[-+]?\d)?|[^ *·⋅.()/-]", part) for part in (above, below)]
+    return factors[0] + [f"/{factor}" for factor in factors[1]]
 
 
 def quantity(name: str, value: Any, kind: Kind) -> float:

@@ -19,6 +19,7 @@ from billiard.classical.contacts.line_shape import (
 )
 from billiard.classical.contacts.passages import passages
 from billiard.classical.contacts.result import LeadOrbits
+from billiard.classical.disorder import Disorder, unit_disorder
 from billiard.classical.statistics.diffusion import kappa_limit
 from billiard.classical.statistics.limit import Limit
 from billiard.classical.tracing.displacement import smoothed_wall
@@ -44,6 +45,7 @@ def lead_orbits(
     positions: ArrayLike,
     widths: ArrayLike,
     flux: ArrayLike | None = None,
+    disorder: Disorder | None = None,
     trajectories: int = 100_000,
     smooth: bool = True,
     seed: int = DEFAULT_SEED,
@@ -59,6 +61,8 @@ def lead_orbits(
         Their lengths along the wall, in the shape's unit; one number serves for both.
     flux
         Where to give the line shape, in h/e through the dot; by default out to eight half widths.
+    disorder
+        Impurities and rough walls, in the shape's unit.
     trajectories
         How many to follow, rounded up to a multiple of 4096.
     smooth
@@ -71,14 +75,17 @@ def lead_orbits(
     check_apart(centres, spans)
     dwell = math.pi * math.sqrt(shape.area) / sizes.sum()
     wanted = {} if flux is None else {"flux": _checked_flux(flux)}
-    grids = _grids(unit, centres, spans, dwell, seed) | wanted
-    tasks = [(unit, centres, spans, grids, seed, part) for part in block_ranges(0, blocks)]
+    disorder = unit_disorder(disorder, shape.area)
+    grids = _grids(unit, centres, spans, disorder, dwell, seed) | wanted
+    tasks = [
+        (unit, centres, spans, disorder, grids, seed, part) for part in block_ranges(0, blocks)
+    ]
     parts = run_tasks(_tally, tasks, label="Orbits between contacts", executor=executor)
     tally = {name: sum((part[name] for part in parts), Moments()) for name in parts[0]}
     line, error = _line_shape(tally["line"], len(grids["flux"]))
     fields = _shares(tally, sizes) | _densities(tally, grids)
     fields |= half_width(tally["width"], grids["trials"])
-    limit = kappa_limit(shape, 0.02, smooth, seed, executor)
+    limit = kappa_limit(shape, 0.02, smooth, seed, executor, disorder)
     fields |= _diffusive_half_flux(limit, dwell)
     orbits = LeadOrbits(
         shape=shape,
@@ -132,9 +139,12 @@ def _returning(paths: dict[str, Floats]) -> Floats:
     return paths["area"][paths["exit"] == paths["entry"]]
 
 
-def _grids(unit: Shape, centres: Floats, spans: Floats, dwell: float, seed: int) -> dict[str, Any]:
+def _grids(
+    unit: Shape, centres: Floats, spans: Floats, disorder: Disorder | None, dwell: float, seed: int
+) -> dict[str, Any]:
     """Fluxes and bins, scaled by a look at the first block."""
-    paths = passages(unit, centres, spans, BLOCK, next(generators(seed, Stream.LEADS, (0, 1))))
+    rng = next(generators(seed, Stream.LEADS, (0, 1)))
+    paths = passages(unit, centres, spans, BLOCK, rng, disorder)
     trials = np.geomspace(1e-5, 1e3, 160)
     half = half_width(width_moments(_returning(paths), trials), trials)["half_flux"] or 1.0
     return {
@@ -147,11 +157,17 @@ def _grids(unit: Shape, centres: Floats, spans: Floats, dwell: float, seed: int)
 
 
 def _tally(
-    unit: Shape, centres: Floats, spans: Floats, grids: dict[str, Any], seed: int, blocks: Blocks
+    unit: Shape,
+    centres: Floats,
+    spans: Floats,
+    disorder: Disorder | None,
+    grids: dict[str, Any],
+    seed: int,
+    blocks: Blocks,
 ) -> dict[str, Moments]:
     tally = dict.fromkeys(("shares", "line", "width", "dwell", "area"), Moments())
     for rng in generators(seed, Stream.LEADS, blocks):
-        paths = passages(unit, centres, spans, BLOCK, rng)
+        paths = passages(unit, centres, spans, BLOCK, rng, disorder)
         back, through = paths["exit"] == paths["entry"], paths["exit"] == 1 - paths["entry"]
         direct, prompt = through & (paths["bounces"] == 0), back & (paths["bounces"] <= 1)
         tally["shares"] += Moments.of(np.column_stack([through, direct, prompt, paths["dwell"]]))

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from billiard.classical.disorder import Disorder
 from billiard.classical.tracing.collision import distance_along, next_bounce
-from billiard.classical.tracing.plane import cross
+from billiard.classical.tracing.plane import cross, scaled
+from billiard.classical.tracing.scattering import Scatterer, scatter_one, scatterer_of
 from billiard.classical.tracing.table import WallTable, table_of
 from billiard.shapes.shape import Shape
 from rmt.common.jit import kernel
@@ -25,13 +27,18 @@ def entering(unit: Shape, positions: Floats, sines: Floats) -> tuple[Complexes, 
 
 
 def passages(
-    unit: Shape, centres: Floats, widths: Floats, count: int, rng: np.random.Generator
+    unit: Shape,
+    centres: Floats,
+    widths: Floats,
+    count: int,
+    rng: np.random.Generator,
+    disorder: Disorder | None = None,
 ) -> dict[str, Floats]:
     """`count` orbits, spread over both openings as a uniform flux would spread them.
 
     `centres` and `widths` are fractions of the outer wall. The area of each path is closed by
     the straight line from its exit back to its entrance, so it depends on no origin or gauge.
-    `exit` is −1 for an orbit that was given up.
+    `exit` is −1 for an orbit that was given up, and `bounces` counts impurities too.
     """
     table = table_of(unit)
     entry = (rng.random(count) * widths.sum() > widths[0]).astype(int)
@@ -39,7 +46,16 @@ def passages(
     points, velocities = entering(unit, positions, rng.uniform(-1, 1, count))
     longest = MOST_DWELL_TIMES * np.pi / (widths.sum() * table.outer_length)
     ends = np.empty((4, count))
-    _follow(table, centres, widths, points, velocities, longest, ends)
+    _follow(
+        table,
+        centres,
+        widths,
+        points,
+        velocities,
+        longest,
+        ends,
+        scatterer_of(disorder, rng, count),
+    )
     return {"entry": entry, **dict(zip(("exit", "bounces", "dwell", "area"), ends, strict=True))}
 
 
@@ -52,14 +68,19 @@ def _follow(
     velocities: Complexes,
     longest: float,
     ends: Floats,
+    scatterer: Scatterer | None,
 ) -> None:
     for n in range(len(points)):
         p, v = points[n], velocities[n]
         opening, bounces, time, swept = -1, -1, 0.0, 0.0
         while opening < 0 and time < longest and bounces < MOST_BOUNCES:
-            flight, point, v, _, wall = next_bounce(table, p, v, 0.0)
+            flight, point, leaving, _, wall = next_bounce(table, p, v, 0.0)
+            if scatterer is not None:
+                flown, leaving = scatter_one(scatterer, n, v, flight, leaving)
+                if flown < flight:
+                    flight, point, wall = flown, p + scaled(flown, v), -1
             swept += cross(p, point)
-            p, time, bounces = point, time + flight, bounces + 1
+            p, v, time, bounces = point, leaving, time + flight, bounces + 1
             position = distance_along(table.walls, wall, p) / table.outer_length
             for lead in range(len(centres) if wall >= 0 and position <= 1 else 0):
                 apart = abs(position - centres[lead])

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from billiard.classical.statistics import correlator
-from billiard.classical.statistics.limit import find_limit
+from billiard.classical.statistics.limit import Motion, find_limit
 from billiard.classical.statistics.lyapunov import chaos
 from billiard.classical.statistics.plateau import (
     FEWEST_BLOCKS,
@@ -109,7 +109,8 @@ def orbit_average(
     if not callable(observable):
         raise InputError("observable must be a function of the arrays x, y, vx and vy")
     scale = math.sqrt(shape.area)
-    motion = chaos(shape, smooth=smooth, seed=seed, executor=executor)
+    verdict = chaos(shape, smooth=smooth, seed=seed, executor=executor)
+    motion = Motion(verdict.chaotic, verdict.warnings)
     centred = _CentredObservable(unit, observable, complex(*shape.centroid), scale, seed)
 
     def total(task: Callable[..., Moments], blocks: Blocks, *arguments: float) -> Moments:

@@ -9,13 +9,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from billiard.classical.disorder import Disorder, unit_disorder
 from billiard.classical.statistics import correlator
 from billiard.classical.statistics.gauge import Gauge, gauge_named
-from billiard.classical.statistics.limit import Limit, find_limit
+from billiard.classical.statistics.limit import Limit, Motion, find_limit
 from billiard.classical.statistics.lyapunov import chaos
-from billiard.classical.statistics.plateau import STEPS, window_moments
+from billiard.classical.statistics.plateau import STEP, STEPS, window_moments
+from billiard.classical.tracing.displacement import smoothed_wall
 from billiard.classical.tracing.flights import flights_at, swept_areas, swept_buffer, uniform_starts
 from billiard.classical.tracing.moments import Moments
+from billiard.classical.tracing.scattering import scatterer_of
 from billiard.classical.tracing.smoothing import unit_shape
 from billiard.classical.tracing.streams import Blocks, Stream, generators, summed_blocks
 from billiard.classical.tracing.table import SWEPT, TIME, VX, VY, X, Y, table_of
@@ -29,6 +32,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 PRECISION_RANGE = (1e-5, 1.0)
+# Where only disorder ends a regular orbit, the first window spans this share of its memory, so that
+# the seventh begins after eight. Beyond the longest step a block would take a minute.
+STEP_IN_MEMORIES, LONGEST_STEP = 1 / 8, 1024.0
 
 
 class Kappa(Result):
@@ -49,6 +55,8 @@ class Kappa(Result):
         that double in length, in the symmetric gauge about the centroid.
     trajectories
         The number of orbits behind κ(∞).
+    disorder
+        At unit area, or None for a clean dot.
     """
 
     kappa: float | None
@@ -64,6 +72,7 @@ class Kappa(Result):
     correlator_error: Floats
     gauge: str
     trajectories: int
+    disorder: Disorder | None = None
     warnings: tuple[Caveat, ...] = ()
 
     def k(self, level: float) -> tuple[float, float]:
@@ -85,13 +94,15 @@ class Kappa(Result):
         return correlator.cosine_transform(self.tau, self.kappa_tau, frequencies)
 
     def summary(self) -> list[tuple[str, str]]:
+        disorder = [("disorder", self.disorder.in_words(" √area"))] if self.disorder else []
         if self.kappa is None:
-            return [("κ(∞)", f"no value: {self.behaviour}")]
+            return [("κ(∞)", f"no value: {self.behaviour}"), *disorder]
         return [
             ("κ(∞)", with_error(self.kappa, self.kappa_error)),
             ("α = k/N^¼", with_error(self.alpha, self.alpha_error)),
             ("settling time", f"{self.settling_time:.3g} √area"),
             ("trajectories", str(self.trajectories)),
+            *disorder,
         ]
 
     def plot(self, ax: Axes) -> Axes:
@@ -107,6 +118,7 @@ def kappa(
     shape: Shape,
     *,
     precision: float = 0.01,
+    disorder: Disorder | None = None,
     origin: Point | None = None,
     gauge: str = "symmetric",
     smooth: bool = True,
@@ -119,6 +131,8 @@ def kappa(
     ----------
     precision
         The relative statistical error of κ(∞). The work grows as its inverse square.
+    disorder
+        Impurities and rough walls, in the shape's unit. With any, every shape has a finite κ.
     origin
         The point (x, y) from which ℓ is measured, in the shape's unit; by default the centroid.
     gauge
@@ -132,9 +146,11 @@ def kappa(
     centre = shape.centroid if origin is None else checked_point("origin", origin)
     offset = (complex(*centre) - complex(*shape.centroid)) / math.sqrt(shape.area)
     potential = gauge_named(gauge, unit, offset)
-    limit = kappa_limit(shape, precision, smooth, seed, executor)
+    disorder = unit_disorder(disorder, shape.area)
+    limit = kappa_limit(shape, precision, smooth, seed, executor, disorder)
     blocks = (0, correlator.block_count(precision))
-    short = summed_blocks(_correlator_task, (unit, potential, seed), blocks, "κ(τ)", executor)
+    arguments = (unit, disorder, potential, seed)
+    short = summed_blocks(_correlator_task, arguments, blocks, "κ(τ)", executor)
     curves = correlator.joined_curves(short, limit.plateau, limit.window)
     alpha = alpha_error = None
     if limit.value is not None and limit.error is not None:
@@ -154,34 +170,58 @@ def kappa(
         correlator_error=curves["correlator_error"],
         gauge=gauge,
         trajectories=limit.plateau.trajectories,
+        disorder=disorder,
         warnings=limit.warnings,
     )
 
 
 def kappa_limit(
-    shape: Shape, precision: float, smooth: bool, seed: int, executor: Executor | None
+    shape: Shape,
+    precision: float,
+    smooth: bool,
+    seed: int,
+    executor: Executor | None,
+    disorder: Disorder | None = None,
 ) -> Limit:
-    """κ(∞) without its curve."""
+    """κ(∞) without its curve, for a `disorder` at unit area."""
     unit = unit_shape(shape, bool(smooth))
-    motion = chaos(shape, smooth=smooth, seed=seed, executor=executor)
 
     def measure(step: float, blocks: Blocks) -> Moments:
-        return summed_blocks(plateau_task, (unit, seed, step), blocks, "κ(∞)", executor)
+        return summed_blocks(plateau_task, (unit, disorder, seed, step), blocks, "κ(∞)", executor)
 
+    motion = _motion(shape, disorder, smooth, seed, executor)
     return find_limit(measure, precision, motion, "κ", cheap=table_of(unit).lockstep)
 
 
-def plateau_task(unit: Shape, seed: int, step: float, blocks: Blocks) -> Moments:
+def _motion(
+    shape: Shape, disorder: Disorder | None, smooth: bool, seed: int, executor: Executor | None
+) -> Motion:
+    if disorder is None:
+        verdict = chaos(shape, smooth=smooth, seed=seed, executor=executor)
+        return Motion(verdict.chaotic, verdict.warnings)
+    step = STEP_IN_MEMORIES * disorder.memory(shape.normalized())
+    if step <= STEP or chaos(shape, smooth=smooth, seed=seed, executor=executor).chaotic:
+        step = STEP
+    return Motion(True, smoothed_wall(shape, smooth), min(step, LONGEST_STEP))
+
+
+def plateau_task(
+    unit: Shape, disorder: Disorder | None, seed: int, step: float, blocks: Blocks
+) -> Moments:
     table, total, swept = table_of(unit), Moments(), swept_buffer(STEPS)
     for rng in generators(seed, Stream.PLATEAU, blocks):
-        total += window_moments(swept_areas(table, uniform_starts(table, rng), step, swept), step)
+        starts, scatterer = uniform_starts(table, rng), scatterer_of(disorder, rng)
+        total += window_moments(swept_areas(table, starts, step, swept, scatterer), step)
     return total
 
 
-def _correlator_task(unit: Shape, gauge: Gauge, seed: int, blocks: Blocks) -> Moments:
+def _correlator_task(
+    unit: Shape, disorder: Disorder | None, gauge: Gauge, seed: int, blocks: Blocks
+) -> Moments:
     table, total = table_of(unit), Moments()
     for rng in generators(seed, Stream.CORRELATOR, blocks):
-        flights = flights_at(table, uniform_starts(table, rng), correlator.STEP, correlator.STEPS)
+        starts, scatterer = uniform_starts(table, rng), scatterer_of(disorder, rng)
+        flights = flights_at(table, starts, correlator.STEP, correlator.STEPS, scatterer)
         elapsed = correlator.STEP * np.arange(correlator.STEPS + 1) - flights[TIME]
         v = flights[VX] + 1j * flights[VY]
         chi, slope = gauge.at(flights[X] + 1j * flights[Y] + v * elapsed)

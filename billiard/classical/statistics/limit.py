@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from billiard.classical.statistics.lyapunov import Chaos
 from billiard.classical.statistics.plateau import STEP, WINDOWS, Plateau, find_plateau
 from billiard.classical.tracing.moments import Moments
 from billiard.classical.tracing.streams import Blocks
@@ -29,6 +29,14 @@ _LONG_TIME_BEHAVIOUR = {
 }
 
 
+class Motion(NamedTuple):
+    """Whether orbits reach everywhere, its warnings, and the length of the first window."""
+
+    ergodic: bool
+    warnings: tuple[Caveat, ...]
+    step: float = STEP
+
+
 @dataclass(frozen=True)
 class Limit:
     plateau: Plateau
@@ -43,25 +51,25 @@ class Limit:
 def find_limit(
     measure: Callable[[float, Blocks], Moments],
     precision: float,
-    motion: Chaos,
+    motion: Motion,
     symbol: str,
     *,
     cheap: bool = False,
 ) -> Limit:
-    """Search for the plateau; a shape that is not chaotic gets only the first batch of orbits."""
-    plateau = find_plateau(measure, precision if motion.chaotic else math.inf)
+    """Search for the plateau; motion that is not ergodic gets only the first batch of orbits."""
+    plateau = find_plateau(measure, precision if motion.ergodic else math.inf, motion.step)
     limit = _limit_of(plateau, motion, symbol)
-    if cheap and motion.chaotic and limit.value is None and limit.behaviour != "zero":
-        later = _limit_of(find_plateau(measure, precision, STRETCH * STEP), motion, symbol)
+    if cheap and motion.ergodic and limit.value is None and limit.behaviour != "zero":
+        later = _limit_of(find_plateau(measure, precision, STRETCH * motion.step), motion, symbol)
         if later.behaviour == "settled":
             limit = later
     return replace(limit, warnings=motion.warnings + limit.warnings)
 
 
-def _limit_of(plateau: Plateau, motion: Chaos, symbol: str) -> Limit:
+def _limit_of(plateau: Plateau, motion: Motion, symbol: str) -> Limit:
     """A settled value; a drifting one, with a wider error and a warning; or none."""
     window = plateau.window
-    if motion.chaotic and not plateau.vanishes and not plateau.diverges:
+    if motion.ergodic and not plateau.vanishes and not plateau.diverges:
         if window is not None and plateau.means[window] > 0:
             value, error = float(plateau.means[window]), float(plateau.errors[window])
             time = plateau.settling_time(window)

@@ -8,6 +8,7 @@ import numpy as np
 
 from billiard.classical.tracing.collision import advance_singly
 from billiard.classical.tracing.lockstep import advance_together, new_record
+from billiard.classical.tracing.scattering import Scatterer, scatter_row
 from billiard.classical.tracing.table import (
     FIELDS,
     HIT,
@@ -31,11 +32,20 @@ LONG_RECORD, SHORT_RECORD = 256, 16
 MOST_BOUNCE_RATE = 10_000
 
 
-def advance(table: WallTable, record: Floats) -> None:
+def advance(table: WallTable, record: Floats, scatterer: Scatterer | None = None) -> None:
     if table.lockstep:
-        advance_together(table.walls, record)
-    else:
+        advance_together(table.walls, record, scatterer)
+    elif scatterer is None:
         advance_singly(table, record, 0.0)
+    else:
+        _advance_by_rows(table, record, scatterer)
+
+
+@kernel()
+def _advance_by_rows(table: WallTable, record: Floats, scatterer: Scatterer) -> None:
+    for bounce in range(len(record) - 1):
+        advance_singly(table, record[bounce : bounce + 2], 0.0)
+        scatter_row(scatterer, record[bounce:].reshape(-1))
 
 
 def uniform_starts(table: WallTable, rng: np.random.Generator) -> Floats:
@@ -58,14 +68,16 @@ def uniform_starts(table: WallTable, rng: np.random.Generator) -> Floats:
     return found[:, :LANES]
 
 
-def records(table: WallTable, starts: Floats, duration: float) -> Iterator[Floats]:
+def records(
+    table: WallTable, starts: Floats, duration: float, scatterer: Scatterer | None = None
+) -> Iterator[Floats]:
     """One record, refilled from its last row until every orbit has passed `duration`."""
     record = new_record(LONG_RECORD)
     record[-1] = starts
     for _ in range(int(MOST_BOUNCE_RATE * duration / LONG_RECORD) + 1):
         stop_if_abandoned()
         record[0] = record[-1]
-        advance(table, record)
+        advance(table, record, scatterer)
         yield record
         if record[-1, TIME].min() > duration:
             return
@@ -84,28 +96,32 @@ def swept_buffer(steps: int) -> Floats:
     return np.empty((steps + 2, LANES))  # the spare row takes what falls beyond the end
 
 
-def swept_areas(table: WallTable, starts: Floats, step: float, swept: Floats) -> Floats:
+def swept_areas(
+    table: WallTable, starts: Floats, step: float, swept: Floats, scatterer: Scatterer | None = None
+) -> Floats:
     """∫ (x v_y − y v_x) dτ up to the times 0, step, ..., as [time, lane], in a `swept_buffer`."""
     if table.lockstep:
         record = new_record(SHORT_RECORD)
         record[-1] = starts
-        if not _sweep_together(table.walls, record, step, swept):
+        if not _sweep_together(table.walls, record, step, swept, scatterer):
             raise _too_narrow()
     else:
-        for record in records(table, starts, step * (len(swept) - 2)):
+        for record in records(table, starts, step * (len(swept) - 2), scatterer):
             _read_swept(record, step, swept)
     return swept[:-1]
 
 
 @kernel()
-def _sweep_together(walls: Floats, record: Floats, step: float, swept: Floats) -> bool:
+def _sweep_together(
+    walls: Floats, record: Floats, step: float, swept: Floats, scatterer: Scatterer | None
+) -> bool:
     duration = step * (len(swept) - 2)
     flat, size = record.reshape(-1), FIELDS * LANES
     last = flat[len(flat) - size :]
     for _ in range(int(MOST_BOUNCE_RATE * duration / SHORT_RECORD) + 1):
         for i in range((SWEPT + 1) * LANES):
             flat[i] = last[i]
-        advance_together(walls, record)
+        advance_together(walls, record, scatterer)
         _read_swept(record, step, swept)
         unfinished = 0
         for i in range(LANES):
@@ -149,10 +165,12 @@ def _momentum(rows: Floats, i: int) -> float:
     return rows[X * LANES + i] * rows[VY * LANES + i] - rows[Y * LANES + i] * rows[VX * LANES + i]
 
 
-def flights_at(table: WallTable, starts: Floats, step: float, steps: int) -> Floats:
+def flights_at(
+    table: WallTable, starts: Floats, step: float, steps: int, scatterer: Scatterer | None = None
+) -> Floats:
     """As [field, lane, n], the row that begins the flight under way at the time n × step."""
     flights = np.empty((SWEPT + 1, LANES, steps + 1))
-    for record in records(table, starts, step * (steps + 1)):
+    for record in records(table, starts, step * (steps + 1), scatterer):
         copy_flights(record, step, flights)
     return flights
 

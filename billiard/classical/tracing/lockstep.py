@@ -18,6 +18,7 @@ import math
 
 import numpy as np
 
+from billiard.classical.tracing.scattering import Scatterer, scatter_row
 from billiard.classical.tracing.table import (
     BEND,
     CURVATURE,
@@ -52,7 +53,7 @@ _FUSED = {"contract", "nsz"}
 
 
 @kernel(fastmath=_FUSED)
-def advance_together(walls: Floats, record: Floats) -> None:
+def advance_together(walls: Floats, record: Floats, scatterer: Scatterer | None = None) -> None:
     """Fill every row of `record` [bounce, field, lane] from its first."""
     flat = record.reshape(-1)
     for bounce in range(len(record) - 1):
@@ -67,6 +68,8 @@ def advance_together(walls: Floats, record: Floats) -> None:
             else:
                 _try_arc(walls, wall, rows)
         _reflect(rows)
+        if scatterer is not None:  # decided when the kernel is compiled
+            scatter_row(scatterer, rows)
 
 
 @kernel(fastmath=_FUSED, inline="always")

@@ -22,6 +22,9 @@ def calibrate(
     electrons: Annotated[
         float | None, Option(min=1, metavar="N", help="Also scale k to a dot with N electrons.")
     ] = None,
+    mean_free_path: options.MeanFreePath = None,
+    scattering: options.Scattering = None,
+    specularity: options.Specularity = None,
     seed: options.Seed = options.DEFAULT_SEED,
     layer: options.Layer = None,
     cell: options.Cell = None,
@@ -36,6 +39,7 @@ def calibrate(
 
     how = steps.calibration_options(levels=levels, precision=precision, method=method)
     walls = weakloc.read_shape(shape, layer=layer, cell=cell, delimiter=delimiter, decimal=decimal)
+    how["disorder"] = steps.shape_disorder(shape, walls, mean_free_path, scattering, specularity)
     result = steps.cached_calibration(job, walls, seed, how)
     data, rows = steps.calibration_data(result), calibration_rows(result)
     highlights = [(f"k at N = {result.mean_level:g}", with_error(result.k, result.k_error))]

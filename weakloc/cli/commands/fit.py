@@ -156,7 +156,13 @@ def _data(result: "transport.TraceFit") -> dict[str, Any]:
         **attributes(result.expected, ("method", "warnings")),
     }
     universal = measured(result, ("k", *shared, "k_geometry", "field_offset"))
-    return universal | {"expected": own, "note": result.note}
+    found = result.equivalent_disorder
+    disorder = found and {
+        "mean_free_path_um": 1e6 * found.mean_free_path,
+        "mean_free_path_range_um": [1e6 * length for length in found.mean_free_path_range],
+        **attributes(found, ("specularity", "specularity_range")),
+    }
+    return universal | {"expected": own, "equivalent_disorder": disorder, "note": result.note}
 
 
 def _account(trace: Any) -> dict[str, Any]:

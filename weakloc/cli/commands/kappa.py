@@ -25,6 +25,9 @@ def kappa(
     gauge: Annotated[
         str, Option(metavar="NAME", help="For κ(τ): symmetric, landau or tangential.")
     ] = "symmetric",
+    mean_free_path: options.MeanFreePath = None,
+    scattering: options.Scattering = None,
+    specularity: options.Specularity = None,
     seed: options.Seed = options.DEFAULT_SEED,
     layer: options.Layer = None,
     cell: options.Cell = None,
@@ -34,14 +37,21 @@ def kappa(
     """The classical flux correlator, its integral κ(τ), and the semiclassical k/N^¼."""
     import billiard
     import weakloc
-    from weakloc.cli.steps import attributes
+    from weakloc.cli.steps import attributes, shape_disorder
     from weakloc.cli.values import number_list
     from weakloc.report.panels import kappa_panel
 
     point: Any = None if origin is None else tuple(number_list("--origin", origin).tolist())
     walls = weakloc.read_shape(shape, layer=layer, cell=cell, delimiter=delimiter, decimal=decimal)
+    disorder = shape_disorder(shape, walls, mean_free_path, scattering, specularity)
     result = billiard.kappa(
-        walls, precision=precision, origin=point, gauge=gauge, seed=seed, executor=job.executor
+        walls,
+        disorder=disorder,
+        precision=precision,
+        origin=point,
+        gauge=gauge,
+        seed=seed,
+        executor=job.executor,
     )
     limits = ("kappa", "kappa_error", "alpha", "alpha_error", "behaviour", "settling_time")
     curves = ("tau", "kappa_tau", "kappa_tau_error", "correlator", "correlator_error")
@@ -50,7 +60,7 @@ def kappa(
         title="Flux correlator",
         subject=walls.name,
         result=result,
-        data=attributes(result, limits + curves),
+        data=attributes(result, (*limits, "disorder", *curves)),
         rows=result.summary(),
         columns=attributes(result, curves),
         highlights=result.summary()[:3],

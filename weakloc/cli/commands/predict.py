@@ -43,7 +43,7 @@ def predict(
         subject=described.name,
         result=curve,
         data=steps.prediction_data(curve),
-        rows=[("shape", described.shape.name), *curve.summary()],
+        rows=[*steps.shape_rows(described), *curve.summary()],
         columns=steps.prediction_columns(curve),
         highlights=steps.prediction_highlights(curve),
         panels=prediction_panels(curve),

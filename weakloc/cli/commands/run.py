@@ -51,6 +51,7 @@ def run(
     calibration = None
     if described.k is None:
         shape, level = described.shape, (_DRAWN_LEVEL, _DRAWN_LEVEL)
+        how["disorder"] = steps.device_disorder(described)
         calibration = result["calibration"] = steps.cached_calibration(job, shape, seed, how)
         result["orbit"] = billiard.trajectory(shape, bounces=60)
         result["state"] = job.cached(

@@ -7,6 +7,7 @@ from weakloc.cli.wrapper import reported
 from weakloc.report.outcome import Outcome, Panel
 
 if TYPE_CHECKING:
+    from billiard import GatedDot
     from weakloc.cli.job import Job
 
 
@@ -21,6 +22,8 @@ def shape(
     decimal: options.Decimal = None,
 ) -> Outcome:
     """Draw a shape, and give its area, perimeter and symmetries and whether it is chaotic.
+
+    For a TOML file with gates, it draws those too, and gives the dot's two openings.
 
     The names, with their parameters:
 
@@ -39,6 +42,7 @@ def shape(
     import weakloc
     from weakloc.cli.sketch import sketch
     from weakloc.cli.steps import attributes
+    from weakloc.files.devices.gates import gate_rows
     from weakloc.files.devices.reader import stated_area
     from weakloc.report.panels import orbit_panel
 
@@ -47,11 +51,14 @@ def shape(
     loops, symmetry = walls.polylines(1e-5), walls.symmetry
     points, holes = np.concatenate(loops), len(loops) - 1
     extent = float(np.ptp(points.real)), float(np.ptp(points.imag))
+    area = stated_area(shape, walls)
+    unit = ((area or 0) / walls.area) ** 0.5
     rows = [
         ("area", f"{walls.area:.7g}"),
         ("perimeter", f"{walls.perimeter:.7g}"),
         ("extent", f"{extent[0]:.5g} × {extent[1]:.5g}"),
-        *_true_size(stated_area(shape, walls), walls.area, extent),
+        *_true_size(area, walls.area, extent),
+        *(gate_rows(walls, unit) if unit else ()),
         ("walls", f"{sum(map(len, walls.loops))} pieces, {holes} hole{'s' * (holes != 1)}"),
         ("symmetry", str(symmetry)),
         *motion.summary(),
@@ -60,13 +67,17 @@ def shape(
     data |= {"holes": holes, "symmetric": bool(symmetry), "symmetry": symmetry}
     data |= attributes(motion, ("chaotic", "lyapunov", "lyapunov_error"))
     data |= attributes(motion, ("regular_share", "regular_share_error"))
+    data["area_um2"], metal = area and 1e12 * area, []
+    if isinstance(walls, billiard.GatedDot):
+        data |= _gates_data(walls, 1e9 * unit or float("nan"))
+        metal = walls.outlines_of_gates()
     caption = "Neighbouring orbits part exponentially unless they are regular."
     return Outcome(
         title="Shape",
         subject=walls.name,
         result={"shape": walls, "chaos": motion},
         data=data,
-        drawing=sketch(loops),
+        drawing=sketch(loops + metal),
         rows=rows,
         columns={
             "x": points.real,
@@ -82,6 +93,17 @@ def shape(
         inputs={"shape": walls},
         warnings=motion.warnings,
     )
+
+
+def _gates_data(dot: "GatedDot", nanometres: float) -> dict[str, Any]:
+    return {
+        "positions": dot.positions,
+        "widths_nm": nanometres * dot.widths,
+        "openings": dot.openings,
+        "depletion_nm": nanometres * dot.depletion,
+        "depletion_error_nm": nanometres * dot.depletion_error,
+        "depletion_range_nm": [nanometres * end for end in dot.depletion_range],
+    }
 
 
 def _true_size(

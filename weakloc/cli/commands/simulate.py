@@ -33,6 +33,12 @@ def simulate(
             metavar="N", help="Weak potentials in each copy; 8, or with --energies 0, by default."
         ),
     ] = None,
+    potential: Annotated[
+        str | None, Option(metavar="FILE", help="A table of x, y and V on a grid, for soft walls.")
+    ] = None,
+    potential_units: Annotated[
+        str | None, Option(metavar="UNITS", help="If its headings lack them: nm,meV or um,V.")
+    ] = None,
     field_max: options.FieldMax = None,
     points: Annotated[
         int | None, Option(min=2, metavar="N", help="The number of fields, with --field-max.")
@@ -42,19 +48,25 @@ def simulate(
     """Solve for the waves in the open dot itself, and compare with the universal curve."""
     import numpy as np
 
+    import billiard
     import transport
     import weakloc
     from rmt import InputError
     from weakloc.cli import steps
     from weakloc.cli.waves import simulation_data, simulation_sections
+    from weakloc.files.tables.potential import read_potential
 
     described = weakloc.read_device(device)
     # The file's [field] is for the prediction, whose hundreds of fields would take long here.
     largest = None if field_max is None else steps.field_range(described, field_max, None)[0]
     if points and not largest:
         raise InputError("--points needs --field-max; without both, the fields suit the dip")
+    if potential_units and not potential:
+        raise InputError("--potential-units needs --potential")
+    grid = potential and read_potential(potential, potential_units)
     known = described.k or steps.device_calibration(job, described, seed)
     given: dict[str, Any] = {
+        "potential": grid,
         "samples": samples,
         "energies": energies,
         "strain": strain,
@@ -69,9 +81,9 @@ def simulate(
         **steps.geometry(job, described, seed),
         **{name: value for name, value in given.items() if value is not None},
     )
-    rows = [("shape", described.shape.name), *result.summary()]
+    rows = [*steps.shape_rows(described), *result.summary()]
     chosen = [name for name in ("positions", "widths") if getattr(described, name) is None]
-    if chosen:
+    if chosen and not isinstance(described.shape, billiard.GatedDot):
         rows.insert(3, ("chosen here", f"the contacts' {' and '.join(chosen)}"))
     curves = steps.attributes(result, ("g_error", "variance", "variance_error"))
     return Outcome(
@@ -84,6 +96,6 @@ def simulate(
         print_columns=True,
         highlights=result.summary()[-2:],
         sections=simulation_sections(result, rows),
-        inputs={"device": described, "shape": described.shape},
+        inputs={"device": described, "shape": described.shape, "potential": grid},
         warnings=result.warnings,
     )

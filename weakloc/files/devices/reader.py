@@ -4,9 +4,13 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+from scipy.constants import e, hbar
 
 import billiard
 from rmt import Caveat, InputError
@@ -14,6 +18,7 @@ from rmt.common.result import Result, with_error
 from transport.device import Device
 from weakloc.figures import inputs as figures
 from weakloc.files.caveats import announce, gathering
+from weakloc.files.devices.gates import gate_rows, gated_shape, unknown_depletion
 from weakloc.files.devices.schema import Contacts, DeviceTables, ShapeTables
 from weakloc.files.disk import FilePath
 from weakloc.files.outlines.names import DEFAULT_SHAPE, named
@@ -41,7 +46,8 @@ class DeviceFile(Result):
     device
         The `transport.Device`.
     shape
-        In its own unit of length, which is `length_unit` metres.
+        In its own unit of length, which is `length_unit` metres. With gates it is a
+        `billiard.GatedDot`, which has contacts of its own.
     k, k_error
         A known calibration, at the Fermi energy.
     levels, precision
@@ -77,6 +83,7 @@ class DeviceFile(Result):
 
     def summary(self) -> list[tuple[str, str]]:
         rows = [("device", self.name), ("shape", self.shape.name), *self.device.summary()]
+        rows += gate_rows(self.shape, self.length_unit)
         if self.widths:
             rows.append(("contact widths", " and ".join(f"{w * 1e9:.4g} nm" for w in self.widths)))
         if self.k is not None:
@@ -84,8 +91,11 @@ class DeviceFile(Result):
         return rows
 
     def plot(self, ax: Axes) -> Axes:
-        """Draw the walls at their true size."""
-        return figures.draw_device(ax, self)
+        """Draw the walls, and any gates and openings, at their true size."""
+        scale = 1e6 * self.length_unit
+        if isinstance(self.shape, billiard.GatedDot):
+            return figures.in_microns(self.shape.plot(ax, scale))
+        return figures.in_microns(self.shape.scaled(scale).plot(ax))
 
 
 def read_device(path: FilePath) -> DeviceFile:
@@ -110,8 +120,9 @@ def read_device(path: FilePath) -> DeviceFile:
         content, text = read_toml(path)
         tables = validated(DeviceTables, content, path)
         with naming(path):
-            shape = _shape(tables.shape, Path(path))
-            device = _device(tables, _area(tables.shape, shape, Path(path)))
+            shape = _shape(tables, Path(path))
+            device = _device(tables, shape, _area(tables.shape, shape, Path(path)))
+        announce(unknown_depletion(tables, device.fermi_wavenumber))
     announce(caveats)
     return DeviceFile(
         name=printable(str(tables.name or Path(path).stem)),
@@ -129,26 +140,57 @@ def read_device(path: FilePath) -> DeviceFile:
 
 def shape_in_toml(path: FilePath, *, borrowed: bool = False) -> billiard.Shape:
     """The shape of a shape or device file; if `borrowed`, another TOML file has named this one."""
-    section = validated(ShapeTables, read_toml(path)[0], path).shape
-    if borrowed and (section.file or "").lower().endswith(".toml"):
-        raise InputError(f"{path} takes its own shape from {section.file}; name that file instead")
-    return _shape(section, Path(path))
+    tables = validated(ShapeTables, read_toml(path)[0], path)
+    if borrowed and (file := tables.shape.file or "").lower().endswith(".toml"):
+        raise InputError(f"{path} takes its own shape from {file}; name that file instead")
+    return _shape(tables, Path(path))
 
 
 def stated_area(path: FilePath, shape: billiard.Shape) -> float | None:
     """The true area in m² of the `shape` from `path`, if that is a TOML file which gives a size."""
-    if Path(path).suffix.lower() != ".toml":
-        return None
-    return validated(ShapeTables, read_toml(path)[0], path).shape.true_area(shape)
+    tables = _tables_of(path)
+    return tables.shape.true_area(shape) if tables else None
 
 
-def _shape(section: ShapeSection, path: Path) -> billiard.Shape:
+def stated_disorder(path: FilePath, shape: billiard.Shape) -> billiard.Disorder:
+    """What `path` says of disorder, if it is a TOML file, in the unit of its `shape`."""
+    if (tables := _tables_of(path)) is None:
+        return billiard.Disorder()
+    with naming(path):
+        has_length = tables.disorder.mean_free_path or tables.disorder.mobility
+        area = _area(tables.shape, shape, Path(path)) if has_length else shape.area
+        return _disorder(tables, area).scaled(math.sqrt(shape.area / area))
+
+
+def _tables_of(path: FilePath) -> ShapeTables | None:
+    is_toml = Path(path).suffix.lower() == ".toml"
+    return validated(ShapeTables, read_toml(path)[0], path) if is_toml else None
+
+
+def _disorder(tables: ShapeTables, area: float) -> billiard.Disorder:
+    """The transport length is ħ k_F/e times the mobility."""
+    section, path = tables.disorder, tables.disorder.mean_free_path
+    if section.mobility:
+        if tables.electrons is None:
+            raise InputError("[disorder] mobility needs the density; add it under [electrons]")
+        path = section.mobility * hbar / e * tables.electrons.fermi_wavenumber(area)
+    return billiard.Disorder(
+        mean_free_path=path, scattering=section.scattering, specularity=section.specularity
+    )
+
+
+def _shape(tables: ShapeTables, path: Path) -> billiard.Shape:
+    section = tables.shape
+    if section.gates is not None:
+        with _keys_for_flags():
+            return gated_shape(tables, _beside(path, section.gates))
     if section.file is not None:
         other = _beside(path, section.file)
         if other.suffix.lower() == ".toml":
             shape = shape_in_toml(other, borrowed=True)
         else:
-            shape = _outline_file(other, section)
+            with _keys_for_flags():
+                shape = shape_in_file(other, **section.file_options())
     elif section.vertices or section.outline:
         shape = billiard.outline(section.pieces(), name=path.name)
     else:
@@ -160,10 +202,12 @@ def _beside(path: Path, file: str) -> Path:
     return path.parent / Path(file.replace("\\", "/")).expanduser()
 
 
-def _outline_file(path: Path, section: ShapeSection) -> billiard.Shape:
+@contextmanager
+def _keys_for_flags() -> Iterator[None]:
+    """Here the remedy for a layout's fault is a key, not a flag."""
     try:
-        return shape_in_file(path, **section.file_options())
-    except InputError as error:  # here the remedy is a key, not a flag
+        yield
+    except InputError as error:
         raise InputError(re.sub(r" --(\w+)", r" [shape] \1", str(error))) from None
 
 
@@ -185,16 +229,21 @@ def _size_advice(section: ShapeSection, shape: billiard.Shape, path: Path) -> st
     return 'add area = "0.5 um^2", or the true length of 1 in the drawing, like unit = "100 nm"'
 
 
-def _device(tables: DeviceTables, area: float) -> Device:
+def _device(tables: DeviceTables, shape: billiard.Shape, area: float) -> Device:
     electrons = tables.electrons
     count = electrons.count or (electrons.density or 0) * area
     if count < 1:
         raise InputError(f"the density puts {count:.2g} electrons in the dot; check its unit")
     mass = {"effective_mass": electrons.effective_mass} if electrons.effective_mass else {}
     closed = Device(area=area, electrons=count, **mass)  # type: ignore[arg-type]
+    contacts = tables.contacts
+    if isinstance(shape, billiard.GatedDot) and not contacts.widths:
+        widths = tuple(shape.widths * math.sqrt(area / shape.area))
+        contacts = contacts.model_copy(update={"widths": widths})
     return replace(
         closed,
-        channels=_channels(tables.contacts, closed.fermi_wavenumber),
+        channels=_channels(contacts, closed.fermi_wavenumber),
+        disorder=_disorder(tables, area),
         transmissions=tables.contacts.transmissions,
         dephasing_time=tables.dephasing.time,
         gamma=tables.dephasing.gamma,
@@ -212,6 +261,7 @@ def _channels(contacts: Contacts, fermi_wavenumber: float) -> tuple[int, int]:
     if min(first, second) < 1:
         raise InputError(
             f"a contact narrower than {math.pi / fermi_wavenumber * 1e9:.3g} nm has no open "
-            "channel at this density; widen it"
+            f"channel at this density, and one is {min(contacts.widths or [0]) * 1e9:.3g} nm wide; "
+            "widen it, or lower any depletion"
         )
     return first, second

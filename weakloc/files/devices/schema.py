@@ -2,13 +2,27 @@
 
 from __future__ import annotations
 
+import math
+import re
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from billiard import Disorder
 from rmt import InputError
 from weakloc.files.outlines.section import ShapeSection
-from weakloc.files.schema import Area, Count, Density, Kelvin, Length, Number, Section, Tesla, Time
+from weakloc.files.schema import (
+    Area,
+    Count,
+    Density,
+    Kelvin,
+    Length,
+    Mobility,
+    Number,
+    Section,
+    Tesla,
+    Time,
+)
 
 # A file that states no version has version 1.
 FORMAT_VERSION = 1
@@ -17,6 +31,11 @@ FORMAT_VERSION = 1
 def _range_as_pair(value: Any) -> Any:
     """Allow "51:300", as on the command line."""
     return value.split(":") if isinstance(value, str) else value
+
+
+def scattering_named(text: str) -> str:
+    """Allow "Small angle" for "small-angle"."""
+    return Disorder(scattering=re.sub(r"[ _]", "-", text.strip().lower())).scattering
 
 
 Channels = tuple[Annotated[Count, Field(ge=1)], Annotated[Count, Field(ge=1)]]
@@ -33,6 +52,7 @@ class DeviceSection(Section):
             "electrons": Electrons,
             "contacts": Contacts,
             "dephasing": Dephasing,
+            "disorder": DisorderSection,
             "gate_sweep": GateSweep,
             "calibration": CalibrationSection,
             "field": FieldSection,
@@ -51,18 +71,16 @@ class Electrons(DeviceSection):
         self.one_of("density", "count")
         return self
 
+    def fermi_wavenumber(self, area: float) -> float:
+        """In a dot of this area."""
+        return math.sqrt(2 * math.pi * (self.density or (self.count or 0) / area))
+
 
 class Contacts(DeviceSection):
     channels: Channels | None = None
     widths: tuple[Length, Length] | None = None
     positions: tuple[Fraction, Fraction] | None = None
     transmissions: Any = None  # `transport.Device` checks its several forms
-
-    @model_validator(mode="after")
-    def _is_open(self) -> Self:
-        if self.channels is None and self.widths is None:
-            raise InputError("needs channels or widths; add channels = [3, 3], say")
-        return self
 
 
 class Dephasing(DeviceSection):
@@ -72,6 +90,20 @@ class Dephasing(DeviceSection):
     @model_validator(mode="after")
     def _is_given_once(self) -> Self:
         self.one_of("time", "gamma", required=False)
+        return self
+
+
+class DisorderSection(DeviceSection):
+    mean_free_path: Length | None = None
+    mobility: Mobility | None = None
+    scattering: Annotated[str, AfterValidator(scattering_named)] = "isotropic"
+    specularity: Fraction = 1.0
+
+    @model_validator(mode="after")
+    def _is_given_once(self) -> Self:
+        self.one_of("mean_free_path", "mobility", required=False)
+        if self.scattering != "isotropic" and not (self.mean_free_path or self.mobility):
+            raise InputError("has scattering but no impurities; add mean_free_path or mobility")
         return self
 
 
@@ -107,7 +139,8 @@ class ShapeTables(DeviceSection):
     name: str | int | float | None = None
     shape: ShapeSection
     electrons: Electrons | None = None
-    contacts: Contacts | None = None
+    contacts: Contacts = Contacts()
+    disorder: DisorderSection = DisorderSection()
     dephasing: Dephasing = Dephasing()
     gate_sweep: GateSweep = GateSweep()
     calibration: CalibrationSection = CalibrationSection()
@@ -128,4 +161,12 @@ class ShapeTables(DeviceSection):
 
 class DeviceTables(ShapeTables):
     electrons: Electrons
-    contacts: Contacts
+
+    @model_validator(mode="after")
+    def _is_open(self) -> Self:
+        if not (self.contacts.channels or self.contacts.widths or self.shape.gates):
+            problem = "needs channels or widths; add channels = [3, 3], say"
+            if "contacts" not in self.model_fields_set:
+                problem = "is missing; add it (`weakloc init` writes an example)"
+            raise InputError(f"[contacts]: {problem}")
+        return self

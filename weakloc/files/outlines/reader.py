@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
@@ -44,9 +44,23 @@ def read_layer(path: FilePath, layer: str | None = None, cell: str | None = None
     from weakloc.files.outlines.dxf import read_dxf
     from weakloc.files.outlines.gds import read_gds
 
-    with _sane_numbers():
+    with sane_numbers():
         is_dxf = Path(path).suffix.lower() == ".dxf"
         return read_dxf(path, layer) if is_dxf else read_gds(path, layer, cell)
+
+
+def metal_in_file(
+    path: FilePath, layer: str | int | None = None, cell: str | None = None
+) -> list[Any]:
+    """All filled figures on a layer of a layout, as Shapely polygons."""
+    text, suffix = os.fspath(path), Path(path).suffix.lower()
+    if suffix not in (".dxf", *GDS_SUFFIXES):
+        raise InputError(f"the gates must be a GDSII or DXF layout, not {text}")
+    check_options(text, suffix, layer, cell)
+    with naming(text):
+        found = read_layer(text, None if layer is None else str(layer), cell)
+    announce(found.remarks.caveats(Path(path).name))
+    return [region.polygon for region in found.regions]
 
 
 def check_options(source: str, suffix: str, layer: object, cell: object) -> None:
@@ -105,14 +119,14 @@ def _layout_shape(path: str, layer: str | None, cell: str | None, name: str) -> 
     from weakloc.files.outlines.layer import single_outline
 
     found = read_layer(path, layer, cell)
-    with _sane_numbers(), found.remarks.explaining():
+    with sane_numbers(), found.remarks.explaining():
         shape = single_outline(found, name)
     announce(found.remarks.caveats(name))
     return shape
 
 
 @contextmanager
-def _sane_numbers() -> Iterator[None]:
+def sane_numbers() -> Iterator[None]:
     """A damaged coordinate or scale is still a number, and may defeat any step of the geometry."""
     try:
         with np.errstate(all="raise", under="ignore"):

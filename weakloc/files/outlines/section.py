@@ -64,7 +64,7 @@ class Hole(Loop):
 
 
 class ShapeSection(Loop):
-    """A named shape with its parameters as further keys, a file, or walls; and the true size."""
+    """A named shape with its parameters as further keys, a file, gates or walls; and its size."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -72,6 +72,10 @@ class ShapeSection(Loop):
 
     kind: str | None = None
     file: str | None = None
+    gates: str | None = None
+    inside: Pair | None = None
+    depletion: Length | None = None
+    depletion_error: Length | None = None
     layer: Any = None
     cell: str | None = None
     delimiter: str | None = None
@@ -82,7 +86,7 @@ class ShapeSection(Loop):
 
     @classmethod
     def other_keys(cls, given: dict[str, Any]) -> list[str]:
-        drawn = given.keys() & {"file", "vertices", "outline"}
+        drawn = given.keys() & {"file", "gates", "vertices", "outline"}
         if not isinstance(kind := given.get("kind", None if drawn else DEFAULT_SHAPE), str):
             return []
         return list(inspect.signature(NAMED[named(kind).name.partition(":")[0]]).parameters)
@@ -102,10 +106,25 @@ class ShapeSection(Loop):
 
     @model_validator(mode="after")
     def _is_one_shape(self) -> Self:
-        self.one_of("kind", "file", "vertices", "outline", required=False)
+        self.one_of("kind", "file", "gates", "vertices", "outline", required=False)
         self.one_of("area", "unit", required=False)
+        if self.gates is not None:
+            return self._is_gated()
+        for key in ("inside", "depletion", "depletion_error"):
+            if getattr(self, key) is not None:
+                raise InputError(f'has {key} but no gates; name the metal as gates = "layout.gds"')
         if self.file is None and (keys := self.file_options()):
             raise InputError(f"has {next(iter(keys))} but no file; add the file or remove that key")
+        return self
+
+    def _is_gated(self) -> Self:
+        if self.inside is None:
+            raise InputError("has gates but no point in the dot; add inside = [0, 0], say")
+        if self.depletion_error and not self.depletion:
+            raise InputError("has depletion_error but no depletion; add that, or remove both")
+        for key in ("area", "holes", "delimiter", "decimal"):
+            if getattr(self, key):
+                raise InputError(f"has gates and {key}; the layout and its unit give the whole dot")
         return self
 
     def file_options(self) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""From the metal of a layout to the dot that it encloses."""

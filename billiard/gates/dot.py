@@ -1,0 +1,160 @@
+"""A dot that gates enclose, with its two openings."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import shapely
+import shapely.affinity
+from numpy.typing import ArrayLike
+
+from billiard.figures import contacts as figures
+from billiard.gates.growth import cut_regions, widened, with_arcs
+from billiard.gates.layout import Layout, layout_of
+from billiard.shapes.outline import outline
+from billiard.shapes.pieces import Point, as_point, as_points
+from billiard.shapes.shape import Shape
+from rmt.common.checks import InputError, number, positive
+from rmt.common.result import Complexes, Floats
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# An opening is tuned to this share of its width, which is under 0.05 channels, in so many steps.
+TUNED_WITHIN, TUNING_STEPS = 0.01, 12
+# The gates are drawn out to this many times the dot's size.
+_SHOWN = 1.7
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class GatedDot(Shape):
+    """A `Shape` that gates enclose, cut off across two openings. Make one with `gated_dot`.
+
+    Predictions, fits and simulations take their contacts from it, unless they are given
+    `positions`. Lengths are in the layout's unit. A moved or scaled copy is a plain `Shape`.
+
+    Attributes
+    ----------
+    openings
+        The two ends of each opening; the opening further left comes first.
+    positions, widths
+        Of the openings: fractions of the outer wall, and lengths.
+    depletion, depletion_error, tuned
+        As given.
+    """
+
+    layout: Layout
+    openings: tuple[tuple[Point, Point], ...]
+    depletion: float
+    depletion_error: float = 0.0
+    tuned: bool = False
+
+    @property
+    def mouths(self) -> Complexes:
+        """The `openings` as x + i y [opening, end]."""
+        return np.array(self.openings) @ np.array([1, 1j])
+
+    @property
+    def widths(self) -> Floats:
+        return np.abs(self.mouths[:, 1] - self.mouths[:, 0])
+
+    @cached_property
+    def positions(self) -> tuple[float, float]:
+        first, second = positions_on(self, self.mouths.mean(axis=1)).tolist()
+        return first, second
+
+    @property
+    def depletion_range(self) -> tuple[float, float]:
+        """The least and greatest depletion width that leave two openings."""
+        return self.layout.depletion_range
+
+    def reservoirs(self) -> list[Any]:
+        """The region beyond each opening, as a Shapely polygon."""
+        return _cut(self.layout, self.depletion)[1]
+
+    def outlines_of_gates(self) -> list[Complexes]:
+        """The rings of the metal near the dot, as x + i y."""
+        wall = shapely.Polygon(as_points(self.polylines(1e-3)[0])).envelope
+        near = self.layout.metal.intersection(shapely.affinity.scale(wall, _SHOWN, _SHOWN))
+        rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(near)))
+        return [shapely.get_coordinates(ring) @ np.array([1, 1j]) for ring in rings]
+
+    def plot(self, ax: Axes, scale: float = 1.0) -> Axes:
+        """Draw the gates, the dot and its openings, with all lengths times `scale`."""
+        self.scaled(scale).plot(ax)
+        gates = [scale * ring for ring in self.outlines_of_gates()]
+        return figures.draw_openings(figures.draw_gates(ax, gates), list(scale * self.mouths))
+
+
+def positions_on(shape: Shape, points: Complexes) -> Floats:
+    """The fractions of the outer wall that lie nearest to these points."""
+    wall = shapely.LineString(as_points(shape.polylines(1e-6)[0]))
+    return shapely.line_locate_point(wall, shapely.points(as_points(points)), normalized=True)
+
+
+def gated_dot(
+    gates: Iterable[ArrayLike],
+    *,
+    inside: Point,
+    depletion: float,
+    depletion_error: float = 0.0,
+    tuned: bool = False,
+    name: str = "gated dot",
+) -> GatedDot:
+    """The dot round a point, when the electrons keep a fixed distance from the metal.
+
+    Parameters
+    ----------
+    gates
+        The metal: polygons as (n, 2) arrays, or Shapely polygons. They may overlap.
+    inside
+        A point (x, y) in the dot.
+    depletion, depletion_error
+        How far the wall stands from the metal, and its standard error, in the gates' unit.
+    tuned
+        The openings are held at the device's channels whatever the depletion, as when those were
+        measured. Otherwise the error of the depletion also changes the channels.
+
+    Raises
+    ------
+    InputError
+        Unless that leaves a dot with two openings; the message gives the depletions that do.
+    """
+    layout = layout_of(gates, inside)
+    layout.check(positive("depletion", depletion))
+    error = number("depletion_error", depletion_error, 0)
+    return replace(grown(layout, float(depletion), name), depletion_error=error, tuned=bool(tuned))
+
+
+def _cut(layout: Layout, depletion: float) -> tuple[Any, list[Any], Complexes]:
+    centre = complex(*layout.centre)
+    return cut_regions(layout.metal, depletion, layout.openings, centre, layout.radius)
+
+
+def grown(layout: Layout, depletion: float, name: str) -> GatedDot:
+    """For a depletion within the layout's range."""
+    region, _, mouths = _cut(layout, depletion)
+    wall, *holes = (with_arcs(r, layout.metal, depletion) for r in shapely.get_rings(region))
+    loops = outline(wall, holes=holes).loops
+    openings = tuple((as_point(a), as_point(b)) for a, b in mouths)
+    return GatedDot(loops, name, layout=layout, openings=openings, depletion=depletion)
+
+
+@lru_cache(maxsize=32)
+def regrown(dot: GatedDot, depletion: float, widths: tuple[float, float] | None = None) -> GatedDot:
+    """The dot at another depletion, and with its openings tuned to the `widths`."""
+    layout = dot.layout
+    for _ in range(TUNING_STEPS):
+        changes = np.zeros(2) if widths is None else widths + (2 * depletion - layout.gaps)
+        if (np.abs(changes) <= TUNED_WITHIN * np.array(widths or 1)).all():
+            layout.check(depletion)
+            return grown(layout, depletion, dot.name)
+        metal = layout.metal
+        for neck, change, gap in zip(layout.openings, changes, layout.gaps, strict=True):
+            metal = widened(metal, neck, float(np.clip(change, -gap / 4, gap / 4)))
+        layout = Layout.around(metal, layout.centre)
+    raise InputError("the openings cannot be tuned to these channels; change the depletion")
