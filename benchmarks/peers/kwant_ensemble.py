@@ -4,7 +4,8 @@
 
 It shares no code with weakloc, and draws the ensemble that `transport.simulate` draws by default:
 the asymmetric stadium stretched by up to 3%, and leads that are moved by up to 0.3 widths from the
-middles of the left and the top wall. It takes some ten CPU minutes.
+middles of the left and the top wall. It takes some twenty CPU minutes, and
+skips the copies that the file has already.
 """
 
 import json
@@ -22,7 +23,7 @@ AREA = 3 + 3 * np.pi / 4  # a box of 1 × 2, a square and three quarter disks
 FLUXES = [0, 0.13, 0.35, 0.9]
 # k w/π, on the plateau of two channels.
 HALF_WAVES = (2.35, 2.75)
-COPIES, ENERGIES = 32, 24
+COPIES, ENERGIES = 96, 24
 LEFT, TOP = -1.5 + 0.5j, -0.5 + 1j
 # A staircase wall reflects as if it stood this many spacings beyond the line that cut it.
 OVERHANG = 0.35
@@ -85,10 +86,14 @@ def system(cells: set[tuple[int, int]], leads: list[Any], flux: float) -> Any:
 
 
 def main(path: Path) -> None:
-    rng, means = np.random.default_rng(0), []
-    for _ in range(COPIES):
+    rng = np.random.default_rng(0)
+    means = json.loads(path.read_text("utf-8"))["g"] if path.exists() else []
+    about = "Simulated by benchmarks/peers/kwant_ensemble.py: mean g [copy, flux] in e²/h."
+    for copy in range(COPIES):
         geometry = cells_and_leads(rng)
         shares = (np.arange(ENERGIES) + rng.random()) / ENERGIES
+        if copy < len(means):
+            continue
         steps = np.interp(shares, [0, 1], HALF_WAVES) * np.pi / WIDTH * SPACING
         energies = steps**2 * (1 - steps**2 / 16)  # the lattice's dispersion, over all directions
         row = []
@@ -97,9 +102,8 @@ def main(path: Path) -> None:
             found = (solver.smatrix(built, e, check_hermiticity=False) for e in energies)
             row.append(round(2 * np.mean([s.transmission(1, 0) for s in found]), 4))
         means.append(row)
-    about = "Simulated by benchmarks/peers/kwant_ensemble.py: mean g [copy, flux] in e²/h."
-    table = {"about": about, "half_waves": HALF_WAVES, "flux": FLUXES, "g": means}
-    path.write_text(json.dumps(table, ensure_ascii=False) + "\n", encoding="utf-8")
+        table = {"about": about, "half_waves": HALF_WAVES, "flux": FLUXES, "g": means}
+        path.write_text(json.dumps(table, ensure_ascii=False) + "\n", encoding="utf-8")
 
 
 if __name__ == "__main__":

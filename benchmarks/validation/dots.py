@@ -14,6 +14,7 @@ import numpy as np
 
 import billiard
 import transport
+from benchmarks.validation.layouts import gates
 from billiard import Shape
 from billiard.calibration.survey import arc_loop
 from billiard.classical.contacts.placement import choose_contacts
@@ -23,12 +24,30 @@ from transport.cavity.ensemble import Ensemble
 
 AREA = 0.5e-12
 # The seed and the number of dots of each set.
-SETS = {"training": (1, 18), "tuning": (2, 20), "test": (3, 20)}
+SETS = {
+    "training": (1, 18),
+    "tuning": (2, 20),
+    "test": (3, 20),
+    "disorder": (4, 10),
+    "gates": (5, 5),
+}
 HALF = math.pi
 
 
 def shapes(name: str) -> dict[str, Shape]:
-    if name == "training":
+    walls: dict[str, Any] = {}
+    if name == "gates":
+        named = [
+            billiard.gated_dot(
+                gates(70, n), inside=(0, 0), depletion=55 + 6 * n, name=f"layout {n}"
+            )
+            for n in range(SETS[name][1])
+        ]
+    elif name == "disorder":
+        named = [billiard.disk(), billiard.rectangle(width=1.5, height=1)]
+        named += [billiard.stadium(straight=0.8), billiard.asymmetric_stadium(straight=1.1)]
+        named += [billiard.sinai(width=1.2, height=1, radius=0.22, x=0.4, y=0.45)]
+    elif name == "training":
         walls = {
             "concave quadrangle": arc_loop(
                 [(0, 0), (1.2, 0.1), (1, 1), (-0.1, 0.8)], [-0.5, -0.3, -0.6, -0.4]
@@ -86,15 +105,24 @@ def shapes(name: str) -> dict[str, Shape]:
 
 
 def device(dot: dict[str, Any]) -> transport.Device:
+    disorder = billiard.Disorder(**dot.get("disorder", {}))
     return transport.Device(
-        area=AREA, electrons=dot["electrons"], channels=dot["channels"], gamma=dot["gamma"]
+        area=AREA,
+        disorder=disorder,
+        electrons=dot["electrons"],
+        channels=dot["channels"],
+        gamma=dot["gamma"],
     )
 
 
 def dots(name: str) -> Iterator[dict[str, Any]]:
     """Half have well-chosen contacts, and half any that fit. A third have dephasing."""
     seed, count = SETS[name]
-    chaotic = [shape for shape in shapes(name).values() if billiard.chaos(shape).chaotic]
+    chaotic = [
+        shape
+        for shape in shapes(name).values()
+        if name == "disorder" or billiard.chaos(shape).chaotic
+    ]
     for n, shape in enumerate(islice(cycle(chaotic), count)):
         rng = np.random.default_rng([seed, n])
         first = int(rng.integers(1, 5))
@@ -105,7 +133,19 @@ def dots(name: str) -> Iterator[dict[str, Any]]:
             "gamma": round(8 ** rng.random(), 1) if rng.random() < 1 / 3 else 0.0,
             "contacts": "chosen" if (n + n // len(chaotic)) % 2 else "random",
         }
-        yield dot | {"positions": _positions(shape.normalized(), dot, rng)}
+        if name == "disorder":
+            dot["disorder"] = _disorder(n, rng)
+        if name == "gates":
+            yield dot | {"contacts": "openings", "positions": None}
+        else:
+            yield dot | {"positions": _positions(shape.normalized(), dot, rng)}
+
+
+def _disorder(n: int, rng: np.random.Generator) -> dict[str, Any]:
+    """In turn: isotropic impurities, rough walls, small-angle impurities, and the first two."""
+    path = {"mean_free_path": float(f"{0.7e-6 * 10 ** rng.random():.2g}")}
+    rough = {"specularity": round(0.9 * rng.random(), 2)}
+    return [path, rough, path | {"scattering": "small-angle"}, path | rough][n % 4]
 
 
 def _positions(unit: Shape, dot: dict[str, Any], rng: np.random.Generator) -> list[float]:

@@ -53,21 +53,24 @@ def rows_of(name: str, dot: dict[str, Any]) -> list[dict[str, Any]]:
     device, shape = dots.device(dot), dots.shapes(name)[dot["shape"]]
     field, known = (
         np.array(dot["field_mT"]) / 1e3,
-        Geometry(shape, tuple(dot["positions"]), None, 0),
+        Geometry.checked(shape, dot["positions"], None, 0),
     )
     cases = known.cases(device, None)
     estimates = {
         "expected": estimate_curve(device, cases, True, None),
         "orbits": estimate_curve(device, [replace(c, leads_fit=False) for c in cases], True, None),
     }
-    if dot["contacts"] == "chosen":
+    if dot["contacts"] == "chosen" and name == "test":
         estimates["plausible"] = replace(known, positions=None).estimate(device, None)
     label = {key: dot[key] for key in ("shape", "electrons", "channels", "gamma", "contacts")}
+    if device.disorder:
+        label["disorder"] = device.disorder.scaled(1e6).in_words(" µm")
     rows = [
         label | {"route": route} | misses(dot, expected_conductance(known, estimate, field))
         for route, estimate in estimates.items()
     ]
-    if dot["contacts"] != "chosen" and not dot["gamma"]:  # the fit doubles the cost
+    # The fit doubles the cost.
+    if name != "test" or (dot["contacts"] != "chosen" and not dot["gamma"]):
         return rows
     options = {"background": "constant", "fixed": {"field_offset": 0.0}}
     both_sides = np.append(-field[:0:-1], field), np.append(dot["g"][:0:-1], dot["g"])
@@ -102,7 +105,7 @@ def figures(rows: list[dict[str, str]]) -> dict[str, float]:
         "of them without a warning": np.sum(~(worst <= 0.25) & ~warned),
         "with a warning": warned.sum(),
     }
-    for prefix in ("", "universal_") if rows[0]["route"] == "expected" else ():
+    for prefix in ("", "universal_") if any(row.get("fitted_gamma") for row in rows) else ():
         miss = abs(column(f"{prefix}fitted_gamma") - column("gamma"))
         pulls = (miss / column(f"{prefix}fitted_gamma_error"))[np.isfinite(miss)]
         found[f"{prefix}fits"] = len(pulls)
@@ -117,7 +120,8 @@ def table_of(name: str) -> Path:
 def report(name: str) -> dict[str, dict[str, float]]:
     with table_of(name).open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
-    return {route: figures([row for row in rows if row["route"] == route]) for route in ROUTES}
+    by_route = {route: [row for row in rows if row["route"] == route] for route in ROUTES}
+    return {route: figures(chosen) for route, chosen in by_route.items() if chosen}
 
 
 def main(name: str) -> None:

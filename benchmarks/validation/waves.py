@@ -15,7 +15,7 @@ import numpy as np
 import transport
 from benchmarks.validation import dots
 
-COPIES = {"training": 14, "tuning": 20, "test": 16}
+COPIES = {"training": 14, "tuning": 20, "test": 16, "disorder": 20, "gates": 16}
 
 
 def table_of(name: str) -> Path:
@@ -30,7 +30,7 @@ def simulated(name: str) -> list[dict[str, Any]]:
 def with_waves(name: str, number: int, dot: dict[str, Any]) -> dict[str, Any]:
     device, shape = dots.device(dot), dots.shapes(name)[dot["shape"]]
     # No test dot shares its copies with another, or with the expected curve, whose seed is 0.
-    seed = 2 + number if name == "test" else 1
+    seed = 1 if name in ("training", "tuning") else 2 + number
     waves = transport.simulate(
         device, shape, positions=dot["positions"], samples=COPIES[name], seed=seed
     )

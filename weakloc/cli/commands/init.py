@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from weakloc.cli import options
 from weakloc.cli.printing import note, print_json
@@ -10,6 +10,9 @@ from weakloc.cli.printing import note, print_json
 
 def init(
     file: Annotated[str, Argument(help="The file to write.")] = "device.toml",
+    gates: Annotated[
+        bool, Option("--gates", help="Describe the dot by its gates, with an example gates.gds.")
+    ] = False,
     json: options.Json = False,
     overwrite: options.Overwrite = False,
 ) -> None:
@@ -21,10 +24,15 @@ def init(
     from rmt import InputError
     from weakloc.files.disk import write_bytes
 
-    if os.path.lexists(file) and not overwrite:
-        raise InputError(f"{file} exists already; name another file, or give --overwrite")
-    example = files("weakloc_data") / "devices" / "example.toml"
-    write_bytes(file, example.read_bytes(), overwrite=overwrite)
+    copies = {file: "example.toml"}
+    if gates:
+        copies = {file: "gated.toml", os.path.join(os.path.dirname(file), "gates.gds"): "gates.gds"}
+    for path in copies:
+        if os.path.lexists(path) and not overwrite:
+            raise InputError(f"{path} exists already; name another file, or give --overwrite")
+    for path, example in copies.items():
+        content = (files("weakloc_data") / "devices" / example).read_bytes()
+        write_bytes(path, content, overwrite=overwrite)
     if json:
         print_json({"file": file, "warnings": []})
     note(f"Wrote {file}. Describe your dot in it, then: weakloc run {shlex.quote(file)}")
