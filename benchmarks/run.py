@@ -13,7 +13,17 @@ import sys
 from pathlib import Path
 from typing import Any
 
-ROWS = ("spectrum", "sweep", "bounces", "threads", "delta3", "delta_g", "open_cavity", "table")
+ROWS = (
+    "spectrum",
+    "sweep",
+    "bounces",
+    "disorder",
+    "threads",
+    "delta3",
+    "delta_g",
+    "open_cavity",
+    "table",
+)
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
 from benchmarks import growth, harness  # noqa: E402 (needs the path above)

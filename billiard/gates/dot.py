@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from billiard.figures import contacts as figures
 from billiard.gates.growth import cut_regions, widened, with_arcs
-from billiard.gates.layout import Layout, layout_of
+from billiard.gates.layout import GateLayout, layout_of
 from billiard.shapes.outline import outline
 from billiard.shapes.pieces import Point, as_point, as_points
 from billiard.shapes.shape import Shape
@@ -47,7 +47,7 @@ class GatedDot(Shape):
         As given.
     """
 
-    layout: Layout
+    layout: GateLayout
     openings: tuple[tuple[Point, Point], ...]
     depletion: float
     depletion_error: float = 0.0
@@ -130,12 +130,12 @@ def gated_dot(
     return replace(grown(layout, float(depletion), name), depletion_error=error, tuned=bool(tuned))
 
 
-def _cut(layout: Layout, depletion: float) -> tuple[Any, list[Any], Complexes]:
+def _cut(layout: GateLayout, depletion: float) -> tuple[Any, list[Any], Complexes]:
     centre = complex(*layout.centre)
     return cut_regions(layout.metal, depletion, layout.openings, centre, layout.radius)
 
 
-def grown(layout: Layout, depletion: float, name: str) -> GatedDot:
+def grown(layout: GateLayout, depletion: float, name: str) -> GatedDot:
     """For a depletion within the layout's range."""
     region, _, mouths = _cut(layout, depletion)
     wall, *holes = (with_arcs(r, layout.metal, depletion) for r in shapely.get_rings(region))
@@ -156,5 +156,5 @@ def regrown(dot: GatedDot, depletion: float, widths: tuple[float, float] | None 
         metal = layout.metal
         for neck, change, gap in zip(layout.openings, changes, layout.gaps, strict=True):
             metal = widened(metal, neck, float(np.clip(change, -gap / 4, gap / 4)))
-        layout = Layout.around(metal, layout.centre)
+        layout = GateLayout.around(metal, layout.centre)
     raise InputError("the openings cannot be tuned to these channels; change the depletion")

@@ -27,7 +27,7 @@ _SOUGHT, _TRIED = 400, 20
 
 
 @dataclass(frozen=True)
-class Layout:
+class GateLayout:
     """The metal near a point, the largest disk there, and the ways out, the widest first."""
 
     gates: tuple[Rings, ...]
@@ -37,7 +37,7 @@ class Layout:
     necks: tuple[Neck, ...]
 
     @classmethod
-    def around(cls, metal: Any, inside: Point) -> Layout:
+    def around(cls, metal: Any, inside: Point) -> GateLayout:
         centre, radius = widest_place(metal, inside)
         near = metal.intersection(shapely.Point(as_point(centre)).buffer(REACH * radius, 4))
         parts = [part for part in shapely.get_parts(near) if part.area > 0]
@@ -109,7 +109,7 @@ def _middle(neck: Neck) -> Point:
     return as_point((complex(*neck[0]) + complex(*neck[1])) / 2)
 
 
-def layout_of(gates: Iterable[ArrayLike], inside: Point, unit: Unit = PLAIN) -> Layout:
+def layout_of(gates: Iterable[ArrayLike], inside: Point, unit: Unit = PLAIN) -> GateLayout:
     polygons = []
     for gate in gates:
         if not isinstance(gate, shapely.Geometry):
@@ -122,7 +122,7 @@ def layout_of(gates: Iterable[ArrayLike], inside: Point, unit: Unit = PLAIN) -> 
         raise InputError("the gates cover no area; draw them as closed, filled figures")
     point = checked_point("inside", inside)
     try:
-        return Layout.around(metal, point)
+        return GateLayout.around(metal, point)
     except NoDotError as error:
         remedy = "give a point in the middle of the dot, in the layout's unit"
         if near := _nearest_dot(metal, point):
@@ -130,14 +130,14 @@ def layout_of(gates: Iterable[ArrayLike], inside: Point, unit: Unit = PLAIN) -> 
         raise InputError(f"{error}; {remedy}") from None
 
 
-def _nearest_dot(metal: Any, point: Point) -> Layout | None:
+def _nearest_dot(metal: Any, point: Point) -> GateLayout | None:
     """One to suggest, sought on a spiral from the point."""
     turns, size = np.arange(_SOUGHT), math.dist(metal.bounds[:2], metal.bounds[2:])
     spiral = complex(*point) + size * np.geomspace(1e-4, 1, _SOUGHT) * np.exp(2.4j * turns)
     between = shapely.contains_xy(metal.convex_hull.difference(metal), spiral.real, spiral.imag)
     for z in spiral[between][:_TRIED]:
         with suppress(InputError):
-            layout = Layout.around(metal, as_point(z))
+            layout = GateLayout.around(metal, as_point(z))
             if layout.can_have_two_openings and layout.gaps.max() < 1.5 * layout.radius:
                 return layout
     return None

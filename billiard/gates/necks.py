@@ -30,6 +30,7 @@ MOST_NECKS, MOST_SAMPLES = 8, 200_000
 TIE = 1.001
 # The centre of that disk is sought in steps of this share of the distance to the metal.
 _STRIDE, _STRIDES = 0.1, 600
+_ROUNDING = 1e-9
 
 # The two nearest points of the metal.
 Neck = tuple[Point, Point]
@@ -42,7 +43,7 @@ class NoDotError(InputError):
 def widest_place(metal: Any, inside: Point) -> tuple[complex, float]:
     """The centre and radius of the largest disk that is reached uphill from `inside`."""
     here, ring = complex(*inside), np.exp(2j * np.pi * np.arange(16) / 16)
-    room, stride = float(metal.distance(shapely.Point(inside))), _STRIDE
+    room = float(metal.distance(shapely.Point(inside)))
     if room == 0:
         raise NoDotError(f"the point inside = {coordinates(inside)} lies under the metal")
     hull = metal.convex_hull
@@ -52,9 +53,9 @@ def widest_place(metal: Any, inside: Point) -> tuple[complex, float]:
                 f"the gates, which lie between {coordinates(metal.bounds[:2])} and "
                 f"{coordinates(metal.bounds[2:])}, do not enclose inside = {coordinates(inside)}"
             )
-        trials = here + stride * room * ring
+        trials = here + _STRIDE * room * ring
         rooms = shapely.distance(metal, shapely.points(as_points(trials)))
-        if rooms.max() <= room * (1 + stride / 20):
+        if rooms.max() <= room * (1 + _STRIDE / 20):
             break
         here, room = complex(trials[rooms.argmax()]), float(rooms.max())
     return here, room
@@ -84,7 +85,7 @@ def find_necks(metal: Any, centre: complex, radius: float) -> tuple[Neck, ...]:
         if not len(way):
             break
         side = way[(lengths[way] <= TIE * lengths[way].min()).argmax()]
-        necks.append(_refined(metal, ends[side] + centre, step))
+        necks.append(_refined(metal, ends[side] + centre, step, centre))
         lengths[side] = 0
     return tuple(sorted(necks, key=lambda neck: -math.dist(*neck)))
 
@@ -106,9 +107,14 @@ def _widest_way(links: Ints, lengths: Floats, start: int, end: int) -> Ints:
     return usable[np.ravel((tree + tree.T)[way[:-1], way[1:]]).astype(int) - 1]
 
 
-def _refined(metal: Any, ends: Complexes, step: float) -> Neck:
-    """The nearest points of the metal around two samples of its edge."""
+def _refined(metal: Any, ends: Complexes, step: float, centre: complex) -> Neck:
+    """The nearest points of the metal around two samples of its edge; of equals, the innermost."""
     reach = min(4 * step, abs(ends[0] - ends[1]) / 4)
     banks = [metal.intersection(shapely.Point(as_point(z)).buffer(reach)) for z in ends]
-    first, second = shapely.shortest_line(*banks).coords
+    corners = [shapely.points(shapely.get_coordinates(bank)) for bank in banks]
+    lines = np.append(
+        shapely.shortest_line(corners[0], banks[1]), shapely.shortest_line(banks[0], corners[1])
+    )
+    lines = lines[shapely.length(lines) <= (1 + _ROUNDING) * shapely.length(lines).min()]
+    first, second = lines[shapely.distance(lines, shapely.Point(as_point(centre))).argmin()].coords
     return first, second

@@ -19,7 +19,8 @@ BACKGROUNDS = ("constant", "linear", "quadratic")
 SIGNIFICANT = 4.0
 # Backgrounds are tried up to this degree; higher ones can take the shape of the dip itself.
 _HIGHEST_DEGREE = 4
-# Errors needed of a term beyond the parabola, which smooth fluctuations alone can take past four.
+# Errors needed of a term beyond the parabola, or of any on a one-sided sweep. With the dip, those
+# can follow smooth fluctuations so closely that too little is left to judge the noise by.
 _SIGNIFICANT_BEND = 6.0
 # A background that moves neither depth nor width by this share is not worth a warning.
 _NOTABLE_CHANGE = 0.02
@@ -91,7 +92,8 @@ def _needed_background(fit: Solution) -> Solution | None:
     candidates = list(filter(_credible, candidates))
     for higher in reversed(candidates):
         term, error = higher.leading_term()
-        needed = SIGNIFICANT if higher.degree < len(BACKGROUNDS) else _SIGNIFICANT_BEND
+        is_stiff = higher.degree < len(BACKGROUNDS) and not _one_sided(fit)
+        needed = SIGNIFICANT if is_stiff else _SIGNIFICANT_BEND
         if abs(term) > needed * error:
             return higher
     # What a polynomial leaves of another curve counts as noise, and can mask its leading term.

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from billiard.gates.dot import GatedDot, grown
-from billiard.gates.layout import Layout, layout_of
+from billiard.gates.layout import GateLayout, layout_of
 from billiard.shapes.pieces import as_point
 from billiard.shapes.shape import Shape
 from rmt import Caveat, InputError
@@ -43,7 +43,7 @@ def gated_shape(tables: ShapeTables, path: Path) -> GatedDot:
     return replace(dot, depletion_error=error, tuned=bool(contacts.channels or contacts.widths))
 
 
-def _chosen_depletion(tables: ShapeTables, layout: Layout, unit: float) -> tuple[float, float]:
+def _chosen_depletion(tables: ShapeTables, layout: GateLayout, unit: float) -> tuple[float, float]:
     """The mean and the spread of the depletions that give the measured channels."""
     remedy = layout.remedy((1e9 * unit, " nm"))
     if not (tables.contacts.channels and tables.electrons and layout.can_have_two_openings):
