@@ -14,6 +14,7 @@ from rmt.common.checks import InputError, number, numbers, positive
 from rmt.common.result import Result
 from transport.contacts import channel_pair, channel_transmissions, entries
 from transport.exact.dip import MAX_CHANNELS
+from transport.spin_orbit import SpinOrbit, checked_spin_orbit
 
 FLUX_QUANTUM = h / e
 CONDUCTANCE_QUANTUM = e * e / h
@@ -24,7 +25,7 @@ _MAX_SWEEP = 2000
 
 
 class Device(Result):
-    """A ballistic dot with two contacts. Spin degeneracy is assumed throughout.
+    """A ballistic dot with two contacts. There is no Zeeman splitting.
 
     Parameters
     ----------
@@ -51,6 +52,8 @@ class Device(Result):
         leaves the mean as it is. It does not set the dephasing.
     disorder : billiard.Disorder, optional
         Impurities and rough walls, with the mean free path in m.
+    spin_orbit : SpinOrbit, optional
+        Rashba and Dresselhaus terms. Channels and levels still count pairs of spins.
     """
 
     area: float
@@ -64,6 +67,7 @@ class Device(Result):
     sweep_areas: Any = None
     temperature: float | None = None
     disorder: Disorder | None = None
+    spin_orbit: SpinOrbit | None = None
 
     def __post_init__(self) -> None:
         channels = channel_pair("channels", self.channels)
@@ -76,6 +80,7 @@ class Device(Result):
             ),
             "transmissions": channel_transmissions(self.transmissions, channels),
             "disorder": checked_disorder(self.disorder),
+            "spin_orbit": checked_spin_orbit(self.spin_orbit),
         }
         if self.dephasing_time is not None and self.gamma is not None:
             raise InputError("dephasing_time and gamma are the same quantity; give only one")
@@ -211,6 +216,9 @@ class Device(Result):
             rows.append(("temperature", f"{self.temperature * 1e3:.4g} mK"))
         if self.disorder:
             rows.append(("disorder", self.disorder.scaled(1e6).in_words(" µm")))
+        if self.spin_orbit:
+            length = 1e6 * self.spin_orbit.length(self.effective_mass)
+            rows += [*self.spin_orbit.summary(), ("spin-orbit length", f"{length:.3g} µm")]
         if self.sweep_channels or self.sweep_areas:
             rows.append(("gate sweep", f"{len(self.gate_settings())} settings"))
         return rows

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,15 +13,17 @@ from billiard.calibration import Calibration
 from billiard.classical.contacts.dwell import short_dwell
 from billiard.shapes.shape import Shape
 from rmt.common.checks import DEFAULT_SEED, InputError, integer, numbers
-from rmt.common.result import Caveat, Floats, Result, with_error
-from transport.device import CONDUCTANCE_QUANTUM, Device, require_device
+from rmt.common.result import Caveat, Floats, with_error
+from transport.curve import Magnetoconductance
+from transport.device import Device, require_device
 from transport.expected.comparison import difference, short_orbits
 from transport.expected.conductance import Geometry, expected_conductance
-from transport.expected.result import ExpectedConductance
-from transport.figures import prediction as figures
+from transport.fluctuations.variance import device_correlation_step, device_variance
 from transport.gated import other_depletions, universal_errors
 from transport.line_shape import ExactLine, SampledLine, half_width, t_scale
 from transport.sampling.batches import LEAST_SAMPLES
+from transport.spin.curves import expected_with_spin, universal_fields
+from transport.spin.rates import DeviceSpin
 from transport.validity import (
     SHORT_ORBITS,
     coefficient,
@@ -30,9 +31,6 @@ from transport.validity import (
     strong_disorder,
     strong_field,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 # The default fields reach this many full widths on each side, where 3% of the dip is left.
 _DEFAULT_REACH = 3.0
@@ -42,107 +40,6 @@ _MAX_FIELDS = 1_000_000
 DEFAULT_SAMPLES = 50_000
 # A sampled dip shallower than this many errors has a width that is uncertain by over a third.
 _LEAST_DEPTH_IN_ERRORS = 5.0
-
-
-class Magnetoconductance(Result):
-    """A device's mean conductance against the field in the universal theory, and as expected.
-
-    Attributes
-    ----------
-    field : array
-        In T.
-    g, delta_g : array
-        The conductance, and how far it lies below its high-field limit, in e²/h.
-    g_low, g_high : array
-        The band that one standard error of k implies.
-    g_error : array
-        The statistical error of a Monte Carlo curve; zero for an exact one.
-    depth, depth_error : float
-        δg at zero field, in e²/h.
-    fwhm, fwhm_error : float
-        Full width at half depth, in T. The error includes that of k, and this one and the depth's
-        that of a gated dot's depletion.
-    k, k_error : float
-        At the device's Fermi energy.
-    crossover_field : float
-        In T. There the field mixes states as fast as they decay: 8t = ΣT + γ.
-    method : {"exact", "monte-carlo"}
-    note : str
-        Why the expected curve differs from this universal one, or why there is none.
-    expected : ExpectedConductance or None
-        The curve of the device's own shape and contacts, at the same fields.
-    """
-
-    device: Device
-    field: Floats
-    g: Floats
-    delta_g: Floats
-    g_low: Floats
-    g_high: Floats
-    g_error: Floats
-    depth: float
-    depth_error: float
-    fwhm: float
-    fwhm_error: float
-    k: float
-    k_error: float
-    crossover_field: float
-    method: str
-    note: str = SHORT_ORBITS
-    expected: ExpectedConductance | None = None
-    warnings: tuple[Caveat, ...] = ()
-
-    @property
-    def resistance(self) -> Floats:
-        """The reciprocal of the mean conductance, in Ω. It is not the mean of the resistance."""
-        return 1 / (self.g * CONDUCTANCE_QUANTUM)
-
-    @property
-    def level_spacing(self) -> float:
-        """In J."""
-        return self.device.level_spacing
-
-    @property
-    def dwell_time(self) -> float:
-        """In s."""
-        return self.device.dwell_time
-
-    @property
-    def cyclotron_radius(self) -> float:
-        """At the crossover field, in m."""
-        return float(self.device.cyclotron_radius(self.crossover_field))
-
-    def summary(self) -> list[tuple[str, str]]:
-        limit = float((self.g + self.delta_g)[0])
-        bottom, kilohms = limit - self.depth, 1e-3 / CONDUCTANCE_QUANTUM
-        return [
-            *(self.expected.summary() if self.expected else ()),
-            *self.device.summary(),
-            ("k at the Fermi energy", with_error(self.k, self.k_error)),
-            ("universal g at zero field", f"{bottom:.4g} e²/h ({kilohms / bottom:.4g} kΩ)"),
-            ("universal g beyond the dip", f"{limit:.4g} e²/h ({kilohms / limit:.4g} kΩ)"),
-            ("universal depth", f"{with_error(self.depth, self.depth_error)} e²/h"),
-            ("universal FWHM", f"{with_error(self.fwhm * 1e3, self.fwhm_error * 1e3)} mT"),
-            ("crossover field", f"{self.crossover_field * 1e3:.3g} mT"),
-            ("cyclotron radius there", f"{self.cyclotron_radius * 1e6:.3g} µm"),
-            ("method", self.method),
-            ("note", self.note),
-        ]
-
-    def plot(self, ax: Axes) -> Axes:
-        """Draw the expected g(B) with its error band, and the universal one."""
-        if self.expected:
-            self.expected.plot(ax)
-        return figures.draw_curve(ax, self, self.g, *self._band(), "mean conductance (e²/h)")
-
-    def plot_resistance(self, ax: Axes) -> Axes:
-        """Draw the universal 1/g against the field, with its error band."""
-        middle, low, high = (1e-3 / (g * CONDUCTANCE_QUANTUM) for g in (self.g, *self._band()))
-        return figures.draw_curve(ax, self, middle, low, high, "1 / mean conductance (kΩ)")
-
-    def _band(self) -> tuple[Floats, Floats]:
-        below, above = (np.hypot(g - self.g, self.g_error) for g in (self.g_low, self.g_high))
-        return self.g - below, self.g + above
 
 
 def magnetoconductance(
@@ -186,6 +83,8 @@ def magnetoconductance(
     fields = None if field is None else _fields(field)
     samples, seed = integer("samples", samples, LEAST_SAMPLES), integer("seed", seed)
     geometry = Geometry.checked(shape, positions, widths, seed)
+    walls = shape or getattr(calibration, "shape", None)
+    spin = DeviceSpin(device, walls, seed) if device.spin_orbit else None
     line = (
         SampledLine(device, samples, seed, executor) if device.transmissions else ExactLine(device)
     )
@@ -195,7 +94,8 @@ def magnetoconductance(
     root, root_error = half_width(line, t_scale(channels))
     fwhm = 2 * root / (known.k * per_tesla)
     if fields is None:
-        fields = np.linspace(-1, 1, _DEFAULT_FIELDS) * (_DEFAULT_REACH * fwhm)
+        reach = _DEFAULT_REACH * fwhm + (spin.field if spin else 0)
+        fields = np.linspace(-1, 1, _DEFAULT_FIELDS) * reach
     ks = (known.k, max(known.k - known.k_error, 0), known.k + known.k_error)
     with np.errstate(over="ignore"):
         t = np.outer(ks, fields * per_tesla) ** 2
@@ -224,21 +124,37 @@ def magnetoconductance(
             *_unresolved(depth, depth_error),
         ),
     )
+    spinless = universal
+    if spin and isinstance(line, ExactLine):
+        changed, split = universal_fields(spin, line, known.k, known.k_error, fwhm, fields)
+        universal = replace(universal, **changed, warnings=split + universal.warnings)
+    elif not device.transmissions:
+        step = device_correlation_step(device) / (known.k * per_tesla)
+        universal = replace(
+            universal, variance=device_variance(device, t[0]), correlation_field=step
+        )
     if geometry is None:
         return universal
     others = other_depletions(device, geometry.gated, widths)
     depth_share, fwhm_share = universal_errors(device, others, seed, executor)
     universal = replace(
         universal,
-        depth_error=math.hypot(depth_error, depth_share * depth),
-        fwhm_error=math.hypot(universal.fwhm_error, fwhm_share * fwhm),
+        depth_error=math.hypot(universal.depth_error, depth_share * universal.depth),
+        fwhm_error=math.hypot(universal.fwhm_error, fwhm_share * universal.fwhm),
         warnings=universal.warnings + geometry.warnings(device, executor),
     )
-    return _with_expected(universal, geometry, isinstance(calibration, Calibration), executor)
+    return _with_expected(
+        universal, spinless, geometry, spin, isinstance(calibration, Calibration), executor
+    )
 
 
 def _with_expected(
-    universal: Magnetoconductance, geometry: Geometry, calibrated: bool, executor: Executor | None
+    universal: Magnetoconductance,
+    spinless: Magnetoconductance,
+    geometry: Geometry,
+    spin: DeviceSpin | None,
+    calibrated: bool,
+    executor: Executor | None,
 ) -> Magnetoconductance:
     try:
         estimate = geometry.estimate(universal.device, executor)
@@ -247,16 +163,21 @@ def _with_expected(
         warning = Caveat("no-expected-curve", note)
         return replace(universal, note=note, warnings=(*universal.warnings, warning))
     expected = expected_conductance(geometry, estimate, universal.field)
-    depth, fwhm, limit = universal.depth, universal.fwhm, universal.g[0] + universal.delta_g[0]
+    depth, fwhm, limit = spinless.depth, spinless.fwhm, spinless.g[0] + spinless.delta_g[0]
     note = difference(expected, depth, fwhm, limit)
     if not calibrated:
         note += " Its width follows from the given k, and the expected one from the shape."
-    warnings = (*expected.warnings, *short_orbits(expected, depth, fwhm if calibrated else None))
+    misses = short_orbits(expected, depth, fwhm if calibrated else None)
+    if spin:
+        expected = expected_with_spin(expected, estimate, spin, universal.device.levels)
+        note += " These figures are those of the dip before spin-orbit coupling changes it."
+    warnings = expected.warnings + misses
+    said = {warning.code for warning in warnings}
     return replace(
         universal,
         expected=expected,
         note=note,
-        warnings=tuple(dict.fromkeys(warnings + universal.warnings)),
+        warnings=warnings + tuple(w for w in universal.warnings if w.code not in said),
     )
 
 

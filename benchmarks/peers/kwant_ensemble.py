@@ -4,7 +4,7 @@
 
 It shares no code with weakloc, and draws the ensemble that `transport.simulate` draws by default:
 the asymmetric stadium stretched by up to 3%, and leads that are moved by up to 0.3 widths from the
-middles of the left and the top wall. It takes some twenty CPU minutes, and
+middles of the left and the top wall. It takes some ten CPU minutes, and
 skips the copies that the file has already.
 """
 
@@ -23,44 +23,56 @@ AREA = 3 + 3 * np.pi / 4  # a box of 1 × 2, a square and three quarter disks
 FLUXES = [0, 0.13, 0.35, 0.9]
 # k w/π, on the plateau of two channels.
 HALF_WAVES = (2.35, 2.75)
-COPIES, ENERGIES = 96, 24
+COPIES, ENERGIES = 64, 16
 LEFT, TOP = -1.5 + 0.5j, -0.5 + 1j
-# A staircase wall reflects as if it stood this many spacings beyond the line that cut it.
-OVERHANG = 0.35
+STEPS = ((1, 0), (-1, 0), (0, 1), (0, -1))
 
 
 def inside(z: Any) -> Any:
-    radius = 1 - OVERHANG * SPACING
-    stadium = abs(z - np.clip(z.real, -0.5, 0.5)) < radius
-    corner = (z.real > -0.5 - radius) & (z.real < 0) & (z.imag >= 0) & (z.imag < radius)
-    return stadium | corner
+    stadium = abs(z - np.clip(z.real, -0.5, 0.5)) < 1
+    return stadium | ((z.real > -1.5) & (z.real < 0) & (z.imag >= 0) & (z.imag < 1))
 
 
 def stretched(z: Any, strain: float, angle: float) -> Any:
     return np.cosh(strain) * z + np.sinh(strain) * np.exp(2j * angle) * np.conj(z)
 
 
-def cells_and_leads(rng: np.random.Generator) -> tuple[set[tuple[int, int]], list[Any]]:
-    """The sites of one copy, and each lead's direction and last column."""
+def cells_and_leads(
+    rng: np.random.Generator, spacing: float = SPACING, width: float = WIDTH
+) -> tuple[dict[tuple[int, int], float], list[Any]]:
+    """The sites of one copy with their energies, and each lead's direction and last column.
+
+    A wall at the share θ of a link adds 1/θ − 1 to its site. A plain staircase would scatter.
+    """
     strain, angle = STRAIN * np.sqrt(rng.random()), np.pi * rng.random()
     i, j = np.mgrid[-75:75, -50:50].reshape(2, -1)
     offset = complex(*rng.random(2))
-    kept = inside(stretched(SPACING * (i + 1j * j + offset), -strain, angle))
-    cells, leads = set(zip(i[kept].tolist(), j[kept].tolist(), strict=True)), []
+
+    def in_dot(sites: Any) -> Any:
+        return inside(stretched(spacing * (sites + offset), -strain, angle))
+
+    kept = in_dot(i + 1j * j)
+    dot = set(zip(i[kept].tolist(), j[kept].tolist(), strict=True))
+    cells, leads, along = dict.fromkeys(dot, 4.0), [], (np.arange(100) + 0.5) / 100
     for middle, outward in (LEFT, -1), (TOP, 1j):
-        moved = middle + 1j * outward * SHIFT * WIDTH * rng.uniform(-1, 1)
-        centre = stretched(moved, strain, angle) / SPACING - offset
+        moved = middle + 1j * outward * SHIFT * width * rng.uniform(-1, 1)
+        centre = stretched(moved, strain, angle) / spacing - offset
         centre = complex(round(centre.real), round(centre.imag))
-        half = round(WIDTH / SPACING) // 2 - 1  # the walls lie one site further out
+        half = round(width / spacing) // 2 - 1  # the walls lie one site further out
         for depth in range(-3, 6):
             sites = centre + outward * (depth + 1j * np.arange(-half, half + 1))
             column = [(round(z.real), round(z.imag)) for z in sites]
-            cells.update(column)
+            cells.update(dict.fromkeys(column, 4.0))
         leads.append(((round(outward.real), round(outward.imag)), column))
+    for x, y in dot:
+        for dx, dy in STEPS:
+            if (x + dx, y + dy) not in cells:
+                share = in_dot(complex(x, y) + along * complex(dx, dy)).mean()
+                cells[x, y] += 1 / max(share, 0.005) - 1
     return cells, leads
 
 
-def system(cells: set[tuple[int, int]], leads: list[Any], flux: float) -> Any:
+def system(cells: dict[tuple[int, int], float], leads: list[Any], flux: float) -> Any:
     """In Landau's gauge a = B (−y, 0), which each lead's gauge continues without a field."""
     lattice, builder = kwant.lattice.square(norbs=1), kwant.Builder()
     per_cell = 2 * np.pi * flux / AREA * SPACING**2
@@ -68,8 +80,8 @@ def system(cells: set[tuple[int, int]], leads: list[Any], flux: float) -> Any:
     def phase(site: tuple[int, int], other: tuple[int, int]) -> complex:
         return np.exp(1j * per_cell * site[1] * (other[0] - site[0]))
 
-    for cell in cells:
-        builder[lattice(*cell)] = 4
+    for cell, energy in cells.items():
+        builder[lattice(*cell)] = energy
     for x, y in cells:
         for other in (x + 1, y), (x, y + 1):
             if other in cells:

@@ -101,13 +101,16 @@ def test_a_bad_potential_is_refused(potential, words):
 
 
 def wire_resistances(length, disorder, samples, channels=20):
-    """N/T of the waves and 1/T of the orbits. A weak field takes away weak localization."""
+    """N/T of the waves and 1/T of the orbits. A weak field takes away weak localization.
+
+    The energies span a plateau, on which a wire's density of states swings about that of a plane.
+    """
     wire, wall = billiard.rectangle(width=length, height=1), 2 * length + 2
     options = {"positions": ((length + 0.5) / wall, (2 * length + 1.5) / wall), "widths": 1}
-    options["disorder"], k = disorder, (channels + 0.5) * math.pi
+    options["disorder"] = disorder
     g = [
         transport.smatrix(wire, wavenumber=k, flux=length, seed=n, step=1, **options).g
-        for n in range(samples)
+        for n, k in enumerate(math.pi * (channels + (np.arange(samples) + 0.5) / samples))
     ]
     return np.array(
         [2 * channels / np.mean(g), 1 / billiard.lead_orbits(wire, **options).transmission]

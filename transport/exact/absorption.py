@@ -47,7 +47,7 @@ def sample_excess(
     rng = np.random.default_rng(seed)
     z = rates[:, None] / (4 * size) + 1j * _ENERGIES
     total = np.array(channels)[:, None, None]
-    sigma = _self_energy(z, total / size)
+    sigma = self_energy(z, total / size)
     gamma = 4 * (size - total) * z.real * sigma.real / np.abs(sigma + z) ** 2
     excess = np.empty((hamiltonians, len(channels), rates.size, t.size))
     for each in excess:
@@ -58,20 +58,20 @@ def sample_excess(
             levels, states = np.linalg.eigh(h if alpha_squared else h.real)
             poles = (1 / (z.ravel() - 1j * levels[:, None])).astype(np.complex64)
             for i, m in enumerate(channels):
-                s = _scattering_matrices(states, poles, m, z.ravel(), sigma[i].ravel())
+                s = scattering_matrices(states, poles, m, z.ravel(), sigma[i].ravel())
                 each[i, :, j] = _excess(s).reshape(-1, *z.shape).mean(axis=(0, 2), dtype=float)
     shrinkage = np.mean(sigma.real**2, axis=2, keepdims=True)
     return gamma.mean(axis=2, keepdims=True), shrinkage * t, excess
 
 
-def _self_energy(z: Complexes, contact_share: Floats) -> Complexes:
+def self_energy(z: Complexes, contact_share: Floats) -> Complexes:
     sigma = np.ones_like(z)
     for _ in range(_ITERATIONS):
         sigma = (sigma + (1 - contact_share) / (sigma + z) + contact_share / (2 * sigma.real)) / 2
     return sigma
 
 
-def _scattering_matrices(
+def scattering_matrices(
     states: Complexes, poles: Complexes, channels: int, z: Complexes, sigma: Complexes
 ) -> Complexes:
     """S[a, b, contacts, z], for each run of `channels` states as the contacts.
@@ -79,8 +79,8 @@ def _scattering_matrices(
     The matrix indices come first, and single precision is used, since both are several times
     faster for many small matrices.
     """
-    size = len(states)
-    rows = states[: size - size % channels].astype(np.complex64).reshape(channels, -1, size)
+    count, size = states.shape
+    rows = states[: count - count % channels].astype(np.complex64).reshape(channels, -1, size)
     products = (rows[:, None] * rows.conj()).reshape(-1, size)
     coupling = (sigma.conj() - z).astype(np.complex64)
     green = (products @ poles).reshape(channels, channels, -1, z.size)

@@ -56,6 +56,11 @@ class CurveEstimate:
         whole, rise = (np.interp(np.abs(field), self.field, np.sqrt(np.abs(v))) for v in variances)
         return whole, rise
 
+    def steps(self, source: str) -> Floats:
+        """Independent changes of g, of one standard error each, that one source causes."""
+        variances, directions = np.linalg.eigh(self.covariances[source])
+        return (directions * np.sqrt(np.abs(variances))).T[-_DIRECTIONS:]
+
     def dip_errors(self, source: str) -> Floats:
         """The errors of the far level, the depth and the FWHM that one source causes."""
 
@@ -63,9 +68,7 @@ class CurveEstimate:
             depth, fwhm = measure_dip(self.field, g, self.profile)
             return np.array([g[0] + depth, depth, fwhm])
 
-        variances, directions = np.linalg.eigh(self.covariances[source])
-        steps = (directions * np.sqrt(np.abs(variances))).T[-_DIRECTIONS:]
-        halves = [(sizes(self.g + step) - sizes(self.g - step)) / 2 for step in steps]
+        halves = [(sizes(self.g + step) - sizes(self.g - step)) / 2 for step in self.steps(source)]
         # A step that leaves no dip leaves its width open.
         return np.linalg.norm(np.where(np.isnan(halves), sizes(self.g), halves), axis=0)
 

@@ -15,6 +15,7 @@ SOURCES = {
     "short_orbits": "short orbits",
     "contacts": "contacts",
     "depletion": "depletion",
+    "spin_orbit": "spin-orbit rates",
 }
 
 
@@ -28,8 +29,8 @@ class ExpectedConductance(Result):
     g_far, depth, fwhm : float
         The level beside the dip and the dip's depth in e²/h, and its full width in T.
     error_sources : dict
-        For "k", "short_orbits", "contacts" and any "depletion", what each adds in quadrature to
-        the errors of (g_far, depth, fwhm).
+        For "k", "short_orbits", "contacts" and any "depletion" and "spin_orbit", what each adds
+        in quadrature to the errors of (g_far, depth, fwhm).
     method : {"orbits", "orbits and waves"}
     positions : (float, float) or None
         Of the contacts; None if the curve is a mean over plausible ones.
@@ -58,7 +59,7 @@ class ExpectedConductance(Result):
             ("found from", self.method + ", between plausible contacts" * (self.positions is None)),
         ]
         for source, (level, depth, fwhm) in self.error_sources.items():
-            shares = f"depth {depth / self.depth:.0%}, FWHM {fwhm / self.fwhm:.0%}"
+            shares = f"depth {depth / abs(self.depth):.0%}, FWHM {fwhm / self.fwhm:.0%}"
             rows.append((f"error from {SOURCES[source]}", f"{shares}, g {level:.2f} e²/h"))
         return rows
 
@@ -70,7 +71,7 @@ class ExpectedConductance(Result):
         """Draw what each source adds to the errors of the level, the depth and the width."""
         sizes = (self.g_far, self.depth, self.fwhm)
         shares = {
-            SOURCES[source]: [error / size for error, size in zip(errors, sizes, strict=True)]
+            SOURCES[source]: [error / abs(size) for error, size in zip(errors, sizes, strict=True)]
             for source, errors in self.error_sources.items()
         }
         return figures.draw_error_sources(ax, shares)

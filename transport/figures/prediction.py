@@ -12,8 +12,8 @@ from rmt.figures.common import legend_above
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from transport.curve import Magnetoconductance
     from transport.expected.result import ExpectedConductance
-    from transport.prediction import Magnetoconductance
 
 
 def draw_curve(
@@ -35,8 +35,9 @@ def draw_expected(ax: Axes, result: ExpectedConductance) -> Axes:
 
 def draw_error_sources(ax: Axes, shares: dict[str, list[float]]) -> Axes:
     names = ["g beyond the dip", "depth", "FWHM"]
+    width = 0.8 / len(shares)
     for n, (source, values) in enumerate(shares.items()):
-        ax.bar(np.arange(3) + (n - 1) / 4, 100 * np.array(values), 0.22, label=source)
+        ax.bar(np.arange(3) + (n + 0.5) * width - 0.4, 100 * np.array(values), width, label=source)
     ax.set(xticks=range(3), xticklabels=names, ylabel="standard error (%)")
     return legend_above(ax, fontsize="small")
 

@@ -68,7 +68,8 @@ def _depth(free: Solution, slack: float) -> Iterator[str]:
     elif coherence < 0:
         yield (
             f"The conductance has a peak of {size} e²/h in place of a dip: check whether the "
-            "signal is a resistance; spin-orbit coupling or superconductivity also give a peak."
+            "signal is a resistance. Spin-orbit coupling also gives a peak; to fit its length, set "
+            "`spin_orbit` (--spin-orbit)."
         )
     elif depth > min(full + max(slack * full, SIGNIFICANT * error), _MOST_COHERENCE * full):
         yield (

@@ -14,29 +14,27 @@ from numpy.typing import ArrayLike
 from billiard.calibration import Calibration
 from billiard.classical.contacts.dwell import short_dwell
 from billiard.shapes.shape import Shape
-from rmt.common.checks import DEFAULT_SEED, InputError, integer, number, positive
+from rmt.common.checks import DEFAULT_SEED, InputError
 from rmt.common.result import Caveat
 from transport.device import Device, require_device
 from transport.expected.conductance import Geometry
-from transport.fitting.alternatives import BACKGROUNDS, judge
+from transport.fitting.alternatives import judge
 from transport.fitting.diagnosis import against_geometry, has_dip, low_background, poor_fit
 from transport.fitting.equivalent_disorder import equivalent_disorder
-from transport.fitting.model import LEAST_COHERENCE, DipModel
+from transport.fitting.model import LEAST_COHERENCE
+from transport.fitting.options import FitOptions
 from transport.fitting.own_line import fit_own_line
 from transport.fitting.result import EquivalentDisorder, ExpectedFit, TraceFit
 from transport.fitting.solver import Dip, Held, Solution
-from transport.fitting.traces import prepare
-from transport.gated import area_error, other_depletions
+from transport.fitting.spin import fit_with_spin
+from transport.fitting.traces import AveragedTrace, prepare
 from transport.validity import (
     SHORT_ORBITS,
     Coefficient,
-    coefficient,
     coherent_lifetime,
     strong_disorder,
     strong_field,
 )
-
-FIXABLE = ("k", "gamma", "dephasing_time", "field_offset")
 
 
 def fit_trace(
@@ -50,6 +48,7 @@ def fit_trace(
     series_resistance: float = 0.0,
     background: str = "linear",
     fixed: Mapping[str, float] | None = None,
+    spin_orbit: bool = False,
     shape: Shape | None = None,
     positions: ArrayLike | None = None,
     widths: ArrayLike | None = None,
@@ -78,43 +77,57 @@ def fit_trace(
         The polynomial in the field that is fitted beside the dip.
     fixed : dict, optional
         Values at which to hold `k`, `gamma` or `dephasing_time` (s), and `field_offset` (T).
+    spin_orbit : bool
+        Fit the spin-orbit length too; otherwise any coupling is the device's. Either needs the
+        `shape`, or a calibration of it.
     shape, positions, widths, seed, executor : optional
         As for `magnetoconductance`. With a shape the device's own line shape is fitted too, as
         the result's `expected`. Short orbits make a dip shallow, so only its γ is the device's.
     """
-    if require_device(device).transmissions:
-        raise InputError(
-            "the exact line shape holds for ideal contacts only; remove the transmissions to fit, "
-            "or compare the trace with the predicted curve"
-        )
-    if background not in BACKGROUNDS:
-        raise InputError(f"background must be one of {', '.join(BACKGROUNDS)}, not {background!r}")
-    dot = Geometry.checked(shape, positions, widths, integer("seed", seed))
-    geometry = None if calibration is None else coefficient(device, calibration)
-    trace, fixed = prepare(field, g, resistance, series_resistance, window), _fixed(fixed, device)
-    model, degree = DipModel(device), BACKGROUNDS.index(background)
-    coherence = model.coherence(fixed["gamma"]) if "gamma" in fixed else None
-    held = Held(fixed.get("k"), coherence, fixed.get("field_offset"))
+    require_device(device)
+    return fit_averaged(
+        device,
+        prepare(field, g, resistance, series_resistance, window),
+        series_resistance,
+        calibration=calibration,
+        background=background,
+        fixed=fixed,
+        spin_orbit=spin_orbit,
+        shape=shape,
+        positions=positions,
+        widths=widths,
+        seed=seed,
+        executor=executor,
+    )
 
+
+def fit_averaged(
+    device: Device, trace: AveragedTrace, series_resistance: float, **keywords: Any
+) -> TraceFit:
+    """`fit_trace` once the readings are averaged; the series resistance is already taken off."""
+    options = FitOptions.checked(device, **keywords)
+    if options.spin:
+        return fit_with_spin(device, trace, series_resistance, options)
+    model, degree, held, fixed = options.model, options.degree, options.held, options.fixed
+    dot, geometry, executor = options.dot, options.known, options.executor
     free = Solution(model, trace, degree, Held(offset=held.offset), None)
     free.estimate_errors(free.held)
     best = _constrained(free, degree, held) if has_dip(free) else free
     judged = judge(free)
     values = _values(best, device, fixed, is_dip=has_dip(judged.fit))
-    others = other_depletions(device, dot.gated, widths) if dot else []
-    _add_area_error(values, area_share := area_error(device, others), fixed)
+    _add_area_error(values, options.area_share, fixed)
     warnings = poor_fit(judged, held)
     own, note, is_good = None, "", not warnings
     if dot is not None and "k" in values:
-        own, note = _own_fit(dot, device, free, "gamma" in fixed, area_share, executor)
+        own, note = _own_fit(dot, device, free, "gamma" in fixed, options.area_share, executor)
     if own is not None and warnings and all(w.code != "poor-fit" for w in own.warnings):
         is_good = True
         warnings = (Caveat("poor-fit", f"Of the universal fit only: {warnings[0].message}"),)
-    disorder, walls = None, shape or getattr(calibration, "shape", None)
+    disorder = None
     if is_good and "k" in values:
-        if geometry and walls and values["k"] < geometry.k:
+        if geometry and options.walls and values["k"] < geometry.k:
             k = values["k"], values["k_error"]
-            disorder = equivalent_disorder(device, walls, *k, seed, executor)
+            disorder = equivalent_disorder(device, options.walls, *k, options.seed, executor)
         warnings += _validity_warnings(device, values, trace.field, geometry, disorder)
         warnings += dot.warnings(device, executor) if dot else ()
         warnings += low_background(best, series_resistance)
@@ -162,25 +175,6 @@ def _own_fit(
         error = math.hypot(own.dephasing_time_error, area_share * own.dephasing_time)
         own = replace(own, dephasing_time_error=error)
     return own, note + " Only the universal fit holds γ fixed." * gamma_is_fixed
-
-
-def _fixed(fixed: Mapping[str, float] | None, device: Device) -> dict[str, float]:
-    """The checked values, with a dephasing time also stated as γ."""
-    if fixed is not None and (not isinstance(fixed, Mapping) or set(fixed) - set(FIXABLE)):
-        raise InputError(
-            f"fixed must map some of {', '.join(FIXABLE)} to values, not {fixed!r:.60}"
-        )
-    values = {name: number(f"the fixed {name}", value) for name, value in (fixed or {}).items()}
-    if "k" in values:
-        coefficient(device, values["k"])
-    if "dephasing_time" in values:
-        if "gamma" in values:
-            raise InputError("dephasing_time and gamma are the same quantity; fix only one")
-        time = positive("the fixed dephasing_time", values["dephasing_time"])
-        values["gamma"] = device.heisenberg_time / time
-    if "gamma" in values:
-        number("the fixed gamma", values["gamma"], 0, 1 / LEAST_COHERENCE)
-    return values
 
 
 def _constrained(free: Solution, degree: int, held: Held) -> Solution:

@@ -29,6 +29,7 @@ from scipy.optimize import brentq
 from scipy.special import erfc, softmax, stdtr
 
 from rmt.common.result import Floats
+from transport.fitting.traces import AveragedTrace
 
 # Bins, even in asinh(B/width): fine on the dip and coarse far from it.
 _BINS = 100
@@ -44,7 +45,31 @@ _BIN_SMOOTHING = 2.0
 _SINGULAR = 1e-9
 # The accuracy of δg in e²/h. It does not average away, so no error falls below it.
 _MODEL_ERROR = 1e-6
+# Hypotheses less likely than this are dropped; together they hold under 0.3%.
+_UNLIKELY = 1e-6
 _ONE_SIGMA_TAIL = float(erfc(math.sqrt(0.5)))
+
+
+class Scatter:
+    """The same errors for the mean of a map, whose own traces show its covariance."""
+
+    def __init__(self, deviations: Floats, weights: Floats, jacobian: Floats) -> None:
+        root = np.sqrt(weights)
+        self._changes = np.linalg.lstsq(jacobian * root[:, None], (deviations * root).T, _SINGULAR)[
+            0
+        ]
+
+    def error(self, gradient: Floats) -> float:
+        return float(np.linalg.norm(gradient @ self._changes))
+
+
+def noise_of(
+    trace: AveragedTrace, x: Floats, residuals: Floats, jacobian: Floats
+) -> Scatter | Uncertainty:
+    """The arguments are those of `Uncertainty`."""
+    if trace.deviations is None:
+        return Uncertainty(x, residuals, trace.counts, jacobian)
+    return Scatter(trace.deviations, trace.counts, jacobian)
 
 
 class Uncertainty:
@@ -78,8 +103,12 @@ class Uncertainty:
             parts.append(_weigh(kernel * np.outer(root, root), _RATIOS, basis, scaled))
             groups += [1 if as_in_theory else 2] * _RATIOS.size
         log_likelihood, covariance = (np.concatenate(part) for part in zip(*parts, strict=True))
-        self._probability = softmax(log_likelihood - np.log(np.bincount(groups)[groups]))
-        self._covariance = covariance + _MODEL_ERROR**2 * (root @ root) * np.eye(values.size)
+        probability = softmax(log_likelihood - np.log(np.bincount(groups)[groups]))
+        likely = probability > _UNLIKELY
+        self._probability = probability[likely] / probability[likely].sum()
+        self._covariance = covariance[likely] + _MODEL_ERROR**2 * (root @ root) * np.eye(
+            values.size
+        )
         self._to_parameters = to_parameters
         self._freedom = root.size - basis.shape[1]
 

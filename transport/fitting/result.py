@@ -6,6 +6,7 @@ import math
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.constants import e
 
 from rmt.common.result import Caveat, Floats, Result, with_error
 from transport.device import Device
@@ -13,6 +14,35 @@ from transport.figures import fits as figures
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+class SpinOrbitFit(Result):
+    """The fitted spin-orbit coupling. Where the data only bound it, the bound alone is given.
+
+    Attributes
+    ----------
+    length, least_length, most_length : float or None
+        ħ²/(2m* √|α² − β²|) in m, and its bounds at two errors.
+    coupling : float or None
+        √|α² − β²| in J m.
+    """
+
+    length: float | None = None
+    length_error: float | None = None
+    coupling: float | None = None
+    coupling_error: float | None = None
+    least_length: float | None = None
+    most_length: float | None = None
+
+    def summary(self) -> list[tuple[str, str]]:
+        if self.length is None:
+            word, bound = (
+                ("over", self.least_length) if self.least_length else ("under", self.most_length)
+            )
+            return [("spin-orbit length", f"{word} {1e6 * (bound or 0):.2g} µm")]
+        length = with_error(1e6 * self.length, 1e6 * (self.length_error or 0))
+        coupling = with_error(*(1e12 * (x or 0) / e for x in (self.coupling, self.coupling_error)))
+        return [("spin-orbit length", f"{length} µm"), ("√|α² − β²|", f"{coupling} meV nm")]
 
 
 class ExpectedFit(Result):
@@ -33,6 +63,8 @@ class ExpectedFit(Result):
     width_ratio : float
         The trace's width over the one expected at the fitted γ.
     method : {"orbits", "orbits and waves"}
+    spin_orbit : SpinOrbitFit or None
+        If it was fitted.
     """
 
     fitted: Floats
@@ -50,6 +82,7 @@ class ExpectedFit(Result):
     width_ratio: float
     width_ratio_error: float
     method: str
+    spin_orbit: SpinOrbitFit | None = None
     warnings: tuple[Caveat, ...] = ()
 
     def summary(self) -> list[tuple[str, str]]:
@@ -62,6 +95,7 @@ class ExpectedFit(Result):
             ("τ_φ", f"{time} ns"),
             ("depth without dephasing", f"{coherent} e²/h, from {self.method}"),
             ("width over the expected", with_error(self.width_ratio, self.width_ratio_error)),
+            *(self.spin_orbit.summary() if self.spin_orbit else ()),
         ]
 
 
@@ -128,6 +162,8 @@ class TraceFit(Result):
         The names of the parameters that were held.
     expected : ExpectedFit or None
         The fit of the device's own line shape, which allows for its short orbits.
+    spin_orbit : SpinOrbitFit or None
+        If it was fitted. `fwhm` is then twice the least field at which δg has halved.
     equivalent_disorder : EquivalentDisorder or None
         If k is below that of the geometry, the disorder that would account for it.
     note : str
@@ -158,6 +194,7 @@ class TraceFit(Result):
     fixed: tuple[str, ...]
     expected: ExpectedFit | None = None
     equivalent_disorder: EquivalentDisorder | None = None
+    spin_orbit: SpinOrbitFit | None = None
     note: str = ""
     warnings: tuple[Caveat, ...] = ()
 
@@ -172,6 +209,7 @@ class TraceFit(Result):
             ("k", self._text("k")),
             ("γ", self._text("gamma")),
             ("τ_φ", "unbounded" if self.gamma == 0 else self._text("dephasing_time", 1e9, " ns")),
+            *(self.spin_orbit.summary() if self.spin_orbit else ()),
             ("depth", self._text("depth", 1, " e²/h")),
             ("FWHM", self._text("fwhm", 1e3, " mT")),
             ("field offset", self._text("field_offset", 1e3, " mT")),
@@ -183,7 +221,8 @@ class TraceFit(Result):
         if self.k_geometry is not None:
             rows.insert(1, ("k of the geometry", self._text("k_geometry")))
         if self.expected:
-            rows = [(f"{a} if universal" if a in ("γ", "τ_φ") else a, b) for a, b in rows]
+            own = dict(self.expected.summary())
+            rows = [(f"{a} if universal" if a in own else a, b) for a, b in rows]
             rows = self.expected.summary() + rows
         return rows + [("note", self.note)] * bool(self.note)
 

@@ -12,7 +12,7 @@ from scipy.optimize import least_squares
 
 from rmt.common.result import Floats
 from transport.fitting.model import LEAST_COHERENCE, LineModel
-from transport.fitting.noise import Uncertainty
+from transport.fitting.noise import noise_of
 from transport.fitting.traces import AveragedTrace
 
 # Trial centres and widths of the search for a starting point.
@@ -73,7 +73,7 @@ class Solution:
         columns = self._derivatives(self._delta_g)
         x = (self.trace.field - self.dip.offset) / self.dip.width
         jacobian = np.column_stack([*columns, self._powers])
-        self._uncertainty = Uncertainty(x, self.residuals, self.trace.counts, jacobian)
+        self._uncertainty = noise_of(self.trace, x, self.residuals, jacobian)
 
     def error(self, quantity: Callable[[Dip], float]) -> float:
         """The standard error of a function of the parameters."""

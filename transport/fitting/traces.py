@@ -16,16 +16,20 @@ LEAST_FIELDS = 12
 # Neighbouring fields beyond this many are averaged; no dip needs more to be resolved.
 _MOST_FIELDS = 20_000
 # Fields that agree to this share of the sweep are one field, whatever unit they were saved in.
-_SAME_FIELD = 1e-9
+SAME_FIELD = 1e-9
 
 
 class AveragedTrace(NamedTuple):
-    """Distinct rising fields in T, the mean g in e²/h at each, and the readings behind it."""
+    """Distinct rising fields in T, the mean g in e²/h at each, and the readings behind it.
+
+    The mean of a map has `deviations` D [trace, field], with which its covariance is DᵀD.
+    """
 
     field: Floats
     g: Floats
     counts: Floats
     averaged: int = 1
+    deviations: Floats | None = None
 
 
 def prepare(
@@ -42,12 +46,12 @@ def prepare(
         fields *= len(signals)
     if [row.size for row in fields] != [row.size for row in signals]:
         raise InputError(f"field and {name} differ in length; give one field for each reading")
-    series, (low, high) = number("series_resistance", series_resistance, 0), _window(window)
+    series, (low, high) = number("series_resistance", series_resistance, 0), checked_window(window)
     traces = []
     for b, signal in zip(fields, signals, strict=True):
         inside = (b >= low) & (b <= high)
         _check_enough(np.unique(b[inside]).size, "the trace" if window is None else "the window")
-        traces.append(_merge(b[inside], _conductance(signal[inside], name, series)))
+        traces.append(_merge(b[inside], conductance_of(signal[inside], name, series)))
     return traces[0] if len(traces) == 1 else _average(traces)
 
 
@@ -64,14 +68,14 @@ def _rows(name: str, values: Any) -> list[Floats]:
     return rows
 
 
-def _window(window: Any) -> tuple[float, float]:
+def checked_window(window: Any) -> tuple[float, float]:
     if window is None:
         return -np.inf, np.inf
     ends = numbers("window", window, finite=False)
     pair = [-float(ends), float(ends)] if ends.ndim == 0 else ends.ravel().tolist()
     if len(pair) != 2 or not pair[0] < pair[1]:
         raise InputError("window must be a positive half width or a rising pair of fields, in T")
-    return pair[0] - _SAME_FIELD * abs(pair[0]), pair[1] + _SAME_FIELD * abs(pair[1])
+    return pair[0] - SAME_FIELD * abs(pair[0]), pair[1] + SAME_FIELD * abs(pair[1])
 
 
 def _check_enough(fields: int, where: str) -> None:
@@ -82,7 +86,7 @@ def _check_enough(fields: int, where: str) -> None:
         )
 
 
-def _conductance(signal: Floats, name: str, series: float) -> Floats:
+def conductance_of(signal: Floats, name: str, series: float) -> Floats:
     if name == "g" and series == 0:
         return signal
     with np.errstate(divide="ignore", over="ignore"):
@@ -102,7 +106,7 @@ def _merge(field: Floats, g: Floats) -> AveragedTrace:
     """Sort the readings, and average those at one field."""
     order = np.argsort(field, kind="stable")
     field, g = field[order], g[order]
-    group = np.cumsum(np.diff(field, prepend=field[0]) > _SAME_FIELD * np.ptp(field), dtype=int)
+    group = np.cumsum(np.diff(field, prepend=field[0]) > SAME_FIELD * np.ptp(field), dtype=int)
     group //= group[-1] // _MOST_FIELDS + 1
     counts = np.bincount(group).astype(float)
     _check_enough(counts.size, "the trace")
@@ -112,7 +116,7 @@ def _merge(field: Floats, g: Floats) -> AveragedTrace:
 def _average(traces: list[AveragedTrace]) -> AveragedTrace:
     """The plain mean of the traces, on the finest of their grids, where they all overlap."""
     low, high = max(t.field[0] for t in traces), min(t.field[-1] for t in traces)
-    slack = _SAME_FIELD * abs(high - low)
+    slack = SAME_FIELD * abs(high - low)
     grids = [t.field[(t.field >= low - slack) & (t.field <= high + slack)] for t in traces]
     _check_enough(min(map(len, grids)), "the range that all traces share")
     field = max(grids, key=len)

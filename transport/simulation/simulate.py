@@ -19,8 +19,9 @@ from rmt.common.result import Floats
 from rmt.common.tasks import run_tasks
 from transport.cavity.copies import DEFAULT_STEP, energies_needed, simulate_copy, spread_over
 from transport.cavity.ensemble import DEFAULT_STRAIN
+from transport.curve import Magnetoconductance
 from transport.device import Device, require_device
-from transport.prediction import Magnetoconductance, magnetoconductance
+from transport.prediction import magnetoconductance
 from transport.profile import universal_profile
 from transport.simulation import validity
 from transport.simulation.arrangement import arrange
@@ -122,7 +123,9 @@ def simulate(
         seed=seed,
         executor=executor,
     )
-    ideal = replace(device, transmissions=None, sweep_channels=None, sweep_areas=None)
+    ideal = replace(
+        device, transmissions=None, sweep_channels=None, sweep_areas=None, spin_orbit=None
+    )
     half_flux = orbits.half_flux and orbits.half_flux * _broadening(ideal)
     fields, prediction = _fields_and_prediction(ideal, calibration, given, half_flux)
     wavenumbers = spread_over(low, high, count)
@@ -152,7 +155,8 @@ def simulate(
             *orbits.warnings,
             *validity.of_universal_curve(prediction, orbits.warnings),
             *validity.bent_orbits(ideal, fields),
-            *validity.ignored(device != ideal),
+            *validity.ignored(replace(device, spin_orbit=None) != ideal),
+            *validity.spinless(device),
             *validity.hard_walls(device, shape, ensemble.potential),
             *strong_disorder(device),
             *validity.unresolved(fields, found["fwhm"], samples),

@@ -11,8 +11,8 @@ from billiard.shapes.shape import Shape
 from rmt.common.result import Caveat, Floats
 from rmt.theory.dip import FAR, DipSize, Profile, no_single_dip
 from transport.cavity.potentials import OwnPotential
+from transport.curve import Magnetoconductance
 from transport.device import Device
-from transport.prediction import Magnetoconductance
 from transport.validity import strong_field
 
 # Fields that end at this share of the range that defines the depth leave 5% of it to the wing.
@@ -57,6 +57,14 @@ def ignored(anything: bool) -> tuple[Caveat, ...]:
         "`weakloc predict` includes them."
     )
     return (Caveat("ideal-cavity", message),) if anything else ()
+
+
+def spinless(device: Device) -> tuple[Caveat, ...]:
+    message = (
+        "The wave simulation is spinless, so it and the universal curve beside it ignore this "
+        "device's spin-orbit coupling. `weakloc predict` includes it."
+    )
+    return (Caveat("spinless-waves", message),) if device.spin_orbit else ()
 
 
 def hard_walls(device: Device, shape: Shape, potential: OwnPotential | None) -> tuple[Caveat, ...]:

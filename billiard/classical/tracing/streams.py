@@ -28,6 +28,7 @@ class Stream(IntEnum):
     LEADS = 4
     CONTACTS = 5
     MEAN = 6
+    SPIN = 7
 
 
 def generators(seed: int, stream: Stream, blocks: Blocks) -> Iterator[np.random.Generator]:

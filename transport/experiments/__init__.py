@@ -1,0 +1,1 @@
+"""Whole experiments: maps of gate against field, and series of sweeps."""

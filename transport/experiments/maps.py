@@ -1,0 +1,151 @@
+"""Fit a map of gate against field: γ from the dip of its mean, and again from its variance."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+
+from rmt.common.checks import InputError
+from rmt.common.result import Caveat, Floats, with_error
+from transport.device import Device, require_device
+from transport.experiments.ensemble import GateEnsemble
+from transport.experiments.map_results import MapFit, MapStatistics
+from transport.experiments.readings import Readings
+from transport.fitting.fit import fit_averaged
+from transport.fluctuations.variance import ACCURACY, device_variance
+
+# Beyond this γ the fluctuations are far below any noise.
+_MOST_RATE = 1e5
+# The two values of M + γ disagree if they are three errors and this share apart.
+_SLACK = 0.15
+
+
+def fit_map(
+    device: Device,
+    gate: ArrayLike | tuple[ArrayLike, ArrayLike],
+    field: ArrayLike,
+    g: ArrayLike,
+    *,
+    window: float | tuple[float, float] | None = None,
+    series_resistance: float = 0.0,
+    **options: Any,
+) -> MapFit:
+    """Average a map over its gates, fit the mean, and measure the fluctuations.
+
+    Parameters
+    ----------
+    device : Device
+        Its temperature lowers the variance, and so matters for the γ from that.
+    gate : array, or a tuple of two arrays
+        In any unit. Readings with the same values make one trace.
+    field, g : array
+        In T and e²/h. All arrays are broadcast together, so they may be the columns of a table, or
+        `gate[:, None]`, `field` and a matrix. NaN marks a missing reading.
+    window, series_resistance, options
+        As for `fit_trace`.
+    """
+    readings = Readings.checked(named_gates(gate), field, g, series_resistance, window)
+    ensemble = GateEnsemble(readings)
+    fit = fit_averaged(require_device(device), ensemble.averaged(), series_resistance, **options)
+    dip = (fit.k, fit.gamma, fit.gamma_error)
+    statistics = map_statistics(
+        ensemble, device, fit.field_offset or 0.0, *dip, bool(fit.spin_orbit)
+    )
+    return MapFit(statistics=statistics, fit=fit, warnings=statistics.warnings + fit.warnings)
+
+
+def named_gates(gate: Any) -> dict[str, Any]:
+    if not (isinstance(gate, tuple) and gate and np.ndim(gate[0])):
+        return {"gate": gate}
+    if len(gate) > 2:
+        raise InputError(f"a map has one or two gates, not {len(gate)}")
+    return {f"gate {n}": values for n, values in enumerate(gate, 1)}
+
+
+def map_statistics(
+    ensemble: GateEnsemble,
+    device: Device,
+    offset: float,
+    k: float | None,
+    dip_gamma: float | None,
+    dip_error: float | None,
+    has_spin: bool,
+) -> MapStatistics:
+    """The other arguments come from the universal fit of the mean."""
+    (variance, deviations), trace = ensemble.variance(), ensemble.averaged()
+    width, width_error = ensemble.correlation_field(offset)
+    gamma = error = fitted = None
+    if k and not (has_spin or device.spin_orbit) and variance.mean() > 0:
+        t = (k * device.flux(ensemble.field - offset)) ** 2
+        spread = float(np.linalg.norm(deviations.mean(axis=1)))
+        gamma, error, fitted = _rate_from_variance(device, t, float(variance.mean()), spread)
+    return MapStatistics(
+        gates=ensemble.gates,
+        field=ensemble.field,
+        g=ensemble.g,
+        drift=ensemble.drift,
+        mean=trace.g,
+        mean_error=np.linalg.norm(trace.deviations, axis=0),  # type: ignore[arg-type]
+        variance=variance,
+        variance_error=np.linalg.norm(deviations, axis=0),
+        noise=ensemble.noise,
+        independent_traces=ensemble.correlation.independent(),
+        correlation_field=width,
+        correlation_field_error=width_error,
+        gamma=gamma,
+        gamma_error=error,
+        fitted_variance=fitted,
+        warnings=ensemble.warnings() + _disagreement(device, gamma, error, dip_gamma, dip_error),
+    )
+
+
+def _rate_from_variance(
+    device: Device, t: Floats, measured: float, error: float
+) -> tuple[float, float, Floats]:
+    def variance(gamma: float, at: Floats) -> Floats:
+        return device_variance(replace(device, dephasing_time=None, gamma=gamma), at)
+
+    some = np.quantile(t, (np.arange(64) + 0.5) / 64)
+
+    def log_ratio(gamma: float) -> float:
+        return math.log(variance(gamma, some).mean() / measured)
+
+    gamma = 0.0 if log_ratio(0) <= 0 else _MOST_RATE
+    if log_ratio(0) > 0 > log_ratio(_MOST_RATE):
+        gamma = brentq(log_ratio, 0, _MOST_RATE, rtol=1e-6)
+    step = 0.01 * (gamma + device.openness)
+    slope = (log_ratio(gamma) - log_ratio(gamma + step)) / step
+    return gamma, math.hypot(error / measured, ACCURACY) / slope, variance(gamma, t)
+
+
+def _disagreement(
+    device: Device,
+    gamma: float | None,
+    error: float | None,
+    dip: float | None,
+    dip_error: float | None,
+) -> tuple[Caveat, ...]:
+    if gamma is None or dip is None:
+        return ()
+    # Both go into the depth 1/(M + 1 + γ), in which the dip's error is even.
+    rates = np.array([gamma, dip]) + device.openness + 1
+    allowed = 3 * np.linalg.norm(np.array([error, dip_error]) / rates**2)
+    if abs(1 / rates[0] - 1 / rates[1]) <= max(allowed, _SLACK / rates.min()):
+        return ()
+    cause = "Short orbits make a dip shallower, and switching noise adds to the variance"
+    if gamma > dip:
+        given = f"above the {1e3 * (device.temperature or 0):.3g} mK given"
+        cause = (
+            f"A temperature {given if device.temperature else 'that the device does not give'}, "
+            "short orbits or a slow lock-in lower the variance"
+        )
+    message = (
+        f"The dip gives γ = {with_error(dip, dip_error)} and the variance "
+        f"{with_error(gamma, error)}, both in the universal theory. {cause}."
+    )
+    return (Caveat("rates-disagree", message),)

@@ -1,0 +1,154 @@
+"""What a series of sweeps gives."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rmt.common.result import Caveat, Floats, Result, with_error
+from transport.device import Device
+from transport.experiments.map_results import MapStatistics
+from transport.figures import series as figures
+from transport.fitting.result import SpinOrbitFit
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class SeriesPoint(Result):
+    """One sweep of a series.
+
+    Attributes
+    ----------
+    value : float
+        Its temperature in K, or other setting.
+    field, g, fitted : array
+        In T and e²/h.
+    dephasing_time : float or None
+        τ_φ in s. None if γ, or the dip, is within two errors of zero.
+    least_dephasing_time, most_dephasing_time : float or None
+        The bounds on τ_φ at two errors, where they exist.
+    statistics : MapStatistics or None
+        If the sweep is the mean of a map.
+    """
+
+    value: float
+    field: Floats
+    g: Floats
+    fitted: Floats
+    gamma: float
+    gamma_error: float
+    dephasing_time: float | None
+    dephasing_time_error: float | None
+    least_dephasing_time: float | None
+    most_dephasing_time: float | None
+    statistics: MapStatistics | None = None
+
+    def in_words(self) -> str:
+        if self.dephasing_time:
+            time = with_error(1e9 * self.dephasing_time, 1e9 * (self.dephasing_time_error or 0))
+            return f"γ = {with_error(self.gamma, self.gamma_error)}, τ_φ = {time} ns"
+        if self.least_dephasing_time:
+            time = f"{1e9 * self.least_dephasing_time:.2g}"
+            return f"γ = {with_error(self.gamma, self.gamma_error)}, τ_φ over {time} ns"
+        most = self.most_dephasing_time
+        return f"no clear dip, τ_φ under {1e9 * most:.2g} ns" if most else "no clear dip"
+
+
+class DephasingLaw(Result):
+    """1/τ_φ = `saturation` + `linear` T + `quadratic` T², in 1/s and K. The first is 1/τ₀.
+
+    The three are strongly correlated; `covariance` has them in that order.
+    """
+
+    saturation: float
+    saturation_error: float
+    linear: float
+    linear_error: float
+    quadratic: float
+    quadratic_error: float
+    covariance: Floats
+
+    def rate(self, temperature: ArrayLike) -> Floats:
+        """1/τ_φ in 1/s."""
+        return np.polyval([self.quadratic, self.linear, self.saturation], np.asarray(temperature))
+
+    def summary(self) -> list[tuple[str, str]]:
+        terms = {
+            "1/τ₀": ("saturation", "/ns"),
+            "a": ("linear", "/(ns K)"),
+            "b": ("quadratic", "/(ns K²)"),
+        }
+        return [
+            (
+                label,
+                f"{with_error(getattr(self, name) / 1e9, getattr(self, f'{name}_error') / 1e9)} {unit}",
+            )
+            for label, (name, unit) in terms.items()
+        ]
+
+
+class SeriesFit(Result):
+    """Sweeps fitted together, with one k and field offset, and a γ for each.
+
+    Attributes
+    ----------
+    points : tuple of SeriesPoint
+        In the rising order of their values.
+    law : DephasingLaw or None
+        For three or more temperatures.
+    k, k_geometry, field_offset, spin_orbit
+        As in a `TraceFit`.
+    expected : SeriesFit or None
+        The same with the device's own line shape, which allows for its short orbits. It has a
+        `width_ratio` in place of k, and its errors include that of the line shape.
+    """
+
+    device: Device
+    are_temperatures: bool
+    points: tuple[SeriesPoint, ...]
+    law: DephasingLaw | None
+    field_offset: float
+    field_offset_error: float
+    k: float | None = None
+    k_error: float | None = None
+    k_geometry: float | None = None
+    k_geometry_error: float | None = None
+    width_ratio: float | None = None
+    width_ratio_error: float | None = None
+    spin_orbit: SpinOrbitFit | None = None
+    expected: SeriesFit | None = None
+    note: str = ""
+    warnings: tuple[Caveat, ...] = ()
+
+    def summary(self) -> list[tuple[str, str]]:
+        rows = [
+            (f"at {p.value:.4g}{' K' * self.are_temperatures}", p.in_words()) for p in self.points
+        ]
+        rows += self.law.summary() if self.law else []
+        rows += self.spin_orbit.summary() if self.spin_orbit else []
+        if self.k is None:
+            return [
+                *rows,
+                ("width over the expected", with_error(self.width_ratio, self.width_ratio_error)),
+            ]
+        if self.expected:
+            rows = self.expected.summary() + [(f"{a} if universal", b) for a, b in rows]
+        rows.append(("k", with_error(self.k, self.k_error)))
+        if self.k_geometry is not None:
+            rows.append(("k of the geometry", with_error(self.k_geometry, self.k_geometry_error)))
+        offset = with_error(1e3 * self.field_offset, 1e3 * self.field_offset_error)
+        return [*rows, ("field offset", f"{offset} mT"), *[("note", self.note)] * bool(self.note)]
+
+    def plot(self, ax: Axes, label: str = "setting") -> Axes:
+        """Draw τ_φ against the temperature with its law, or against the setting of this `label`."""
+        axis = "T (K)" if self.are_temperatures else label
+        if self.expected:
+            figures.draw_times(ax, self.expected, "the device's own line shape", "C0", axis)
+        return figures.draw_times(ax, self, "universal line", "C1", axis)
+
+    def plot_sweeps(self, ax: Axes) -> Axes:
+        """Draw the data and their fits."""
+        return figures.draw_sweeps(ax, self.expected or self)

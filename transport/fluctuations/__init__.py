@@ -1,0 +1,1 @@
+"""Conductance fluctuations: their variance, correlation field and distribution."""

@@ -1,0 +1,1 @@
+"""Spin-orbit coupling: from the dip to the antilocalization peak."""
