@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from weakloc.files.results.hdf5 import load, load_inputs, save
     from weakloc.files.shapes import read_shape
     from weakloc.files.tables.levels import LevelList, read_levels
+    from weakloc.files.tables.series import Sweeps, read_sweeps
     from weakloc.files.tables.trace import Trace, read_trace
     from weakloc.jobs.store import checkpoint
 
@@ -22,6 +23,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "LevelList",
+    "Sweeps",
     "Trace",
     "checkpoint",
     "load",
@@ -29,6 +31,7 @@ __all__ = [
     "read_device",
     "read_levels",
     "read_shape",
+    "read_sweeps",
     "read_trace",
     "save",
 ]
@@ -42,6 +45,7 @@ _MODULES = {
     "weakloc.jobs.store": ("checkpoint",),
     "weakloc.files.shapes": ("read_shape",),
     "weakloc.files.tables.levels": ("LevelList", "read_levels"),
+    "weakloc.files.tables.series": ("Sweeps", "read_sweeps"),
     "weakloc.files.tables.trace": ("Trace", "read_trace"),
 }
 

@@ -46,6 +46,8 @@ class Column:
         The file says that this quantity was set, not measured.
     is_part
         The real or imaginary part of another column. It is taken only when asked for.
+    place
+        Where its numbers stand, if they were gathered from a matrix.
     """
 
     values: Floats
@@ -58,8 +60,11 @@ class Column:
     marks: np.ndarray | None = None
     is_setting: bool = False
     is_part: bool = False
+    place: str = ""
 
     def __str__(self) -> str:
+        if self.place:
+            return self.place
         text = f"{self.number} {self.heading!r}" if self.heading else str(self.number)
         return f"{text} ({self.label})" if self.label else text
 

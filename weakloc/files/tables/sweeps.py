@@ -31,15 +31,62 @@ def pooled_sweeps(table: Table, swept: Column, *measured: Column) -> tuple[Cavea
         return ()
     starts = pass_starts(swept.values)
     others = [c for c in table.all_columns if c not in (swept, *measured) and not c.is_part]
-    for column in sorted(others, key=_unlikeliness):
+    if found := _varied(table, swept, others, starts):
+        return found
+    if _repeats(table, swept.values, starts):
+        lines = names.listed([table.lines[start] for start in starts], 8)
+        return (_warning(table, f"{len(starts)} sweeps, which begin on lines {lines}", "sweep=1"),)
+    return ()
+
+
+def pooled_settings(
+    table: Table, swept: Column, signal: Column, chosen: list[Column], sweep: np.ndarray
+) -> tuple[Caveat, ...]:
+    """A warning if a setting varies beside the `chosen` ones; `sweep` labels their combinations.
+
+    A column that only follows a chosen one, like its reading or a leakage current, is no setting.
+    So columns are judged within one sweep, unless they are a kind of setting that was not chosen.
+    """
+    others = [
+        c
+        for c in table.all_columns
+        if c not in (swept, signal, *chosen) and not c.is_part and not _is_clock(c.values)
+    ]
+    if not others or len(table) < 2 * _SHORTEST:
+        return ()
+    kinds = {c.is_temperature() for c in chosen}
+    unrelated = [c for c in others if _is_knob(c) and c.is_temperature() not in kinds]
+    if unrelated and (found := _varied(table, swept, unrelated, pass_starts(swept.values))):
+        return found
+    labels, counts = np.unique(sweep[sweep >= 0], return_counts=True)
+    if counts.max() < 2 * _SHORTEST:
+        return ()
+    longest = table.take(sweep == labels[counts.argmax()], "")
+    same = dict(zip(table.all_columns, longest.all_columns, strict=True))
+    starts = pass_starts(same[swept].values)
+    return _varied(longest, same[swept], [same[c] for c in others], starts)
+
+
+def _is_clock(values: Floats) -> bool:
+    rises = np.diff(values)
+    return bool((rises >= 0).all() and np.count_nonzero(rises) > len(values) / _SHORTEST)
+
+
+def _is_knob(column: Column) -> bool:
+    is_gate = bool(names.GATE.search(column.name)) and column.unit.endswith("V")
+    return column.is_temperature() or is_gate
+
+
+def _varied(
+    table: Table, swept: Column, columns: list[Column], starts: list[int]
+) -> tuple[Caveat, ...]:
+    """A warning about the likeliest of these columns that was set to several values."""
+    for column in sorted(columns, key=_unlikeliness):
         if len(settings := _settings(column, swept.values, starts)) > 1:
             shown = names.listed([value for value, _ in settings], 8)
             heading = column.heading or f"column {column.number}"
             found = f"{len(settings)} sweeps, at {heading} = {shown}"
             return (_warning(table, found, _condition(table, column, *settings[0])),)
-    if _repeats(table, swept.values, starts):
-        lines = names.listed([table.lines[start] for start in starts], 8)
-        return (_warning(table, f"{len(starts)} sweeps, which begin on lines {lines}", "sweep=1"),)
     return ()
 
 
@@ -67,7 +114,7 @@ def _settings(column: Column, swept: Floats, starts: list[int]) -> list[tuple[st
     if np.count_nonzero(finite) < len(values) / 2:
         return []
     found = list(_by_pass(values, starts)) if len(starts) > 1 else []
-    if len(found) < 2 and (_cycles(values) or _crosses(values, swept, column.is_setting)):
+    if len(found) < 2 and (cycles(values) or _crosses(values, swept, column.is_setting)):
         found = list(zip(*np.unique(values[finite], return_counts=True), strict=True))
     return [(words[int(v)] if words else f"{v + 0.0:.7g}", int(count)) for v, count in found]
 
@@ -88,7 +135,7 @@ def _by_pass(values: Floats, starts: list[int]) -> Iterator[tuple[float, int]]:
         yield middle if is_exact else float(f"{middle:.3g}"), sum(len(passes[n]) for n in group)
 
 
-def _cycles(values: Floats) -> bool:
+def cycles(values: Floats) -> bool:
     """Whether the column runs through the same different values again and again."""
     period = int(np.argmax(values[1:] == values[0])) + 1
     if not 1 < period <= len(values) / _SHORTEST or len(np.unique(values[:period])) < period:

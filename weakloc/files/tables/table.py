@@ -54,6 +54,9 @@ class Table:
         What the file says of the measurement as a whole.
     selection
         In words, how these rows were chosen; empty if they are all that the file has.
+    top_rows
+        In text or a sheet, the first row of numbers and those above it, from the lowest up: each
+        line's number and its cells, once for each way to split it. One may head a matrix.
     """
 
     source: str
@@ -64,6 +67,7 @@ class Table:
     decimal: str = "."
     selection: str = ""
     warnings: tuple[Caveat, ...] = ()
+    top_rows: Sequence[tuple[int, list[str]]] = ()
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -201,9 +205,9 @@ def check_size(source: str, rows: int, columns: int = 1) -> None:
         )
 
 
-def account(rows: int, skipped: Sequence[int]) -> str:
+def account(rows: int, skipped: Sequence[int], noun: str = "rows") -> str:
     """How many rows were read and which were not."""
-    text = f"{rows} rows read, {len(skipped)} skipped"
+    text = f"{rows} {noun} read, {len(skipped)} skipped"
     return f"{text} ({_lines(skipped)})" if skipped else text
 
 

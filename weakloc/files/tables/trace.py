@@ -2,30 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from rmt import Caveat, InputError
-from rmt.common.checks import number
+from rmt import Caveat
 from rmt.common.result import Floats, Result
 from weakloc.figures import inputs as figures
 from weakloc.files.disk import FilePath
-from weakloc.files.tables.column import Column
 from weakloc.files.tables.reader import read_table
+from weakloc.files.tables.readings import Choice, readings
 from weakloc.files.tables.roles import (
     field_column,
-    is_field_unit,
-    is_signal_unit,
-    looks_like_field,
-    looks_like_signal,
-    trace_columns,
 )
 from weakloc.files.tables.sweeps import pooled_sweeps
-from weakloc.files.tables.table import Table, account
+from weakloc.files.tables.table import account
 from weakloc.files.tables.where import Where, select
-from weakloc.files.units import CONDUCTANCE_UNIT, unit_size
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -120,64 +110,16 @@ def read_trace(
         column=signal,
     )
     table = select(table, where, lambda rows: field_column(rows, field))
-    x, y = trace_columns(table, field, signal)
-    if y == x:
-        raise table.undecided(
-            f"column {x} cannot be both field and signal", table.columns, "--signal"
-        )
-    field_unit = _unit(table, x, field_unit, "field", is_field_unit, "T, mT, G or Oe")
-    signal_unit = _unit(table, y, signal_unit, "signal", is_signal_unit, "ohm, kOhm, uS or e^2/h")
-    warnings = table.warnings_for(x, y) + pooled_sweeps(table, x, y)
-    with np.errstate(all="ignore"):
-        tesla = _scaled(table, x, field_scale, "field")
-        tesla *= unit_size(field_unit, "field") or 0
-        g = _to_conductance(_scaled(table, y, signal_scale, "signal"), signal_unit)
-    taken = np.isfinite(tesla) & np.isfinite(g)
-    if not taken.any():
-        raise table.undecided(f"no row has numbers in both {x} and {y}", table.columns, "--signal")
+    x, y, tesla, g, taken, field_text, signal_text = readings(
+        table, Choice(field, field_unit, field_scale), Choice(signal, signal_unit, signal_scale)
+    )
     return Trace(
         field=tesla if taken.all() else tesla[taken],
         g=g if taken.all() else g[taken],
         source=table.source,
-        field_column=_described(x, field_scale, field_unit),
-        signal_column=_described(y, signal_scale, signal_unit),
+        field_column=field_text,
+        signal_column=signal_text,
         skipped_lines=tuple(table.skipped_lines(taken)),
         selection=table.selection,
-        warnings=warnings,
+        warnings=table.warnings_for(x, y) + pooled_sweeps(table, x, y),
     )
-
-
-def _to_conductance(signal: Floats, unit: str) -> Floats:
-    """Turn a conductance or resistance into e²/h, in place."""
-    if ohms := unit_size(unit, "resistance"):
-        return np.divide(1 / (ohms * CONDUCTANCE_UNIT), signal, out=signal)
-    return np.multiply(signal, (unit_size(unit, "conductance") or 0) / CONDUCTANCE_UNIT, out=signal)
-
-
-def _unit(
-    table: Table,
-    column: Column,
-    given: str | None,
-    role: str,
-    is_valid: Callable[[str], bool],
-    examples: str,
-) -> str:
-    if given is not None and not is_valid(given):
-        raise InputError(f"--{role}-unit must be a unit such as {examples}, not {given!r}")
-    if given is None and not (looks_like_field if role == "field" else looks_like_signal)(column):
-        found = f"is in {column.unit!r}" if column.unit else "has no unit"
-        raise InputError(
-            f"{table.source} ({len(table)} rows): the {role}, column {column}, {found}; give "
-            f"--{role}-unit ({examples}), with --{role}-scale if its numbers need a factor"
-        )
-    return given or column.unit
-
-
-def _scaled(table: Table, column: Column, scale: float, role: str) -> Floats:
-    if number(f"--{role}-scale", scale) == 0:
-        raise InputError(f"--{role}-scale must not be zero")
-    return table.values(column) * scale
-
-
-def _described(column: Column, scale: float, unit: str) -> str:
-    return f"column {column}{f' × {scale:.6g}' if scale != 1 else ''}, in {unit}"

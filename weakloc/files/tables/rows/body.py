@@ -138,6 +138,7 @@ class Body:
             other_lines=self.other_lines,
             metadata=metadata or found,
             decimal=layout.decimal,
+            top_rows=layout.top_rows,
             **fields,
         )
 

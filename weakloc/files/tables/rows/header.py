@@ -18,6 +18,8 @@ _SETTING = re.compile(r"[#;%\s]*([^\W\d][^:=\t,;]{0,60}?) *[:=\t,;]\s*(\S.*)")
 _ORIGIN_ESCAPES = {r"\g(W)": "Ω", r"\g(m)": "µ", r"\+(2)": "^2"}
 # Headings are sought among so many rows above the data, and so many settings are kept.
 _ROWS, _SETTINGS = 50, 500
+# The values that head a matrix stand among so many rows: names, units, labels and the first data.
+_TOP_ROWS = 5
 
 
 class Heading(NamedTuple):
@@ -65,6 +67,33 @@ def headings(
         for row in preamble
         if row.line < lines[best] or (row.is_comment and row.line not in lines)
     ]
+
+
+def top_rows(rows: list[Row], delimiter: str) -> list[tuple[int, list[str]]]:
+    """The lines and cells of the last rows, from the lowest up, in each way to split them."""
+    found = []
+    for row in reversed(rows[-_TOP_ROWS:]):
+        ways = [row.cells]
+        if delimiter == " " or row.is_comment:
+            ways += [split_line(row.text, delimiter), *_splittings(row, delimiter)]
+            ways.append(_with_their_units(split_line(row.text, " ")))
+        found += [(row.line, [_exact_text(cell) for cell in cells]) for cells in ways if cells]
+    return found
+
+
+def _exact_text(cell: Cell) -> str:
+    return _text(cell).strip() if isinstance(cell, str) else repr(cell)
+
+
+def _with_their_units(words: list[Cell]) -> list[Cell]:
+    """Words between spaces, with `-500 mV` and `B (mT)` as one cell each."""
+    cells: list[str] = []
+    for word in map(str, words):
+        if cells and _UNIT_CELL.fullmatch(word):
+            cells[-1] += f" {word}"
+        else:
+            cells.append(word)
+    return [*cells]
 
 
 def merit(cells: Iterable[Cell]) -> int:

@@ -40,6 +40,8 @@ class Layout:
         The numbers ascend along the rows and on into the next, as in one list.
     spacing
         Where spaces are the delimiter, how to place the cells.
+    top_rows
+        As in `Table`.
     """
 
     delimiter: str
@@ -53,6 +55,7 @@ class Layout:
     is_labelled: bool
     is_wrapped: bool
     spacing: Spacing | None
+    top_rows: list[tuple[int, list[str]]]
 
 
 def find_layout(
@@ -61,13 +64,16 @@ def find_layout(
     """The layout of `rows`, of which only the first are read."""
     sample = [row for row in sample if any(map(is_number, row.cells))]
     filled = _filled_places(sample, source)
-    preamble, first_line = _preamble(islice(rows, _LONGEST_PREAMBLE), filled, source)
+    preamble, first = _preamble(islice(rows, _LONGEST_PREAMBLE), filled, source)
     above = {tuple(row.cells) for row in preamble}
     sample = [row for row in sample if tuple(row.cells) not in above] or sample
     decimal = decimal or decimal_mark(sample, source)
-    spacing = Spacing(sample, filled[-1] + 1) if delimiter == " " else None
-    width = spacing.width if spacing else filled[-1] + 1
     usual = Counter(len(row.cells) for row in sample).most_common(1)[0][0]
+    # The last columns of a matrix may be nearly empty, if the measurement was stopped.
+    is_matrix = any(_heads_a_matrix(row, usual) for row in [*preamble[-1:], first])
+    width = max(filled[-1] + 1, usual * is_matrix)
+    spacing = Spacing(sample, width) if delimiter == " " else None
+    width = spacing.width if spacing else width
     headings, notes = header.headings(preamble, {width, max(width, usual)}, delimiter)
     width = max(width, len(headings))
     if delimiter == "," and preamble and len(preamble[-1].cells) > 1 and _are_whole(sample):
@@ -79,7 +85,7 @@ def find_layout(
         decimal=decimal,
         preamble=preamble,
         notes=notes,
-        first_line=first_line,
+        first_line=first.line,
         headings=headings,
         width=width,
         word_places=[n for n, count in words.items() if count == len(sample)],
@@ -87,7 +93,16 @@ def find_layout(
         or (has_own_column and not any(is_number(row.cells[0]) for row in sample)),
         is_wrapped=len(headings) < 2 and _ascend(sample, decimal),
         spacing=spacing,
+        top_rows=header.top_rows([*preamble, first], delimiter),
     )
+
+
+def _heads_a_matrix(row: Row, width: int) -> bool:
+    """Whether the row is a number for each column, after a corner cell or gnuplot's count."""
+    if len(row.cells) != width or width < 3:
+        return False
+    corner, *others = row.cells
+    return (not is_number(corner) or corner == str(width - 1)) and all(map(is_number, others))
 
 
 def _filled_places(sample: Sequence[Row], source: str) -> list[int]:
@@ -100,8 +115,8 @@ def _filled_places(sample: Sequence[Row], source: str) -> list[int]:
     return [n for n in numeric if numbers[n] > len(sample) / 2] or numeric
 
 
-def _preamble(rows: Iterable[Row], filled: list[int], source: str) -> tuple[list[Row], int]:
-    """The rows above the first sound row of numbers and the flawed ones next to it; its line."""
+def _preamble(rows: Iterable[Row], filled: list[int], source: str) -> tuple[list[Row], Row]:
+    """The rows above the first sound row of numbers and the flawed ones next to it; the next."""
     read: list[Row] = []
     start = None
     for place, row in enumerate(rows):
@@ -121,7 +136,7 @@ def _preamble(rows: Iterable[Row], filled: list[int], source: str) -> tuple[list
         and not _is_from_pandas(read, start - 1)
     ):
         start -= 1
-    return read[:start], read[start].line
+    return read[:start], read[start]
 
 
 def _cells(row: Row, filled: list[int]) -> list[Cell]:
