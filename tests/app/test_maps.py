@@ -243,6 +243,8 @@ def test_a_matrix_without_names_says_what_was_assumed(write):
         ("B (mT),1,2", {"gate": "Vg", "series": "T"}, "one axis"),
         ("B (mT),R (ohm) at 1 K,R (kOhm) at 2 K", {"series": "T"}, "different units"),
         ("B (mT),1 K,2 V", {"series": "columns"}, "no matrix"),
+        ("B (mT),(0.5),(0.4)", {"gate": "Vg", **UNITS}, "--gate"),
+        ("B (mT),0.5-,0.4-", {"gate": "Vg", **UNITS}, "--gate"),
         ("-6,1.2,1.1", {"gate": "Vg"}, "--gate columns"),
         ("B (mT),Vg (V),g (e^2/h)", {"gate": "Vx"}, "choose with --gate"),
         ("B (mT),Vg (V),g (e^2/h)", {"gate": "Vg", "signal": "Vg"}, "choose with --signal"),
@@ -255,6 +257,17 @@ def test_doubts_name_their_remedy(write, heading, options, remedy):
     with pytest.raises(InputError, match=remedy) as error:
         read_sweeps(table(write, heading, FIELD, FIELD + 9, FIELD + 8), **options)
     assert "\n" not in str(error.value)
+
+
+def test_a_flawed_first_row_heads_no_matrix(write):
+    heading = "Vg (V),B (mT),g (e^2/h)\nabout 1,-6,3"
+    found = read_sweeps(table(write, heading, 0 * FIELD + 1, FIELD, 9 + FIELD), gate="Vg", **UNITS)
+    np.testing.assert_allclose(found.g, 9 + FIELD)
+
+
+def test_a_matrix_with_a_lost_heading_is_refused(write):
+    with pytest.raises(InputError, match="column 3 is not headed by a value"):
+        read_sweeps(table(write, "B (mT),1,,3", *[FIELD] * 4), gate="Vg", **UNITS)
 
 
 def test_readings_that_form_no_sweeps_are_refused(write):

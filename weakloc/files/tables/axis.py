@@ -18,6 +18,8 @@ _QUANTITY = re.compile(
     r"(?<![^\W_])(?<![\^.,/+-])([-+]?(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[eE][-+]?\d+)?)"
     rf"(?:[ _]?[(\[]?((?i:{names.UNIT.pattern}))(?![^\W_])[)\]]?)?"
 )
+# In accounts, (0.5) and 0.5- are negative.
+_DOUBTFUL_SIGN = re.compile(r"\([\d.,]+\)|.*\d-")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
 _NAME_BEFORE = re.compile(r"(?!at\b)\b([^\W\d]\w*(?: ?[(\[][^()\[\]]*[)\]])?) ?[=:] ?$")
 
@@ -34,6 +36,8 @@ class Axis(NamedTuple):
 def axis_of(headings: list[str], decimal: str) -> Axis | None:
     """The axis, if the headings have the same words and differ in one quantity."""
     parts = [_without_signal_unit(plain_cell(heading)) for heading in headings]
+    if any(_DOUBTFUL_SIGN.fullmatch(text) for text, _ in parts):
+        return None
     # Each heading splits into words, number, unit, words, number, unit and so on.
     pieces = [_QUANTITY.split(text) for text, _ in parts]
     if len({tuple(words.replace(" ", "") for words in piece[::3]) for piece in pieces}) != 1:

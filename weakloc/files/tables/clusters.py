@@ -49,6 +49,7 @@ def _are_clusters(distinct: Floats, counts: np.ndarray, starts: np.ndarray) -> b
     """Whether the groups are narrow beside their gaps, and all but a stopped one are sweeps."""
     is_short = np.add.reduceat(counts, starts) < _SHORTEST
     widths = np.maximum.reduceat(distinct, starts) - distinct[starts]
+    widths = np.maximum(widths, np.median(widths))  # a few readings understate their scatter
     gaps = distinct[starts[1:]] - distinct[starts[1:] - 1]
     # A stray reading in the tail of a cluster must not pass for the stopped sweep.
     needed = np.maximum(widths[1:], widths[:-1]) * np.where(is_short[1:] | is_short[:-1], 2, 0.5)

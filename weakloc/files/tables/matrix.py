@@ -32,7 +32,7 @@ class Head(NamedTuple):
 
 def matrix_head(table: Table, choice: str) -> Head | None:
     """The row of values above the columns; None if `choice` is a column of a long table."""
-    if choice.isdecimal() and choice != "1":
+    if (choice.isdecimal() and choice != "1") or _has_several_quantities(table):
         return None
     is_stated = choice.lower() in AXES
     for line, cells in table.top_rows:
@@ -44,6 +44,14 @@ def matrix_head(table: Table, choice: str) -> Head | None:
                     return None
             return head
     return None
+
+
+def _has_several_quantities(table: Table) -> bool:
+    """The columns of a matrix hold one quantity, so their names differ only in numbers."""
+    named = [c for c in table.columns if c.number > 1 and c.name and not is_number(c.name)]
+    if len({re.sub(r"[-+−.,\d\s]", "", c.name) for c in named}) < 2:
+        return False
+    return axis_of([c.heading for c in named], table.decimal) is None
 
 
 def _head(table: Table, line: int, cells: list[str], is_stated: bool) -> Head | None:
@@ -95,9 +103,8 @@ def long_table(table: Table, head: Head, choice: str, flag: str) -> Table:
         )
         warnings += (Caveat("assumed-axes", message),)
     cells = np.array([table.values(column) for column in rest])
-    column, row = np.indices(cells.shape)
     filled = np.isfinite(cells) & np.isfinite(down.values)
-    column, row = (a.T[filled.T] if by_rows else a[filled] for a in (column, row))
+    column, row = np.nonzero(filled.T)[::-1] if by_rows else np.nonzero(filled)
     if not len(row):
         raise InputError(f"the matrix in {table.source} has no readings; check the file")
     down, across = down.take(row), across.take(column)

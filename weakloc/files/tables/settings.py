@@ -12,6 +12,7 @@ from rmt.common.result import Floats
 from weakloc.files.tables import names
 from weakloc.files.tables.column import Column
 from weakloc.files.tables.matrix import AXES, long_table, matrix_head
+from weakloc.files.tables.rows.cells import is_number
 from weakloc.files.tables.setpoints import largest_drift, setpoints
 from weakloc.files.tables.table import Table
 from weakloc.files.units import conversion, unit_size
@@ -81,6 +82,13 @@ def _column(table: Table, choice: str | int, flag: str) -> Column:
             f"{table.source} is no matrix: no row has one value above each column of readings, "
             f"after an empty or named corner; add that row, or choose with {flag} from "
             f"{names.listed(table.columns)}"
+        )
+    values = [is_number(c.heading) for c in table.all_columns[1:]]
+    if sum(values) > len(values) / 2 and not all(values) and not _is_heading(table, str(choice)):
+        raise InputError(
+            f"{table.source} looks like a matrix, but column "
+            f"{table.all_columns[1 + values.index(False)]} is not headed by a value; give it one "
+            f"or delete it, so that {flag} can take the headings"
         )
     if not any(c.heading for c in table.all_columns) and not str(choice).isdecimal():
         raise InputError(

@@ -22,6 +22,8 @@ from weakloc.files.text import decode_with_warnings, without_escapes
 
 # Characters in a block: enough to hide NumPy's overhead, and few enough to stay in the cache.
 _BLOCK = 2**17
+# Every cell of the sample is looked at, so of a wide matrix as few lines as this are taken.
+_FEWEST_LINES = 12
 # Below the settings of a PPMS or Nanonis file, many of which look like rows of data.
 _DATA_SECTION = re.compile(r'(?im)^[ \t"]*\[data\][ \t,;"]*$')
 _DECLARED = re.compile(r'(?i)\s*"?sep=(.)"?$', re.MULTILINE)
@@ -92,7 +94,9 @@ def _sample(text: str) -> list[tuple[int, str]]:
         start = text.rfind("\n", 0, offset) + 1
         if start not in lines:
             lines[start] = text[start : _end_of_line(text, offset)]
-    return [(0, line) for line in lines.values() if line.strip()]
+    sample = [(0, line) for line in lines.values() if line.strip()]
+    stride = min(sum(len(line) for _, line in sample) // _BLOCK, len(sample) // _FEWEST_LINES)
+    return sample[:: max(stride, 1)]
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
