@@ -2,7 +2,8 @@
 
 Where the spectrum is many windows long, the error is the scatter between its own stretches, which
 assumes no model. Otherwise it comes from simulated GUE, GOE and Poisson spectra that are unfolded
-as the data were, and includes the amount by which that unfolding makes them more rigid.
+as the data were, and includes the amount by which that unfolding makes them more rigid. A
+symplectic spectrum has the errors of simulated GSE spectra.
 """
 
 from __future__ import annotations
@@ -16,6 +17,7 @@ from rmt.spectra.rigidity import long_range
 from rmt.spectra.unfolding import unfold_polynomial
 from rmt.spectra.windows import window_means
 from rmt.theory.long_range import crossover_delta3, crossover_number_variance
+from rmt.theory.symplectic import gse_delta3, gse_number_variance
 
 # Stretches this many windows (or spacings) long are nearly independent, and this many of them give
 # an error to 15%.
@@ -25,11 +27,17 @@ STRETCH_WINDOWS, FEWEST_STRETCHES, MOST_STRETCHES = 6, 24, 200
 SURROGATE_SIZE = 400
 # Gives the simulated errors to 7%.
 SURROGATES = 100
-POISSON = 0
+POISSON, SYMPLECTIC = 0, 4
 
 
 def long_range_errors(
-    levels: Floats, lengths: Floats, measured: Floats, degree: int | None, seed: int
+    levels: Floats,
+    lengths: Floats,
+    measured: Floats,
+    degree: int | None,
+    seed: int,
+    *,
+    symplectic: bool = False,
 ) -> Floats:
     """Errors of `measured`, [Δ3 or Σ², L]; `degree` is that of the unfolding, if it was fitted."""
     stretches = levels.size / (STRETCH_WINDOWS * np.maximum(lengths, 1))
@@ -38,7 +46,11 @@ def long_range_errors(
     for column in np.flatnonzero(~long):
         count = min(int(stretches[column]), MOST_STRETCHES)
         errors[:, column] = _own_scatter(levels, lengths[column], count)
-    if long.any():
+    if long.any() and symplectic:
+        shrink = min(1, SURROGATE_SIZE / levels.size)
+        size = round(levels.size * shrink)
+        errors[:, long] = _ensemble(SYMPLECTIC, size, lengths[long] * shrink, degree, seed)[1]
+    elif long.any():
         errors[:, long] = _simulated(levels.size, lengths[long], measured[:, long], degree, seed)
     return errors
 
@@ -101,5 +113,7 @@ def _ensemble(beta: int, size: int, lengths: Floats, degree: int | None, seed: i
 def _exact(beta: int, lengths: Floats) -> Floats:
     if beta == POISSON:
         return np.array([lengths / 15, lengths])
+    if beta == SYMPLECTIC:
+        return np.array([gse_delta3(lengths), gse_number_variance(lengths)])
     t = 0 if beta == 1 else np.inf
     return np.array([crossover_delta3(lengths, t), crossover_number_variance(lengths, t)])

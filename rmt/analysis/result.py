@@ -19,6 +19,13 @@ if TYPE_CHECKING:
 
 # The summary shows Δ3 at no more lengths than this.
 SUMMARY_LENGTHS = 5
+_ENSEMBLES = {
+    "poisson": "Poisson (uncorrelated)",
+    "goe": "GOE (orthogonal)",
+    "gue": "GUE (unitary)",
+    "gse": "GSE (symplectic)",
+    None: "not determined",
+}
 
 
 class LevelStatistics(Result):
@@ -41,13 +48,18 @@ class LevelStatistics(Result):
         L in mean spacings, and Δ3 and Σ² there.
     mean_ratio, mean_ratio_error : float
         The mean ratio of the smaller to the larger of two consecutive spacings: 0.386 for
-        Poisson levels, 0.531 for the GOE, 0.600 for the GUE.
+        Poisson levels, 0.531 for the GOE, 0.600 for the GUE, 0.674 for the GSE.
     spacings, ratios, form_factor : BinnedCurve
         P(s), P(r) and K(τ), with τ in Heisenberg times.
     t, t_interval : float and tuple of float, or None
         The best crossover parameter and its limits at the level `confidence`. A limit of 0 or
         ``inf`` means a bound on the other side only. `t` is None if there is no upper limit, and
         both are None if no t describes the levels.
+    ensemble : str or None
+        The nearest of "poisson", "goe", "gue" and "gse"; None if it does not fit, or if the levels
+        cannot tell it from the next. The GSE lies outside the crossover, and has no `t`.
+    kramers_pairs : bool
+        Every level was doubled, and one of each pair was kept. `left_out` then counts pairs.
     """
 
     levels: int
@@ -73,15 +85,18 @@ class LevelStatistics(Result):
     left_out: tuple[int, int] = (0, 0)
     level_range: tuple[float, float] | None = None
     gaps: tuple[LevelGap, ...] = ()
+    ensemble: str | None = None
+    kramers_pairs: bool = False
 
     def summary(self) -> list[tuple[str, str]]:
         shown = np.unique(
             np.linspace(0, self.lengths.size - 1, SUMMARY_LENGTHS).round().astype(int)
         )
-        verdict = "not available"
+        verdict = "does not apply to the GSE" if self.ensemble == "gse" else "not available"
         if self.t_interval is not None:
             verdict = describe_t(self.t, self.t_interval, self.confidence)
-        analysed = f", of which {self.unfolded.size} were analysed" if any(self.left_out) else ""
+        is_whole = self.unfolded.size == self.levels
+        analysed = "" if is_whole else f", of which {self.unfolded.size} were analysed"
         return [
             ("levels", f"{self.levels}{analysed}"),
             *self._omissions(),
@@ -91,10 +106,13 @@ class LevelStatistics(Result):
                 for i in map(int, shown)
             ),
             ("mean spacing ratio", with_error(self.mean_ratio, self.mean_ratio_error)),
+            ("nearest ensemble", _ENSEMBLES[self.ensemble]),
             ("t", verdict),
         ]
 
     def _omissions(self) -> Iterator[tuple[str, str]]:
+        if self.kramers_pairs:
+            yield "Kramers pairs", "every level is doubled; one of each pair was kept"
         if any(self.left_out) and self.level_range:
             (low, high), (first, last) = self.left_out, self.level_range
             yield "left out", f"{low} below {first:.8g} and {high} above {last:.8g}"

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.constants import speed_of_light
 
-from rmt.analysis import curves, defects, selection
+from rmt.analysis import curves, defects, selection, symmetry
 from rmt.analysis.errors import long_range_errors
 from rmt.analysis.result import LevelStatistics
 from rmt.common.checks import DEFAULT_SEED, InputError, integer
@@ -21,6 +21,8 @@ from rmt.spectra.unfolding import polynomial_degree, unfold, unfold_polynomial, 
 DEFAULT_LONGEST = 20
 # Each length costs one pass over the levels and over 300 simulated spectra.
 MAX_LENGTHS = 1000
+# Pairs lie 1 apart if they were unfolded as one level each, and 2 apart if as two.
+PAIR_SPACING = 1.5
 
 
 def level_statistics(
@@ -44,6 +46,7 @@ def level_statistics(
     ----------
     levels : array_like
         At least 20 energies, wavenumbers or frequencies of one symmetry class, in any order.
+        If every level is doubled, one of each pair is analysed.
     lengths : array_like, optional
         The L of Δ3 and Σ², in mean spacings: by default 1 to 20, up to a quarter of the spectrum.
         The fit of t does not depend on them.
@@ -58,7 +61,8 @@ def level_statistics(
     seed : int
         Seed of the simulated spectra that give the errors of long windows.
     """
-    given, seed = level_list("levels", levels, FEWEST_LEVELS), integer("seed", seed)
+    listed, seed = level_list("levels", levels, FEWEST_LEVELS), integer("seed", seed)
+    given, paired = symmetry.one_of_each_pair(listed)
     method = unfolding_method(kind, unfolding, area, degree)
     fitted = method == "polynomial"
     if trim is None:
@@ -80,6 +84,8 @@ def level_statistics(
             constant=constant,
             wave_speed=wave_speed,
         )
+        if paired and method == "none" and np.diff(counts).mean() > PAIR_SPACING:
+            counts = counts / 2
         unfolded = close_gaps(counts, gaps)
     gaps = measured_gaps(values, unfolded, gaps)
     if method == "none":
@@ -91,26 +97,28 @@ def level_statistics(
         uneven = defects.poor_unfolding(degree)
     windows = _lengths(lengths, unfolded)
     measured = long_range(unfolded, windows)
-    errors = long_range_errors(unfolded, windows, measured, degree, seed)
     ratios = spacing_ratios(unfolded)
     mean_ratio, mean_ratio_error = mean_with_error(ratios)
     # A polynomial flattens the staircase over N/degree spacings; the fit stays well below that.
     longest = np.clip(unfolded.size / (WINDOWS_NEEDED * (degree or 1)), 2, LENGTHS[-1])
     fit = fit_crossover(unfolded, longest=longest, confidence=confidence)
+    ensemble = None if uneven else symmetry.nearest_ensemble(unfolded, mean_ratio, fit)
+    symplectic = ensemble == "gse"
+    errors = long_range_errors(unfolded, windows, measured, degree, seed, symplectic=symplectic)
     degeneracies, doubled = defects.degeneracies(unfolded)
     if uneven or gaps:
         missing = uneven + defects.gap_caveats(gaps, unfolded.size)
     elif method == "weyl" and area is not None and perimeter is not None:
         missing = defects.staircase_drift(unfolded - constant, area, perimeter)
-    elif doubled or all(ends):
+    elif doubled or symplectic or all(ends):
         # Repeated levels explain a poor fit already, and two thin tails mark a whole spectrum.
         missing = ()
     else:
         missing = defects.thinning(fit, mean_ratio)
     trimmed = defects.trimming(given, ends) if trim is None else ()
-    described = not (uneven or fit.warnings or defects.too_many(gaps, unfolded.size))
+    described = not (uneven or symplectic or fit.warnings or defects.too_many(gaps, unfolded.size))
     return LevelStatistics(
-        levels=given.size,
+        levels=listed.size,
         degeneracies=degeneracies,
         unfolding=method,
         degree=degree,
@@ -129,10 +137,16 @@ def level_statistics(
         t_interval=fit.t_interval if described else None,
         confidence=fit.confidence,
         seed=seed,
-        warnings=trimmed + missing + doubled + (() if uneven else fit.warnings),
+        warnings=paired
+        + trimmed
+        + missing
+        + doubled
+        + (() if uneven or symplectic else fit.warnings),
         left_out=ends,
         level_range=(float(values[0]), float(values[-1])),
         gaps=gaps,
+        ensemble=ensemble,
+        kramers_pairs=bool(paired),
     )
 
 

@@ -1,8 +1,8 @@
-"""Measured statistics drawn against Poisson, GOE, GUE and the fitted crossover."""
+"""Measured statistics drawn against Poisson, GOE, GUE, GSE and the fitted crossover."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,13 +14,13 @@ if TYPE_CHECKING:
 
     from rmt.analysis.curves import BinnedCurve
 
-_STYLES = {"Poisson": "-.", "GOE": ":", "GUE": "--"}
+_STYLES: dict[str, Any] = {"Poisson": "-.", "GOE": ":", "GUE": "--", "GSE": (0, (5, 1, 1, 1, 1, 1))}
 
 
 def draw_statistic(ax: Axes, data: BinnedCurve, curves: Curves, xlabel: str, ylabel: str) -> Axes:
     ax.errorbar(data.x, data.value, data.error, fmt="o", ms=4, label="levels", zorder=3)
     for label, curve in curves.items():
-        ax.plot(*curve, _STYLES.get(label, "-"), label=label)
+        ax.plot(*curve, linestyle=_STYLES.get(label, "-"), label=label)
     ax.set(xlabel=xlabel, ylabel=ylabel, ylim=(0, None))
     return legend_above(ax)
 

@@ -81,7 +81,7 @@ def crossover_ensemble(
 
 
 def gaussian_levels(size: int, beta: int, generator: np.random.Generator) -> Floats:
-    """Unfolded levels of the GOE (β = 1) or GUE (β = 2), from the Dumitriu-Edelman matrix."""
+    """Unfolded levels of the GOE, GUE or GSE (β = 1, 2, 4), from the Dumitriu-Edelman matrix."""
     margin = max(10, size // 10)
     order = size + 2 * margin
     diagonal = generator.normal(scale=np.sqrt(2), size=order)

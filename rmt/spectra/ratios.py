@@ -7,7 +7,7 @@ import numpy as np
 from rmt.common.result import Floats
 
 # The mean ratio of large matrices (Atas et al.), and √N times its standard error.
-GOE_RATIO, GUE_RATIO, RATIO_SPREAD = 0.5307, 0.5996, 0.3
+GOE_RATIO, GUE_RATIO, GSE_RATIO, RATIO_SPREAD = 0.5307, 0.5996, 0.6744, 0.3
 # Ratios that share a spacing are correlated, and the next ones slightly.
 RATIO_LAGS = 2
 

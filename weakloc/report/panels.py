@@ -127,7 +127,7 @@ def statistics_panels(result: rmt.LevelStatistics) -> list[Panel]:
         Panel(
             "spacings",
             "Spacings",
-            "Levels repel linearly in the GOE, quadratically in the GUE, and not if independent.",
+            "Levels repel as s in the GOE, s² in the GUE, s⁴ in the GSE, and not if independent.",
             result.plot_spacings,
         ),
         Panel(

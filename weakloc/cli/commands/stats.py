@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
 # A list may lack half its levels or hold two classes; the wrong kind is off by far more.
 _COUNT_FACTOR = 4
+_HIGHLIGHTS = ("levels", "mean spacing ratio", "nearest ensemble", "t")
 
 
 @reported()
@@ -67,7 +68,7 @@ def stats(
     sheet: options.Sheet = None,
     where: options.Where = None,
 ) -> Outcome:
-    """Statistics of a list of levels, against Poisson, the GOE, the GUE and the crossover."""
+    """Statistics of a list of levels, against Poisson, the GOE, GUE, GSE and the crossover."""
     import rmt
     import weakloc
     from weakloc.cli.values import factor, number_list
@@ -108,6 +109,7 @@ def stats(
     scalars = ("levels", "mean_ratio", "mean_ratio_error", "t", "t_interval", "confidence")
     preparation = ("degeneracies", "unfolding", "degree", "left_out", "level_range", "gaps")
     data = {name: getattr(result, name) for name in (*scalars, *preparation)}
+    data |= {"ensemble": result.ensemble, "kramers_pairs": result.kramers_pairs}
     data["selection"] = found.selection
     summary = result.summary()
     return Outcome(
@@ -117,7 +119,7 @@ def stats(
         data={**data, **table, "column": found.column, "skipped_lines": found.skipped_lines},
         rows=rows + summary,
         columns=table,
-        highlights=[row for row in summary if row[0] in ("levels", "mean spacing ratio", "t")],
+        highlights=[row for row in summary if row[0] in _HIGHLIGHTS],
         panels=statistics_panels(result),
         inputs=inputs,
         warnings=found.warnings + result.warnings,
