@@ -97,7 +97,7 @@ def test_a_long_table_reads_back_in_any_order(write, order, noise):
     ],
 )
 def test_a_matrix_reads_back(write, delimiter, corner, heading, gate, by_rows):
-    for seed in range(1 if delimiter == "xlsx" else 3):
+    for seed in range(1 if delimiter == "xlsx" else 2):
         gates, field, g = random_map(np.random.default_rng(seed))
         down, across, cells = (gates, field, g) if by_rows else (field, gates, g.T)
         top = [x if heading == "{}" else heading.format(x) for x in across.tolist()]

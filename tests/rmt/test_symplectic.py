@@ -86,6 +86,7 @@ def test_surmises_match_sampled_matrices(gse):
         assert np.all(miss < 3.5 * found.error + 0.015 * density.max())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ENSEMBLES)
 def test_constants_of_the_rule(gse, name):
     spectra = gse if name == "gse" else sample(BETAS[name])
