@@ -40,6 +40,26 @@ def _rows(count: int) -> Found:
     return against_loadtxt(count)
 
 
+def _experiment(kind: str, count: int) -> Found:
+    """A simulated map of so many gates, or a series of so many temperatures, at 401 fields."""
+    from scipy.ndimage import gaussian_filter
+
+    import transport
+
+    field, rng = np.linspace(-0.01, 0.01, 401), np.random.default_rng(0)
+    settings = np.linspace(0.05, 1, count)[:, None]
+    dots = [
+        transport.Device(area=0.5e-12, electrons=2000, gamma=gamma)
+        for gamma in (1 + 8 * settings[:, 0] if kind == "series" else [2])
+    ]
+    g = np.array([transport.magnetoconductance(dot, 5.8, field=field).g for dot in dots])
+    g = g + rng.normal(0, 0.005, (count, field.size))
+    if kind == "map":
+        g += 3 * gaussian_filter(rng.standard_normal(g.shape), (1, 20))
+    fit = transport.fit_map if kind == "map" else transport.fit_series
+    return {"seconds": best_time(lambda: fit(dots[0], settings, field, g))[0]}
+
+
 def _machine() -> Found:
     """One core's best rates, and those of the eigensolver's two main steps beside them."""
     from benchmarks.rows.spectrum import benchmark_grid
@@ -81,5 +101,9 @@ CASES: dict[str, Callable[[], Found]] = {
     "trajectories_10x": partial(_orbits, 10),
     "rows_100000": partial(_rows, 100_000),
     "rows_1000000": partial(_rows, 1_000_000),
+    "map_200": partial(_experiment, "map", 200),
+    "map_2000": partial(_experiment, "map", 2000),
+    "series_12": partial(_experiment, "series", 12),
+    "series_120": partial(_experiment, "series", 120),
     "machine": _machine,
 }

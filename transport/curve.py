@@ -10,6 +10,7 @@ from rmt.common.result import Caveat, Floats, Result, with_error
 from transport.device import CONDUCTANCE_QUANTUM, Device
 from transport.expected.result import ExpectedConductance
 from transport.figures import prediction as figures
+from transport.figures.fluctuations import draw_variance
 from transport.validity import SHORT_ORBITS
 
 if TYPE_CHECKING:
@@ -123,6 +124,10 @@ class Magnetoconductance(Result):
         """Draw the universal 1/g against the field, with its error band."""
         middle, low, high = (1e-3 / (g * CONDUCTANCE_QUANTUM) for g in (self.g, *self._band()))
         return figures.draw_curve(ax, self, middle, low, high, "1 / mean conductance (kΩ)")
+
+    def plot_variance(self, ax: Axes) -> Axes:
+        """Draw the variance of g against the field, if there is one."""
+        return ax if self.variance is None else draw_variance(ax, self.field, self.variance)
 
     def _band(self) -> tuple[Floats, Floats]:
         below, above = (np.hypot(g - self.g, self.g_error) for g in (self.g_low, self.g_high))

@@ -1,7 +1,7 @@
 """Random matrices with spin: python -m benchmarks.validation.spin_matrices, in 3 CPU minutes.
 
 It fits the constants of transport/spin/line.py to one set of cases, and tests the line on
-another. The Hamiltonian is that of Aleiner and Fal'ko (2001), with independent real antisymmetric A:
+another. The Hamiltonian has a real symmetric part and independent real antisymmetric A:
 
     H = H_S + i [√t A + √t_so A σ_z + √(t_flip/2) (A′ σ_x + A″ σ_y)]/√n.
 """

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -156,9 +155,10 @@ def _sweeps(
         else:
             values.append(value)
     if len(values) < 2:
+        why = f" ({reasons[0]})" if reasons else ""
         raise InputError(
-            f"a series needs two or more sweeps of {LEAST_FIELDS} fields, and this has {len(values)}"
-            f"{f' ({reasons[0]})' if reasons else ''}; check the series' column, or fit one trace"
+            f"a series needs two or more sweeps of {LEAST_FIELDS} fields, and this has "
+            f"{len(values)}{why}; check the series' column, or fit one trace"
         )
     return values, traces, maps, tuple(Caveat("short-sweep", f"Left out: {r}.") for r in reasons)
 
@@ -168,7 +168,7 @@ def _law(
 ) -> tuple[DephasingLaw | None, tuple[Caveat, ...]]:
     """Weighted least squares of the rates. They may be negative here, so that none is biased."""
     coherences, scale = fit.x[SHARED:], (device.openness + 1) / device.heisenberg_time
-    spreads = np.array([fit.error(lambda x, n=n: x[SHARED + n]) for n in range(len(coherences))])  # type: ignore[misc]
+    spreads = fit.coherence_errors
     used = coherences > DETECTION * spreads
     if used.sum() < 3:
         return None, ()
@@ -185,14 +185,8 @@ def _law(
 
     best = terms(coherences)
     shifts = [coherence_shift(fit, n, depth_share) for n in range(len(coherences))]
-    common = [terms(coherences + 0.01 * np.array(shifts)) * 100 - best * 100, area_share * best]
-    errors = np.array([fit.error(lambda x, i=i: terms(x[SHARED:])[i]) for i in range(3)])  # type: ignore[misc]
-    correlation = np.eye(3)
-    for i, j in combinations(range(3), 2):
-        both = np.eye(3)[i] / errors[i] + np.eye(3)[j] / errors[j]
-        error = fit.error(lambda x, both=both: both @ terms(x[SHARED:]))  # type: ignore[misc]
-        correlation[i, j] = correlation[j, i] = np.clip(error**2 / 2 - 1, -1, 1)
-    covariance = correlation * np.outer(errors, errors) + np.transpose(common) @ common
+    common = [solver @ (scale * np.array(shifts) / coherences**2), area_share * best]
+    covariance = fit.covariance(lambda x: terms(x[SHARED:])) + np.transpose(common) @ common
     fields: dict[str, Any] = {"covariance": covariance}
     for i, name in enumerate(("saturation", "linear", "quadratic")):
         fields |= {name: float(best[i]), f"{name}_error": math.sqrt(covariance[i, i])}

@@ -81,13 +81,11 @@ class DephasingLaw(Result):
             "a": ("linear", "/(ns K)"),
             "b": ("quadratic", "/(ns K²)"),
         }
-        return [
-            (
-                label,
-                f"{with_error(getattr(self, name) / 1e9, getattr(self, f'{name}_error') / 1e9)} {unit}",
-            )
-            for label, (name, unit) in terms.items()
-        ]
+        rows = []
+        for label, (name, unit) in terms.items():
+            value, error = getattr(self, name), getattr(self, f"{name}_error")
+            rows.append((label, f"{with_error(value / 1e9, error / 1e9)} {unit}"))
+        return rows
 
 
 class SeriesFit(Result):

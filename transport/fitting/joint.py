@@ -10,8 +10,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial.polynomial import polyvander
@@ -176,8 +177,25 @@ class JointFit:
 
     def error(self, quantity: Callable[[Floats], float]) -> float:
         """The standard error of a function of `x`."""
+        return self._error_along(self._gradients(quantity))
+
+    @cached_property
+    def coherence_errors(self) -> Floats:
+        return np.array([self._error_along(unit) for unit in np.eye(len(self.x))[SHARED:]])
+
+    def covariance(self, quantities: Callable[[Floats], Floats]) -> Floats:
+        """Of several functions of `x`, from the errors of each and of their sums."""
+        gradients = self._gradients(quantities).T
+        errors = np.array([self._error_along(each) for each in gradients])
+        units = gradients / np.maximum(errors, np.finfo(float).tiny)[:, None]
+        sums = np.array([[self._error_along(a + b) for a in units] for b in units])
+        return np.clip(sums**2 / 2 - 1, -1, 1) * np.outer(errors, errors)
+
+    def _gradients(self, function: Callable[[Floats], Any]) -> Floats:
         steps = _STEP * np.eye(len(self.x))
-        gradient = [(quantity(self.x + s) - quantity(self.x - s)) / (2 * _STEP) for s in steps]
+        return np.array([function(self.x + s) - function(self.x - s) for s in steps]) / (2 * _STEP)
+
+    def _error_along(self, gradient: Floats) -> float:
         response, terms = self._inverse @ gradient, []
         for (places, mixing, noise, binned), powers in zip(self._parts, self._powers, strict=True):
             along = mixing @ response[places]

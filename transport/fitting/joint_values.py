@@ -53,7 +53,7 @@ def dephasing(
 ) -> dict[str, Any]:
     """γ and τ_φ of sweep n. The shares are relative errors of the model's depth and of the area."""
     u, rate = float(fit.x[SHARED + n]), fit.model.gamma
-    spread = math.hypot(fit.error(lambda x: x[SHARED + n]), coherence_shift(fit, n, depth_share))
+    spread = math.hypot(fit.coherence_errors[n], coherence_shift(fit, n, depth_share))
     gamma, error = max(rate(u), 0.0), (device.openness + 1) * spread / min(u, 1) ** 2
     has_dip, has_dephasing = u > DETECTION * spread, 1 - u > DETECTION * spread
     time = device.heisenberg_time / gamma if has_dip and has_dephasing else None
@@ -100,7 +100,7 @@ def joint_warnings(fit: JointFit, names: list[str], depth_share: float = 0.0) ->
         zip(fit.traces, fit.residuals, names, strict=True)
     ):
         u, dip = fit.x[SHARED + n], fit.fitted_dip(n, fit.x)
-        noise = fit.error(lambda x, n=n: x[SHARED + n])  # type: ignore[misc]
+        noise = fit.coherence_errors[n]
         stands_out |= u > SIGNIFICANT * noise
         level = np.median(trace.g + dip) / fit.model.limit
         smooth = np.var(residuals) - np.var(np.diff(residuals)) / 2

@@ -51,9 +51,9 @@ class OwnFit(NamedTuple):
         held = Held(offset=options.held.offset)
         fit = JointFit(line, universal.traces, options.degree, held, options.spin)
         note = (
-            f"Without dephasing this dot's spinless dip would be {line.depth(1):.2f} e²/h deep, and "
-            f"the universal one {float(universal.model.dip(0.0, 1.0)):.2f}; the universal fit takes "
-            "the difference for dephasing."
+            f"Without dephasing this dot's spinless dip would be {line.depth(1):.2f} e²/h deep, "
+            f"and the universal one {float(universal.model.dip(0.0, 1.0)):.2f}; the universal fit "
+            "takes the difference for dephasing."
         )
         return cls(fit, expected_conductance(options.dot, line.estimate, np.zeros(1))), note
 

@@ -57,6 +57,7 @@ def gaussian_correlation(rate: float, thermal: float) -> float:
     """The step in √t at which g at high field is half correlated; `rate` is M + γ."""
 
     def covariance(step: float) -> float:
-        return float(mode_product(*[rate + 2 * step * step] * 2, thermal))
+        diffuson = rate + 2 * step * step
+        return float(mode_product(diffuson, diffuson, thermal))
 
     return brentq(lambda step: covariance(step) - covariance(0) / 2, 0, math.sqrt(rate))

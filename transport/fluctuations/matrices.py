@@ -32,7 +32,7 @@ class Energies(NamedTuple):
 
     @classmethod
     def across(cls, size: int, channels: int, gamma: float) -> Energies:
-        z = 1j * np.linspace(-BAND, BAND, 41)
+        z: np.ndarray = 1j * np.linspace(-BAND, BAND, 41)
         for _ in range(4):
             sigma = self_energy(z, np.array(channels / size))
             scale = 4 * (size - channels) * sigma.real / np.abs(sigma + z) ** 2  # γ/η
@@ -49,7 +49,7 @@ def energy_step(rate: float) -> float:
     return ENERGY_STEP * rate / (2 * math.pi)
 
 
-def two_parts(size: int, rng: np.random.Generator) -> tuple[Floats, Complexes]:
+def two_parts(size: int, rng: np.random.Generator) -> tuple[Floats, np.ndarray]:
     """H_S and iH_A. Then H = cos φ H_S + sin φ iH_A has t = `size` tan²φ/(1 − tan²φ)."""
     normal = rng.standard_normal((size, size)) / math.sqrt(2 * size)
     return normal + normal.T, 1j * (normal - normal.T)
@@ -64,7 +64,9 @@ def conductances(
     make up the first contact, and each of the `dots` has its contacts on other states.
     """
     (levels, states), channels = spectrum, left.shape[1]
-    poles = (1 / (energies.z + _LEAST_WIDTH - 1j * levels[:, None])).astype(np.complex64)
+    poles: np.ndarray = (1 / (energies.z + _LEAST_WIDTH - 1j * levels[:, None])).astype(
+        np.complex64
+    )
     s = scattering_matrices(states[: dots * channels], poles, channels, *energies[:2])
     chances, first = s.real**2 + s.imag**2, left.astype(np.float32)
     pairs = ((1 - first)[:, :, None] * first[:, None, :]).reshape(len(left), -1)
@@ -76,7 +78,7 @@ def conductances(
     return 2 * (through + fed / np.maximum(taken.sum(axis=0), 1e-6))
 
 
-def thermal_kernel(steps: Floats, thermal: float) -> Floats:
+def thermal_kernel(steps: np.ndarray, thermal: float) -> Floats:
     """The self-convolution of −∂f/∂E at whole `steps`, for k_B T = `thermal` steps; 1 at 0."""
     x = np.clip(np.abs(steps) / max(2 * thermal, 1e-9), 1e-3, 300)
     return 3 * (x / np.tanh(x) - 1) / np.sinh(x) ** 2

@@ -1,4 +1,4 @@
-"""Regenerate data/fluctuations.npz: ``python -m transport.fluctuations.tabulate`` (8 CPU-min).
+"""Regenerate data/fluctuations.npz: ``python -m transport.fluctuations.tabulate`` (5 CPU-min).
 
 Random matrices give the covariance of g along the energy. It is averaged for each temperature
 over the lags that they resolve, as is the Gaussian limit, and the polynomials of
@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from itertools import product
+from typing import Any
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander2d, chebvander3d
@@ -75,7 +76,7 @@ def sample(number: int) -> tuple[Floats, Floats]:
             g = conductances(spectrum, energies, left.reshape(-1, total), dots).reshape(
                 2, -1, count
             )
-            g -= np.float32(2 * np.array([total - 1, total * total // 4]) / total)[:, None, None]
+            g -= 2 / total * np.array([total - 1, total * total // 4])[:, None, None]
             transform = fft.rfft(g, fft.next_fast_len(count + LAGS))
             if n < len(T):
                 partner = transform
@@ -127,7 +128,7 @@ def _half_step(squares: Floats, covariance: Floats) -> float:
     return math.sqrt(PchipInterpolator(np.sqrt(inverse[used]), squares[used])(math.sqrt(2)))
 
 
-def tabulate(means: Floats, products: Floats) -> dict[str, Floats]:
+def tabulate(means: Floats, products: Floats) -> dict[str, Any]:
     """The coefficients [M, case, ...] of both polynomials, from the mean of all `sample`s."""
     partners = np.minimum(np.arange(means.shape[2]), len(T) - 1)
     covariances = products - (means * means[:, :, partners])[..., None]

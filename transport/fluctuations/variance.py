@@ -56,7 +56,7 @@ def conductance_variance(
         * (1 + (1 - u) / 2 * chebval3d(u, z, theta, c))
         for p, c in zip(_products(total), _coefficients("variance", total), strict=True)
     ]
-    return product * _between(*per_product, product, total)
+    return product * _between(per_product, product, total)
 
 
 def correlation_step(channels: tuple[int, int], gamma: float, thermal: float) -> float:
@@ -66,7 +66,7 @@ def correlation_step(channels: tuple[int, int], gamma: float, thermal: float) ->
     factors = [
         1 + (1 - u) / 2 * chebval2d(u, theta, c) for c in _coefficients("correlation", total)
     ]
-    factor = _between(*factors, math.prod(channels), total)
+    factor = _between(factors, math.prod(channels), total)
     return gaussian_correlation(total + gamma, thermal) * float(factor)
 
 
@@ -100,8 +100,8 @@ def _products(total: int) -> tuple[float, float]:
     return total - 1, total * total / 4
 
 
-def _between(thin: Floats, even: Floats, product: int, total: int) -> Floats:
-    low, high = _products(total)
+def _between(cases: list[Floats], product: int, total: int) -> Floats:
+    (thin, even), (low, high) = cases, _products(total)
     return thin if product == low else thin + (even - thin) * (product - low) / (high - low)
 
 

@@ -41,7 +41,7 @@ class DeviceSpin:
         self._orbits = sampled_orbits(shape, device.relative_disorder, seed)
         wavenumbers = self._coupling.wavenumbers(device.effective_mass)
         self._terms = np.array(wavenumbers) * math.sqrt(device.area)
-        self.fluxes = spin_fluxes(self._orbits, *self._terms, self._coupling.angle)
+        self.fluxes = spin_fluxes(self._orbits, self._terms, self._coupling.angle)
 
     def dip(
         self,
@@ -79,7 +79,7 @@ class DeviceSpin:
         terms = self._terms
         size = math.sqrt(abs(terms[0] ** 2 - terms[1] ** 2))
         unit = terms / size if size > _EQUAL_TERMS * np.abs(terms).max() else np.array([1, 0])
-        found = [spin_fluxes(self._orbits, *(s * unit), self._coupling.angle) for s in STRENGTHS]
+        found = [spin_fluxes(self._orbits, s * unit, self._coupling.angle) for s in STRENGTHS]
         # c grows as s², and the matrix root of F as s³; that root keeps F positive in between.
         rows = [
             np.append(c / s**2, _root(flips) / s**3)

@@ -183,9 +183,32 @@ def prediction_data(curve: transport.Magnetoconductance) -> dict[str, Any]:
         "dwell_time_ps": 1e12 * curve.dwell_time,
         "crossover_field_mT": 1e3 * curve.crossover_field,
         "cyclotron_radius_um": 1e6 * curve.cyclotron_radius,
+        "variance": curve.variance,
+        "correlation_field_mT": curve.correlation_field and 1e3 * curve.correlation_field,
+        "spin_orbit_field_mT": curve.spin_orbit_field and 1e3 * curve.spin_orbit_field,
         "expected": curve.expected and _expected_data(curve.expected),
         "warnings": curve.warnings,
     }
+
+
+def fluctuations(curve: transport.Magnetoconductance, seed: int) -> transport.Fluctuations | None:
+    if curve.correlation_field is None:
+        return None
+    return transport.conductance_fluctuations(curve, seed=seed)
+
+
+def fluctuation_data(found: transport.Fluctuations | None) -> dict[str, Any]:
+    distribution = found and {
+        "bin_edges": found.bin_edges,
+        "zero_field": found.density[0],
+        "high_field": found.density[1],
+    }
+    return {"distribution": distribution, "settings_needed": found and found.settings_needed}
+
+
+def fluctuation_rows(found: transport.Fluctuations | None) -> list[tuple[str, str]]:
+    lacking = ("fluctuations", "not given with tunnel contacts or spin-orbit coupling")
+    return found.summary() if found else [lacking]
 
 
 def _expected_data(curve: transport.ExpectedConductance) -> dict[str, Any]:
@@ -208,6 +231,7 @@ def prediction_columns(curve: transport.Magnetoconductance) -> dict[str, Any]:
         "g (e^2/h)": curve.g,
         **attributes(curve, ("delta_g", "g_low", "g_high", "g_error")),
         "resistance_ohm": curve.resistance,
+        **({} if curve.variance is None else {"variance": curve.variance}),
         **({"expected_g": own.g, "expected_g_error": own.g_error} if own else {}),
     }
 

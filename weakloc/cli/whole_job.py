@@ -16,16 +16,26 @@ if TYPE_CHECKING:
     from weakloc import DeviceFile
 
 # A shape without a k has no prediction; scripts still find the keys.
-_NO_PREDICTION = ("field_mT", "g", "delta_g", "depth", "fwhm_mT", "k", "expected")
+_NO_PREDICTION = (
+    "field_mT",
+    "g",
+    "delta_g",
+    "depth",
+    "fwhm_mT",
+    "k",
+    "expected",
+    "variance",
+    "correlation_field_mT",
+)
 
 
 def outcome(described: DeviceFile, result: dict[str, Any]) -> Outcome:
     """`result` holds a calibration, a prediction, a state and an orbit, or None for each.
 
-    It may also hold a simulation.
+    It may also hold fluctuations and a simulation.
     """
     calibration, curve = result["calibration"], result["prediction"]
-    warnings = (curve or calibration).warnings
+    warnings, scatter = (curve or calibration).warnings, result.get("fluctuations")
     data: dict[str, Any] = {
         "calibration": steps.given_calibration_data(described),
         "prediction": dict.fromkeys(_NO_PREDICTION) | {"warnings": warnings},
@@ -33,9 +43,13 @@ def outcome(described: DeviceFile, result: dict[str, Any]) -> Outcome:
     highlights = [("prediction", "none for this shape")]
     sections = [_dot(described, result)]
     if curve is not None:
-        data["prediction"] = steps.prediction_data(curve)
+        data["prediction"] = steps.prediction_data(curve) | steps.fluctuation_data(scatter)
         highlights = steps.prediction_highlights(curve)
         sections.insert(0, _conductance(curve, result.get("simulation")))
+        drawn = panels.fluctuation_panels(curve, scatter)
+        sections.insert(
+            1, Section("Fluctuations", rows=steps.fluctuation_rows(scatter), panels=drawn)
+        )
     rows = [*steps.shape_rows(described), *described.device.summary()]
     if calibration is not None:
         data["calibration"] = steps.calibration_data(calibration)
@@ -57,7 +71,9 @@ def outcome(described: DeviceFile, result: dict[str, Any]) -> Outcome:
         subject=described.name,
         result=result,
         data=data,
-        rows=(_curve_rows(curve) if curve else []) + wave_rows + rows,
+        rows=(_curve_rows(curve) + steps.fluctuation_rows(scatter) if curve else [])
+        + wave_rows
+        + rows,
         columns=steps.prediction_columns(curve) if curve else {},
         highlights=highlights,
         sections=sections,

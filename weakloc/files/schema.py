@@ -38,6 +38,9 @@ Density = Annotated[float, BeforeValidator(partial(_positive_quantity, kind="den
 Time = Annotated[float, BeforeValidator(partial(_positive_quantity, kind="time"))]
 Kelvin = Annotated[float, BeforeValidator(partial(_positive_quantity, kind="temperature"))]
 Mobility = Annotated[float, BeforeValidator(partial(_positive_quantity, kind="mobility"))]
+Coupling = Annotated[
+    float, BeforeValidator(partial(quantity, "the value", kind="spin-orbit coupling"))
+]
 Tesla = Annotated[float, BeforeValidator(partial(_positive_quantity, kind="field"))]
 
 

@@ -22,6 +22,7 @@ Kind = Literal[
     "voltage",
     "energy",
     "mobility",
+    "spin-orbit coupling",
 ]
 
 # e²/h in siemens; exact in the SI.
@@ -69,6 +70,7 @@ _KINDS: dict[Kind, tuple[str, str]] = {
     "voltage": ("volt", "-350 mV"),
     "energy": ("joule", "5 meV"),
     "mobility": ("meter**2 / volt / second", "1e6 cm^2/Vs"),
+    "spin-orbit coupling": ("joule * meter", "0.7 meV nm"),
 }
 _SPELLINGS = (
     (r"[{}$\\]", ""),
@@ -76,7 +78,7 @@ _SPELLINGS = (
     (r"\^\((-?\d)\)", r"^\1"),
     (r"μ|\bmu ?(?=[mst])", "u"),
     (r"ω|omega", "ohm"),
-    (r"å", "angstrom"),
+    (r"å|(?<=ev)[ *·-]?a(?:ng)?$", " angstrom"),
     (r"\(?2 ?\*? ?e\^?2 ?/ ?h\)?|g_0", "g0"),
     (r"\(?e\^?2 ?/ ?h\)?", "quantum"),
     (r"h ?/ ?\(?e\^?2\)?", "klitzing"),
@@ -85,7 +87,7 @@ _SPELLINGS = (
 )
 _POWER = re.compile(r"(/?) ?(g0|[a-z]{1,20}) ?\^?([-+]?[1-3])?")
 # Kinds whose unit is a product, in which all after a slash divides.
-_PRODUCTS = ("mobility",)
+_PRODUCTS = ("mobility", "spin-orbit coupling")
 _QUANTITY = re.compile(
     r"([-+]?(?:\d+[.,]?\d*|[.,]\d+))"
     r"(?:(?:e(?!2 ?/ ?h)| ?[x×*·⋅] ?10\^?| 10\^)([-+]?\d{1,3}))?[ *]*(.*)",
@@ -104,7 +106,7 @@ def unit_size(unit: str, kind: Kind) -> float | None:
         raise InputError(f"{unit!r} may be milliohm or megaohm; write mOhm or MOhm")
     text = re.sub(r"^M(?=Ω|[Oo]hm)", "mega", text).lower()
     for pattern, replacement in _SPELLINGS:
-        text = re.sub(pattern, replacement, text)
+        text = re.sub(pattern, replacement, text).strip()
     if kind == "conductance":
         text = re.sub(r"^([pnumk]?)s$", r"\1siemens", text)
     try:
@@ -121,7 +123,9 @@ def unit_size(unit: str, kind: Kind) -> float | None:
 
 def _factors(text: str) -> list[str]:
     """Of `cm^2/(V s)`, `cm2/Vs` or `cm2 V-1 s-1`."""
-    above, _, below = re.sub(r"\bv(?=s(ec)?\b)|(?<=\d)(?=[a-z])", r"\g<0> ", text).partition("/")
+    above, _, below = re.sub(
+        r"\bv(?=s(ec)?\b)|ev(?=[a-z])|(?<=\d)(?=[a-z])", r"\g<0> ", text
+    ).partition("/")
     factors = [re.findall(r"[a-z]+\^?(?:[-+]?\d)?|[^ *·⋅.()/-]", part) for part in (above, below)]
     return factors[0] + [f"/{factor}" for factor in factors[1]]
 

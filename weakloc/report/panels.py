@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from weakloc.report.outcome import Panel, Section
@@ -10,6 +11,7 @@ if TYPE_CHECKING:
     import rmt
     import transport
     from billiard import Calibration, Kappa, Trajectory
+    from transport.experiments.map_results import MapStatistics
 
 
 def orbit_panel(orbit: Trajectory) -> Panel:
@@ -89,6 +91,52 @@ def prediction_panels(curve: transport.Magnetoconductance) -> list[Panel]:
         )
         panels.append(Panel("errors", "Sources of error", caption, curve.expected.plot_errors))
     return panels
+
+
+def fluctuation_panels(
+    curve: transport.Magnetoconductance, found: transport.Fluctuations | None
+) -> list[Panel]:
+    if found is None:
+        return []
+    traces = (
+        "Simulated from random matrices, at the device's dephasing and temperature. It takes "
+        f"{found.settings_needed} independent gate settings to measure the dip to 10%."
+    )
+    variance = "Of the universal theory. Time reversal raises it near zero field."
+    distribution = "Simulated from random matrices, as the traces are."
+    return [
+        Panel("traces", "Single traces", traces, found.plot),
+        Panel("fluctuations", "Variance", variance, curve.plot_variance),
+        Panel("distribution", "Distribution of g", distribution, found.plot_distribution),
+    ]
+
+
+def map_panels(statistics: MapStatistics, label: str) -> list[Panel]:
+    return [
+        Panel("map", "The map", "As measured.", partial(statistics.plot, label=label)),
+        Panel(
+            "variance",
+            "Variance",
+            "Over the gate, less the drift and the instrument's noise. Its size gives a second γ.",
+            statistics.plot_variance,
+        ),
+        Panel(
+            "drift",
+            "Drift along the gate",
+            "Only the smooth curve is taken off; the rest is fluctuations.",
+            partial(statistics.plot_drift, label=label),
+        ),
+    ]
+
+
+def series_panels(fit: transport.SeriesFit, label: str) -> list[Panel]:
+    caption = "Triangles are bounds at two errors."
+    caption += " The curve is 1/τ_φ = 1/τ₀ + aT + bT²." * bool(fit.law)
+    sweeps = "All share one k and one field offset, and each has its own γ and background."
+    return [
+        Panel("dephasing", "Dephasing time", caption, partial(fit.plot, label=label)),
+        Panel("sweeps", "Data and fits", sweeps, fit.plot_sweeps),
+    ]
 
 
 def fit_panels(fit: transport.TraceFit) -> list[Panel]:

@@ -66,7 +66,7 @@ def sampled_orbits(shape: Shape, disorder: Disorder | None, seed: int) -> Comple
 def _turns(z: Complexes, rashba: float, dresselhaus: float) -> Floats:
     """θ [flight, orbit, axis]. A turn is the pair (a, b) of its matrix [[a, b], [−b*, a*]]."""
 
-    def along(step: Complexes) -> tuple[Floats, Complexes]:
+    def along(step: Complexes) -> tuple[np.ndarray, Complexes]:
         half = dresselhaus * step.conj() - 1j * rashba * step  # (θ_x + iθ_y)/2
         return np.cos(np.abs(half)), -1j * half.conj() * np.sinc(np.abs(half) / math.pi)
 
@@ -78,10 +78,10 @@ def _turns(z: Complexes, rashba: float, dresselhaus: float) -> Floats:
     return 2 * axis / np.sinc(half / math.pi)[..., None]
 
 
-def spin_fluxes(points: Complexes, rashba: float, dresselhaus: float, angle: float) -> SpinFluxes:
-    """From `sampled_orbits`, for q √area of each kind and [100] at `angle` from the x axis."""
+def spin_fluxes(points: Complexes, terms: Floats, angle: float) -> SpinFluxes:
+    """From `sampled_orbits`, for the `terms` (q_α, q_β) √area, and [100] at `angle`."""
     z = points * cmath.exp(-1j * angle)
-    turns = _turns(z, rashba, dresselhaus) / (4 * math.pi)
+    turns = _turns(z, *terms) / (4 * math.pi)
     areas = (z[:-1].conj() * z[1:]).imag / 2
     sums, lag = np.cumsum(np.dstack([areas, turns]), axis=0), round(len(z) * WINDOW / DURATION)
 

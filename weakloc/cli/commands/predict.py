@@ -30,7 +30,7 @@ def predict(
 
     import weakloc
     from weakloc.cli import steps
-    from weakloc.report.panels import prediction_panels
+    from weakloc.report.panels import fluctuation_panels, prediction_panels
 
     described = weakloc.read_device(device)
     if k is not None:
@@ -38,15 +38,16 @@ def predict(
     fields = steps.field_range(described, field_max, points)
     calibration = steps.device_calibration(job, described, seed) if described.k is None else None
     curve = steps.prediction(job, described, calibration, fields, samples, seed)
+    scatter = steps.fluctuations(curve, seed)
     return Outcome(
         title="Predicted magnetoconductance",
         subject=described.name,
         result=curve,
-        data=steps.prediction_data(curve),
-        rows=[*steps.shape_rows(described), *curve.summary()],
+        data=steps.prediction_data(curve) | steps.fluctuation_data(scatter),
+        rows=[*steps.shape_rows(described), *curve.summary(), *steps.fluctuation_rows(scatter)],
         columns=steps.prediction_columns(curve),
         highlights=steps.prediction_highlights(curve),
-        panels=prediction_panels(curve),
+        panels=prediction_panels(curve) + fluctuation_panels(curve, scatter),
         inputs={"device": described, "shape": described.shape},
         warnings=curve.warnings,
     )

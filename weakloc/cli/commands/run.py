@@ -61,6 +61,7 @@ def run(
         raise InputError(f"{device} gives k, so --{next(iter(how))} has no use; drop one of them")
     if calibration is None or calibration.k is not None:
         result["prediction"] = steps.prediction(job, described, calibration, fields, samples, seed)
+        result["fluctuations"] = steps.fluctuations(result["prediction"], seed)
     if simulate:
         result["simulation"] = transport.simulate(
             described.device,

@@ -16,6 +16,7 @@ import billiard
 from rmt import Caveat, InputError
 from rmt.common.result import Result, with_error
 from transport.device import Device
+from transport.spin_orbit import SpinOrbit
 from weakloc.figures import inputs as figures
 from weakloc.files.caveats import announce, gathering
 from weakloc.files.devices.gates import gate_rows, gated_shape, unknown_depletion
@@ -236,7 +237,7 @@ def _device(tables: DeviceTables, shape: billiard.Shape, area: float) -> Device:
         raise InputError(f"the density puts {count:.2g} electrons in the dot; check its unit")
     mass = {"effective_mass": electrons.effective_mass} if electrons.effective_mass else {}
     closed = Device(area=area, electrons=count, **mass)  # type: ignore[arg-type]
-    contacts = tables.contacts
+    contacts, spin = tables.contacts, tables.spin_orbit
     if isinstance(shape, billiard.GatedDot) and not contacts.widths:
         widths = tuple(shape.widths * math.sqrt(area / shape.area))
         contacts = contacts.model_copy(update={"widths": widths})
@@ -244,6 +245,11 @@ def _device(tables: DeviceTables, shape: billiard.Shape, area: float) -> Device:
         closed,
         channels=_channels(contacts, closed.fermi_wavenumber),
         disorder=_disorder(tables, area),
+        spin_orbit=SpinOrbit(
+            rashba=spin.rashba,
+            dresselhaus=spin.dresselhaus,
+            angle=math.radians(spin.crystal_degrees),
+        ),
         transmissions=tables.contacts.transmissions,
         dephasing_time=tables.dephasing.time,
         gamma=tables.dephasing.gamma,

@@ -14,6 +14,7 @@ from weakloc.files.outlines.section import ShapeSection
 from weakloc.files.schema import (
     Area,
     Count,
+    Coupling,
     Density,
     Kelvin,
     Length,
@@ -53,6 +54,7 @@ class DeviceSection(Section):
             "contacts": Contacts,
             "dephasing": Dephasing,
             "disorder": DisorderSection,
+            "spin_orbit": SpinOrbitSection,
             "gate_sweep": GateSweep,
             "calibration": CalibrationSection,
             "field": FieldSection,
@@ -107,6 +109,12 @@ class DisorderSection(DeviceSection):
         return self
 
 
+class SpinOrbitSection(DeviceSection):
+    rashba: Coupling = 0.0
+    dresselhaus: Coupling = 0.0
+    crystal_degrees: Number = 0.0
+
+
 class GateSweep(DeviceSection):
     channels: tuple[Channels, ...] | None = Field(default=None, min_length=1)
     areas: tuple[Area, ...] | None = Field(default=None, min_length=1)
@@ -141,6 +149,7 @@ class ShapeTables(DeviceSection):
     electrons: Electrons | None = None
     contacts: Contacts = Contacts()
     disorder: DisorderSection = DisorderSection()
+    spin_orbit: SpinOrbitSection = SpinOrbitSection()
     dephasing: Dephasing = Dephasing()
     gate_sweep: GateSweep = GateSweep()
     calibration: CalibrationSection = CalibrationSection()
