@@ -61,6 +61,7 @@ def test_predicting_and_fitting(follow):
         "conductance",
         "fitting",
         "expected",
+        "disorder",
     ],
 )
 def test_examples_of_the_reference_pages_run(page, follow, capsys):

@@ -2,8 +2,8 @@
 
     python -m benchmarks.validation.experiments KIND [COUNT]
 
-KIND is maps, series or spin-series, and the output is a row of the table in docs/experiments.md.
-Each takes some four CPU minutes for 100.
+KIND is maps, cold-maps, series or spin-series, and the output is a row of the table in
+docs/experiments.md. Each takes one to three CPU minutes for 100.
 
 A map is simulated as the waves of random matrices, which share nothing with the fit but the table
 of the variance. A gate turns the Hamiltonian, a drift and noise are added, and cells go missing.
@@ -15,7 +15,7 @@ from __future__ import annotations
 import math
 import sys
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -27,7 +27,7 @@ import transport
 from transport.fitting.joint import LOG_K, LOG_STRENGTH, SHARED, JointFit
 from transport.fitting.options import FitOptions
 from transport.fitting.traces import prepare
-from transport.fluctuations.matrices import Energies, conductances, two_parts
+from transport.fluctuations.matrices import Energies, conductances, energy_step, two_parts
 
 DEVICE, K = transport.Device(area=0.5e-12, electrons=2000, channels=(2, 2)), 5.8
 FIELD, OFFSET = np.linspace(-8e-3, 8e-3, 81), 2e-4
@@ -35,8 +35,7 @@ TEMPERATURES, LAW = np.array([0.05, 0.15, 0.4, 0.7, 1.0]), np.array([2e9, 12e9, 
 SIZE, GATES, MAP_GAMMA = 150, 150, 2.0
 
 
-@cache
-def dots(seed: int) -> np.ndarray:
+def dots(seed: int, device: transport.Device) -> np.ndarray:
     """g [dot, gate, field]. The gate turns one Hamiltonian slowly into others."""
     rng, total, nodes = (
         np.random.default_rng(seed),
@@ -44,7 +43,11 @@ def dots(seed: int) -> np.ndarray:
         np.linspace(0, 8.5e-3, 13),
     )
     energies = Energies.across(SIZE, total, MAP_GAMMA)
-    energies = Energies(energies.z[::8], energies.sigma[::8], energies.shrinkage)
+    # −∂f/∂E about the middles of the lower and the upper half of the energies.
+    steps = np.arange(len(energies.z))[:, None] - len(energies.z) * np.array([1, 3]) // 4
+    width = max(device.thermal_energy / energy_step(total + MAP_GAMMA), 0.01)
+    window = np.cosh(np.clip(steps / (2 * width), -99, 99)) ** -2
+    window /= window.sum(axis=0)
     angles = K * DEVICE.flux(nodes) / math.sqrt(SIZE * energies.shrinkage)
     real, imaginary = two_parts(SIZE, rng)
     left, g = (np.arange(total) < DEVICE.channels[0])[None], []
@@ -53,15 +56,22 @@ def dots(seed: int) -> np.ndarray:
         real = math.cos(turn) * real + math.sin(turn) * two_parts(SIZE, rng)[0]
         matrices = (math.cos(a) * real + math.sin(a) * imaginary for a in angles)
         spectra = (np.linalg.eigh(matrix.astype(np.complex64)) for matrix in matrices)
-        g.append([conductances(s, energies, left, SIZE // total).ravel() for s in spectra])
+        g.append(
+            [(conductances(s, energies, left, SIZE // total) @ window).ravel() for s in spectra]
+        )
     return CubicSpline(nodes, np.transpose(g, (2, 0, 1)), axis=2, bc_type="clamped")(
         abs(FIELD - OFFSET)
     )
 
 
-def simulated_map(number: int) -> tuple[np.ndarray, np.ndarray]:
+@cache
+def _pool(seed: int, temperature: float) -> np.ndarray:
+    return dots(seed, replace(DEVICE, temperature=temperature))
+
+
+def simulated_map(number: int, device: transport.Device) -> tuple[np.ndarray, np.ndarray]:
     """The gate in V, and g. Each Hamiltonian serves 50 maps, with other contacts and energies."""
-    rng, pool = np.random.default_rng(number), dots(number // 50)
+    rng, pool = np.random.default_rng(number), _pool(number // 50, device.temperature)
     gate = np.linspace(-0.6, -0.3, GATES)
     g = pool[number % 50 * (len(pool) // 50)] + 0.3 * np.linspace(0, 1, GATES)[:, None] ** 2 - 0.1
     g = g + rng.normal(0, 0.03, g.shape)
@@ -69,11 +79,12 @@ def simulated_map(number: int) -> tuple[np.ndarray, np.ndarray]:
     return gate, g
 
 
-def map_pulls(number: int) -> dict[str, Any]:
-    gate, g = simulated_map(number)
-    found = transport.fit_map(DEVICE, gate[:, None], FIELD, g, background="constant")
+def map_pulls(number: int, temperature: float = 0.1) -> dict[str, Any]:
+    device = replace(DEVICE, temperature=temperature)
+    gate, g = simulated_map(number, device)
+    found = transport.fit_map(device, gate[:, None], FIELD, g, background="constant")
     fit, scatter = found.fit, found.statistics
-    truth = transport.magnetoconductance(replace(DEVICE, gamma=MAP_GAMMA), K, field=FIELD - OFFSET)
+    truth = transport.magnetoconductance(replace(device, gamma=MAP_GAMMA), K, field=FIELD - OFFSET)
     pairs = {
         "k": (fit.k, fit.k_error, K),
         "γ": (fit.gamma, fit.gamma_error, MAP_GAMMA),
@@ -159,7 +170,12 @@ def spin_pulls(number: int) -> dict[str, Any]:
     }
 
 
-KINDS = {"maps": map_pulls, "series": series_pulls, "spin-series": spin_pulls}
+KINDS = {
+    "maps": map_pulls,
+    "cold-maps": partial(map_pulls, temperature=0),
+    "series": series_pulls,
+    "spin-series": spin_pulls,
+}
 
 
 def coverage(kind: str, count: int) -> dict[str, tuple[float, float]]:

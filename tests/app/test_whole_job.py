@@ -75,7 +75,12 @@ def test_scan(command):
 def test_the_packaged_example(command):
     data = command("run", "--json").json
     calibration, prediction = data["calibration"], data["prediction"]
-    assert (calibration["method"], data["warnings"]) == ("delta3", [])
+    assert (calibration["method"], calibration["warnings"]) == ("delta3", [])
+    # The example gives no positions, and must say what that costs.
+    assert "uncertain-dip" in codes(data)
+    assert set(codes(data)) <= {"uncertain-dip", "short-orbits"}
+    expected = prediction["expected"]  # the waves between the default contacts give 0.35 ± 0.01
+    assert expected["depth"] == pytest.approx(0.35, abs=expected["depth_error"])
     semiclassical = ALPHA["asymmetric-stadium"] * 1000**0.25
     assert prediction["k"] == pytest.approx(semiclassical, abs=2 * prediction["k_error"])
     assert prediction["depth"] == pytest.approx(3 / 7)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 import billiard
 import transport
 import weakloc
+from benchmarks.validation.expected import report
 from rmt import InputError
 from rmt.common.tasks import task_setting
 from rmt.theory.dip import lorentzian_profile, measure_dip, no_single_dip
@@ -213,3 +215,21 @@ def test_ripples_over_a_short_range_of_fields_are_not_extrapolated():
         pulls.append(change / np.sqrt(sum(parts.values()).diagonal()))
     assert np.mean(np.abs(pulls) < 1) > 0.68
     assert np.abs(pulls).max() < 4.9  # Student's t of six copies passes that once in 200 times
+
+
+@pytest.mark.parametrize(
+    ("title", "name", "route"),
+    [
+        ("Clean", "test", "expected"),
+        ("The same, orbits alone", "test", "orbits"),
+        ("The same, contacts not given", "test", "plausible"),
+        ("With disorder", "disorder", "expected"),
+        ("Gated", "gates", "expected"),
+    ],
+)
+def test_the_documented_accuracy(title, name, route):
+    page = (Path(__file__).parents[2] / "docs/expected.md").read_text("utf-8")
+    row = "| {} | {} | {:.0%}, {:.0%} | {:.0%} | {:.0%} | {:.0%}, {:.0%}, {:.0%} | {} |"
+    found = report(name)[route]
+    assert row.format(title, *found.values()) in page
+    assert found["of them without a warning"] == 0

@@ -44,7 +44,7 @@ def test_soft_walls_against_kwant():
         ]
         for flux in KWANT["flux"]
     ]
-    np.testing.assert_allclose(found, KWANT["g"], atol=0.02)
+    np.testing.assert_allclose(found, KWANT["g"], atol=0.006)
 
 
 def test_a_grid_and_a_turned_shape_give_what_the_function_does():
@@ -124,10 +124,10 @@ def wire_resistances(length, disorder, samples, channels=20):
         *(
             pytest.param(disorder, 24, accuracy, marks=pytest.mark.slow)
             for disorder, accuracy in [
-                (Disorder(mean_free_path=4), 0.06),
+                (Disorder(mean_free_path=4), 0.05),
                 (Disorder(mean_free_path=8, scattering="small-angle"), 0.12),
-                (Disorder(specularity=0.8), 0.25),
-                (Disorder(specularity=0.4), 0.25),
+                (Disorder(specularity=0.8), 0.08),
+                (Disorder(specularity=0.4), 0.17),
                 (Disorder(specularity=0), 0.25),
             ]
         ),

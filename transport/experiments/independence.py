@@ -16,6 +16,8 @@ from rmt.common.result import Floats
 
 # Traces from which pairs are formed, and partners of each, from the nearest to the furthest.
 _SOURCES, _PARTNERS = 400, 24
+# With two gates all near partners count, so that each direction has some.
+_NEAREST = {1: 2, 2: 80}
 # In the gates' ranges: the shortest and the longest correlation that is sought.
 _LENGTHS = (1e-5, 1.0)
 
@@ -32,7 +34,8 @@ class GateCorrelation(NamedTuple):
         places = gates / np.ptp(gates, axis=0)
         sources = np.unique(np.linspace(0, len(gates) - 1, _SOURCES).round().astype(int))
         apart = places[sources, None] - places
-        ranks = np.unique(np.geomspace(1, len(gates) - 1, _PARTNERS).round().astype(int))
+        far = np.geomspace(1, len(gates) - 1, _PARTNERS).round().astype(int)
+        ranks = np.union1d(np.arange(1, min(_NEAREST[gates.shape[1]], len(gates))), far)
         # Nearest in steps of the grid, so that both gates' neighbours are among the first.
         counts = np.array([len(np.unique(column)) for column in gates.T])
         partners = np.argsort(np.sum((apart * counts) ** 2, axis=2), axis=1, kind="stable")[
@@ -50,9 +53,13 @@ class GateCorrelation(NamedTuple):
 
         extra = [0.0] * (gates.shape[1] - 1)  # the skew of two gates' metric
         logs = [np.full(gates.shape[1], -np.log(length)) for length in _LENGTHS]
-        bounds = [1, *logs[1], *np.subtract(extra, 0.99)], [2, *logs[0], *np.add(extra, 0.99)]
+        # In two dimensions ν = 1 would leave the sum of ρ to pairs too far apart to be measured.
+        bounds = (
+            [(1 + gates.shape[1]) / 2, *logs[1], *np.subtract(extra, 0.99)],
+            [2, *logs[0], *np.add(extra, 0.99)],
+        )
         starts = [
-            np.array([1.5, *np.log(np.clip(counts / n, 2, 1e4)), *extra]) for n in (0.3, 1, 3, 10)
+            np.array([1.75, *np.log(np.clip(counts / n, 2, 1e4)), *extra]) for n in (0.3, 1, 3, 10)
         ]
         start = min(starts, key=lambda x: np.sum(misses(x) ** 2))
         return cls(sources, _correlation(apart, least_squares(misses, start, bounds=bounds).x))

@@ -1,4 +1,4 @@
-"""Draw experiment.png, and print the table of docs/experiment.md, in about three CPU minutes."""
+"""Draw measured_dot.png, and print the table of docs/measured-dot.md, in some CPU minutes."""
 
 from pathlib import Path
 
@@ -40,4 +40,4 @@ for ax, value, label in zip(axes, MEASURED, ("depth (e²/h)", "FWHM (mT)"), stri
     ax.axhline(value, color="black", linestyle="--", label="measured")
     ax.set(xlabel="length over width of the stadium", ylabel=label, ylim=(0, None))
 figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
-figure.savefig(Path(__file__).with_name("experiment.png"), dpi=110)
+figure.savefig(Path(__file__).with_name("measured_dot.png"), dpi=110)
