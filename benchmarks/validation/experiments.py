@@ -32,6 +32,8 @@ from transport.fluctuations.matrices import Energies, conductances, energy_step,
 DEVICE, K = transport.Device(area=0.5e-12, electrons=2000, channels=(2, 2)), 5.8
 FIELD, OFFSET = np.linspace(-8e-3, 8e-3, 81), 2e-4
 TEMPERATURES, LAW = np.array([0.05, 0.15, 0.4, 0.7, 1.0]), np.array([2e9, 12e9, 14e9])
+# The error models were fixed on the experiments before this one.
+FIRST = 100
 SIZE, GATES, MAP_GAMMA = 150, 150, 2.0
 
 
@@ -180,7 +182,7 @@ KINDS = {
 
 def coverage(kind: str, count: int) -> dict[str, tuple[float, float]]:
     """The shares within one and two errors; for "warned", the share without a warning."""
-    rows = [KINDS[kind](number) for number in range(count)]
+    rows = [KINDS[kind](number) for number in range(FIRST, FIRST + count)]
     pulls = {name: np.abs([row[name] for row in rows]) for name in rows[0]}
     return {name: (np.mean(each < 1), np.mean(each < 2)) for name, each in pulls.items()}
 

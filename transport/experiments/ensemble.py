@@ -156,7 +156,10 @@ class GateEnsemble:
                 "Sweep the gate further."
             )
             found.append(Caveat("few-traces", message))
-        if (share := np.ptp(self.drift) / abs(self.mean.mean())) > LARGEST_DRIFT:
+        share, level = np.ptp(self.drift) / abs(self.mean.mean()), abs(self.mean.mean())
+        # A line through the fluctuations alone rises by √12 errors of their mean.
+        chance = np.std(np.nanmean(self.residuals, axis=1)) * math.sqrt(12 / count) / level
+        if share - 2 * chance > LARGEST_DRIFT:
             message = (
                 f"The conductance drifts by {share:.0%} along the gate, so the contacts do not "
                 "keep their channels. Choose a range of the gate on one plateau, or describe the "

@@ -1,8 +1,9 @@
 """How many of a map's traces are independent, from how they part with the gate voltage.
 
 Half the mean square difference of two traces is σ² (1 − ρ), whatever their common mean. It is
-fitted with ρ = (1 + d²)^−ν, where d is the gates' distance in a metric that is fitted too. Theory
-has ν = 1 for a gate that shifts the energy, and 2 for one that changes the shape.
+fitted with ρ = (1 + d^p)^(−2ν/p), where d is the gates' distance in a metric that is fitted too.
+Theory has p = 2, with ν = 1 for a gate that shifts the energy and 2 for one that changes the shape.
+Charges that rearrange at random give p = 1.
 """
 
 from __future__ import annotations
@@ -55,11 +56,12 @@ class GateCorrelation(NamedTuple):
         logs = [np.full(gates.shape[1], -np.log(length)) for length in _LENGTHS]
         # In two dimensions ν = 1 would leave the sum of ρ to pairs too far apart to be measured.
         bounds = (
-            [(1 + gates.shape[1]) / 2, *logs[1], *np.subtract(extra, 0.99)],
-            [2, *logs[0], *np.add(extra, 0.99)],
+            [(1 + gates.shape[1]) / 2, 1, *logs[1], *np.subtract(extra, 0.99)],
+            [2, 2, *logs[0], *np.add(extra, 0.99)],
         )
         starts = [
-            np.array([1.75, *np.log(np.clip(counts / n, 2, 1e4)), *extra]) for n in (0.3, 1, 3, 10)
+            np.array([1.75, 1.75, *np.log(np.clip(counts / n, 2, 1e4)), *extra])
+            for n in (0.3, 1, 3, 10)
         ]
         start = min(starts, key=lambda x: np.sum(misses(x) ** 2))
         return cls(sources, _correlation(apart, least_squares(misses, start, bounds=bounds).x))
@@ -74,9 +76,9 @@ class GateCorrelation(NamedTuple):
 
 
 def _correlation(steps: Floats, x: Floats) -> Floats:
-    """x holds ν, the logarithm of each gate's inverse length, and for two gates their skew."""
-    scaled = steps * np.exp(x[1 : 1 + steps.shape[-1]])
+    """x holds ν, p, the logarithm of each gate's inverse length, and two gates' skew."""
+    scaled = steps * np.exp(x[2 : 2 + steps.shape[-1]])
     square = np.sum(scaled**2, axis=-1)
     if steps.shape[-1] == 2:
         square += 2 * x[-1] * scaled[..., 0] * scaled[..., 1]
-    return (1 + square) ** -x[0]
+    return (1 + square ** (x[1] / 2)) ** (-2 * x[0] / x[1])

@@ -85,7 +85,10 @@ def _background(fit: Solution) -> float:
 def low_background(fit: Solution, series_resistance: float) -> tuple[Caveat, ...]:
     """The only sign of a forgotten series resistance, which inflates γ and spoils nothing else."""
     level, ideal = _background(fit), fit.model.limit
-    if ideal - level <= max(_NOTABLE_SHORTFALL * ideal, SIGNIFICANT * fit.residuals.std()):
+    noise, deviations = fit.residuals.std(), fit.trace.deviations
+    if deviations is not None:  # a map knows how far its mean may be off
+        noise = max(noise, np.linalg.norm(deviations, axis=0).mean())
+    if ideal - level <= max(_NOTABLE_SHORTFALL * ideal, SIGNIFICANT * noise):
         return ()
     total = series_resistance + (1 / level - 1 / ideal) / CONDUCTANCE_QUANTUM
     message = (

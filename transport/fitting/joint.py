@@ -21,7 +21,7 @@ from scipy.optimize import least_squares
 from billiard.classical.statistics.spin import SpinFluxes
 from rmt.common.result import Floats
 from transport.fitting.model import LineModel
-from transport.fitting.noise import noise_of
+from transport.fitting.noise import Uncertainty, noise_of
 from transport.fitting.solver import Held, Solution
 from transport.fitting.traces import AveragedTrace
 from transport.spin.rates import STRENGTHS, DeviceSpin
@@ -32,6 +32,8 @@ COHERENCES = (1e-3, 3.0)
 _STEP = 1e-5
 # Residuals are compared between sweeps in so many bins of the field.
 _BINS = 16
+# The share of the white noise in those bins that a fit leaves.
+_LEFT = 0.75
 
 
 class SpinModel(NamedTuple):
@@ -167,13 +169,16 @@ class JointFit:
             bins = _bins(trace.field - offset, self.scale)
             noise = noise_of(trace, x, self.residuals[n], jacobian)
             self._parts.append((places, self._weights[n] ** 2 * mixing, noise, bins @ basis))
-            binned.append(bins @ self.residuals[n])
+            binned.append(bins @ (self.residuals[n] * self._roots[n]))
         size = np.sqrt(information.diagonal() + ~self.free + np.finfo(float).tiny)
         scaled = information / np.outer(size, size) + 1e-12 * np.eye(len(size))
         self._inverse = (
             np.linalg.inv(scaled) / np.outer(size, size) * np.outer(self.free, self.free)
         )
-        self._correlation = _correlation_by_distance(np.array(binned))
+        Uncertainty.pool([part[2] for part in self._parts if isinstance(part[2], Uncertainty)])
+        weighted = (r * root for r, root in zip(self.residuals, self._roots, strict=True))
+        self._white = np.array([np.std(np.diff(each)) / math.sqrt(2) for each in weighted])
+        self._correlation = _correlation_by_distance(np.array(binned), self._white)
 
     def error(self, quantity: Callable[[Floats], float]) -> float:
         """The standard error of a function of `x`."""
@@ -196,14 +201,15 @@ class JointFit:
         return np.array([function(self.x + s) - function(self.x - s) for s in steps]) / (2 * _STEP)
 
     def _error_along(self, gradient: Floats) -> float:
-        response, terms = self._inverse @ gradient, []
-        for (places, mixing, noise, binned), powers in zip(self._parts, self._powers, strict=True):
+        response, white, smooth = self._inverse @ gradient, 0.0, []
+        for n, (places, mixing, noise, binned) in enumerate(self._parts):
             along = mixing @ response[places]
-            direction = binned @ along
-            size = noise.error(np.append(along, np.zeros(powers.shape[1])))
-            terms.append(size * direction / (np.linalg.norm(direction) or 1))
-        products = np.array(terms) @ np.array(terms).T
-        return math.sqrt(max(np.sum(products * self._correlation), products.diagonal().max()))
+            square = noise.error(np.append(along, np.zeros(self._powers[n].shape[1]))) ** 2
+            own, direction = min(self._white[n] ** 2 * (along @ along), square), binned @ along
+            white += own
+            smooth.append(math.sqrt(square - own) * direction / (np.linalg.norm(direction) or 1))
+        products = np.array(smooth) @ np.array(smooth).T
+        return math.sqrt(white + max(np.sum(products * self._correlation), 0))
 
 
 def _bins(field: Floats, width: float) -> Floats:
@@ -213,12 +219,18 @@ def _bins(field: Floats, width: float) -> Floats:
     return members / np.sqrt(np.maximum(members.sum(axis=1, keepdims=True), 1))
 
 
-def _correlation_by_distance(residuals: Floats) -> Floats:
-    """Between sweeps: the mean over all pairs that are as many sweeps apart, if it beats chance."""
-    unit = residuals / np.maximum(np.linalg.norm(residuals, axis=1, keepdims=True), 1e-300)
-    cosines, count = unit @ unit.T, len(unit)
-    means = np.array([cosines.diagonal(n).mean() for n in range(count)])
-    means = np.minimum.accumulate(np.clip(np.append(1, means[1:]), 0, 1))
-    if count > 1 and means[1] < 2 / math.sqrt(_BINS * (count - 1)):
-        means[1:] = 0
-    return means[np.abs(np.subtract.outer(np.arange(count), np.arange(count)))]
+def _correlation_by_distance(residuals: Floats, white: Floats) -> Floats:
+    """Between the sweeps' smooth noise, from binned residuals and their white noise in a bin.
+
+    It is the mean over all pairs that are as many sweeps apart, and at least that over all pairs.
+    """
+    squares, count = np.sum(residuals**2, axis=1), len(residuals)
+    smooth = np.maximum(
+        squares - white**2 * np.count_nonzero(residuals, axis=1) * _LEFT, squares / 4
+    )
+    unit = residuals / np.sqrt(np.maximum(smooth, 1e-300))[:, None]
+    cosines = unit @ unit.T
+    means = np.minimum.accumulate([1, *(cosines.diagonal(n).mean() for n in range(1, count))])
+    overall = (cosines.sum() - cosines.trace()) / max(count * (count - 1), 1)
+    by_distance = np.clip(np.maximum(means, overall), 0, 1)
+    return by_distance[np.abs(np.subtract.outer(np.arange(count), np.arange(count)))]

@@ -25,6 +25,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import brentq
 from scipy.special import erfc, softmax, stdtr
 
@@ -47,6 +48,9 @@ _SINGULAR = 1e-9
 _MODEL_ERROR = 1e-6
 # Hypotheses less likely than this are dropped; together they hold under 0.3%.
 _UNLIKELY = 1e-6
+# Between the sweeps of a series ρ varies by so many steps of its grid, which is a factor 3; and
+# this share of them has another noise altogether.
+_POOLED_STEPS, _OWN_SHARE = 2.0, 0.05
 _ONE_SIGMA_TAIL = float(erfc(math.sqrt(0.5)))
 
 
@@ -103,14 +107,32 @@ class Uncertainty:
             parts.append(_weigh(kernel * np.outer(root, root), _RATIOS, basis, scaled))
             groups += [1 if as_in_theory else 2] * _RATIOS.size
         log_likelihood, covariance = (np.concatenate(part) for part in zip(*parts, strict=True))
-        probability = softmax(log_likelihood - np.log(np.bincount(groups)[groups]))
-        likely = probability > _UNLIKELY
-        self._probability = probability[likely] / probability[likely].sum()
-        self._covariance = covariance[likely] + _MODEL_ERROR**2 * (root @ root) * np.eye(
-            values.size
-        )
+        self._log_likelihood, self._prior = log_likelihood, 1 / (3 * np.bincount(groups)[groups])
+        self._covariances = covariance + _MODEL_ERROR**2 * (root @ root) * np.eye(values.size)
+        self._weigh_by(self._prior)
         self._to_parameters = to_parameters
         self._freedom = root.size - basis.shape[1]
+
+    def _weigh_by(self, prior: Floats) -> None:
+        self._posterior = softmax(self._log_likelihood + np.log(prior))
+        likely = self._posterior > _UNLIKELY
+        self._probability = self._posterior[likely] / self._posterior[likely].sum()
+        self._covariance = self._covariances[likely]
+
+    @staticmethod
+    def pool(sweeps: list[Uncertainty]) -> None:
+        """Let each sweep of a series expect the noise that the others show.
+
+        Fluctuations that are plain in one sweep are then allowed for where they hide in the next.
+        """
+        if len(sweeps) < 2:
+            return
+        shown = np.array([sweep._posterior for sweep in sweeps])
+        by_ratio = shown[:, 1:].reshape(len(sweeps), -1, _RATIOS.size)
+        shown[:, 1:] = gaussian_filter1d(by_ratio, _POOLED_STEPS).reshape(len(sweeps), -1)
+        others = np.maximum(shown.sum(axis=0) - shown, 0) / (len(sweeps) - 1)
+        for sweep, expected in zip(sweeps, others, strict=True):
+            sweep._weigh_by(expected + _OWN_SHARE * sweep._prior)
 
     def error(self, gradient: Floats) -> float:
         """The standard error of `gradient @ parameters`."""
