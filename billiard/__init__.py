@@ -15,7 +15,8 @@ from billiard.classical import (
     poincare_section,
     trajectory,
 )
-from billiard.quantum.spectrum import Spectrum, spectrum
+from billiard.quantum.result import Spectrum
+from billiard.quantum.spectrum import spectrum
 from billiard.shapes.named import (
     africa,
     asymmetric_stadium,

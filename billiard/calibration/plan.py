@@ -10,7 +10,7 @@ import numpy as np
 
 from billiard.calibration.pooling import FINITE_SIZE
 from billiard.calibration.windows import Levels
-from billiard.quantum.spectrum import equal_windows
+from billiard.quantum.methods import equal_windows
 from rmt.common.checks import InputError
 
 # Long enough for the margins of a sweep to cost little, and for the errors to be Gaussian.

@@ -5,15 +5,20 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from itertools import chain
 
 import numpy as np
 
 from billiard.calibration.band import band_factor, band_profile, matrix_element_k
 from billiard.calibration.estimate import Estimate
 from billiard.classical import Kappa
+from billiard.quantum.boundary.count import can_count
+from billiard.quantum.boundary.levels import is_crowded
+from billiard.quantum.boundary.weak_field import weak_field_sweeps
 from billiard.quantum.sweep import statistical_sweep
 from billiard.shapes.shape import Shape
 from rmt import SweepFit, fit_flux_sweep, unfold
+from rmt.common.checks import InputError
 from rmt.common.result import Floats, Result, with_error
 from rmt.common.tasks import run_tasks
 from rmt.fits.joint import FEWEST_LEVELS
@@ -25,6 +30,12 @@ Levels = tuple[int, int]
 TARGET_T = np.append(0, 2.0 ** np.arange(-6, 1))
 # In units of √area. Tighter cyclotron orbits change the classical motion that is being calibrated.
 LEAST_CYCLOTRON_RADIUS = 5.0
+# From here on the boundary method's levels in a field have been checked against the grid's.
+BOUNDARY_ABOVE = 1000
+# A window on the grid needs about 7 GB here, by the solver's estimate.
+HIGHEST_ON_GRID = 10_000
+# So many windows on the wall share their counts and the levels beyond their ends.
+SHARED_WINDOWS = 4
 
 
 class LevelWindow(Result):
@@ -35,7 +46,7 @@ class LevelWindow(Result):
     levels : tuple of int
         The first and last level, from 1.
     flux, eigenvalues : ndarray
-        Fluxes in h/e, and eigenvalues [flux, level] on a grid that is good for statistics only.
+        Fluxes in h/e, and eigenvalues [flux, level] that are good for statistics only.
     delta3 : rmt.SweepFit or None
         The fit to the change of Δ3. Its error is statistical only.
     matrix_elements : Estimate or None
@@ -45,6 +56,9 @@ class LevelWindow(Result):
     band_factor : float or None
         The k that the classical power spectrum gives one level spacing from the diagonal, over
         that on it. Random-matrix theory needs it near 1.
+    method : str
+        "grid" or "boundary". The band profile of the first is in the gauge that runs along the
+        wall, and of the second in the symmetric one; they differ only far from the diagonal.
     """
 
     levels: Levels
@@ -56,6 +70,7 @@ class LevelWindow(Result):
     band_profile: Floats
     band_profile_error: Floats
     band_factor: float | None
+    method: str = "grid"
 
     def summary(self) -> list[tuple[str, str]]:
         found = {"Δ3": self.delta3, "matrix elements": self.matrix_elements}
@@ -71,12 +86,31 @@ def solve_windows(
     fit: bool = True,
     executor: Executor | None = None,
 ) -> tuple[LevelWindow, ...]:
-    """Sweep each span of levels as a task of its own, and estimate k there if `fit`."""
-    tasks = [(shape, sweep_fluxes(classical, sum(span) / 2), span) for span in spans]
-    solved = run_tasks(_solve, tasks, label="Flux sweeps", executor=executor)
+    """Sweep each span of levels, and estimate k there if `fit`.
+
+    A span on the grid is a task of its own. On the wall, a few adjoining ones share a task.
+    """
+    groups: list[list[Levels]] = []
+    for span in spans:
+        adjoins = groups and groups[-1][-1][1] + 1 == span[0] and len(groups[-1]) < SHARED_WINDOWS
+        if adjoins and boundary_serves(shape, groups[-1][0]):
+            groups[-1].append(span)
+        else:
+            groups.append([span])
+    flux = {span: sweep_fluxes(classical, sum(span) / 2) for span in spans}
+    tasks = [(shape, tuple(flux[span] for span in group), tuple(group)) for group in groups]
+    solved = chain(*run_tasks(_solve, tasks, label="Flux sweeps", executor=executor))
     return tuple(
-        _window(*task, *arrays, classical, fit) for task, arrays in zip(tasks, solved, strict=True)
+        _window(shape, flux[span], span, *arrays, classical, fit)
+        for span, arrays in zip(spans, solved, strict=True)
     )
+
+
+def boundary_serves(shape: Shape, span: Levels) -> bool:
+    """Whether these levels are tried by the boundary method before the grid."""
+    if span[0] <= BOUNDARY_ABOVE:
+        return False
+    return can_count(shape) and not is_crowded(shape.normalized(), span[1])
 
 
 def sweep_fluxes(classical: Kappa, level: float) -> Floats:
@@ -94,12 +128,25 @@ def weyl_unfolded(shape: Shape, eigenvalues: Floats) -> Floats:
     )
 
 
-def _solve(shape: Shape, flux: Floats, span: Levels) -> tuple[Floats, Floats, Floats]:
-    """The eigenvalues, and of the couplings only what is near the diagonal."""
-    eigenvalues, coupling = statistical_sweep(shape, flux, span)
-    density = shape.area / (4 * np.pi) - shape.perimeter / (8 * np.pi * np.sqrt(eigenvalues[0]))
-    elements = np.pi**2 * coupling * np.outer(density, density)
-    return eigenvalues, *band_profile(elements, span[0])
+def _solve(
+    shape: Shape, fluxes: tuple[Floats, ...], spans: tuple[Levels, ...]
+) -> tuple[tuple[Floats, Floats, Floats, str], ...]:
+    """Each span's eigenvalues, of its couplings only what is near the diagonal, and the method."""
+    sweeps = weak_field_sweeps(shape, fluxes, spans) if boundary_serves(shape, spans[0]) else None
+    method, found = "boundary" if sweeps else "grid", []
+    if sweeps is None:
+        if spans[-1][1] > HIGHEST_ON_GRID:
+            raise InputError(
+                f"the boundary method cannot give levels {spans[0][0]} to {spans[-1][1]} of "
+                f"{shape.name} in a field, and the grid stops at {HIGHEST_ON_GRID}; use lower "
+                "levels, a coarser precision, or the semiclassical method"
+            )
+        sweeps = [statistical_sweep(shape, *pair) for pair in zip(fluxes, spans, strict=True)]
+    for (eigenvalues, coupling), span in zip(sweeps, spans, strict=True):
+        density = shape.area / (4 * np.pi) - shape.perimeter / (8 * np.pi * np.sqrt(eigenvalues[0]))
+        elements = np.pi**2 * coupling * np.outer(density, density)
+        found.append((eigenvalues, *band_profile(elements, span[0]), method))
+    return tuple(found)
 
 
 def _window(
@@ -109,6 +156,7 @@ def _window(
     eigenvalues: Floats,
     profile: Floats,
     covariance: Floats,
+    method: str,
     classical: Kappa,
     fit: bool,
 ) -> LevelWindow:
@@ -126,4 +174,5 @@ def _window(
         band_profile=profile,
         band_profile_error=np.sqrt(np.diagonal(covariance)),
         band_factor=band_factor(classical, sum(span) / 2),
+        method=method,
     )

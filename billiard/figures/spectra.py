@@ -10,8 +10,9 @@ from rmt.common.result import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.colors import Colormap
 
-    from billiard.quantum.spectrum import Spectrum
+    from billiard.quantum.result import Spectrum
 
 _PLOTTED_LEVELS = 30
 
@@ -30,10 +31,19 @@ def draw_levels(ax: Axes, result: Spectrum) -> Axes:
 
 
 def draw_density(ax: Axes, x: Floats, y: Floats, density: Floats, title: str) -> None:
-    from matplotlib.colors import LinearSegmentedColormap
-
-    blues = LinearSegmentedColormap.from_list("density", ["white", "#6baed6", "#2171b5", "#08306b"])
     half = (x[1] - x[0]) / 2
     extent = (x[0] - half, x[-1] + half, y[0] - half, y[-1] + half)
-    ax.imshow(density, origin="lower", extent=extent, cmap=blues, interpolation="bicubic")
+    ax.imshow(density, origin="lower", extent=extent, cmap=_blues(), interpolation="bicubic")
     ax.set_title(title)
+
+
+def draw_husimi(ax: Axes, density: Floats, title: str) -> Axes:
+    ax.imshow(density, origin="lower", extent=(0, 1, -1, 1), cmap=_blues(), aspect="auto", vmin=0)
+    ax.set(xlabel="position along the wall", ylabel="sine of the angle of incidence", title=title)
+    return ax
+
+
+def _blues() -> Colormap:
+    from matplotlib.colors import LinearSegmentedColormap
+
+    return LinearSegmentedColormap.from_list("density", ["white", "#6baed6", "#2171b5", "#08306b"])

@@ -24,6 +24,9 @@ COARSEST_SPACING, STEPS_AROUND_HOLE = 1 / 60, 30
 # The spacing of the grid that the error is estimated from, relative to the one that is reported.
 GRID_RATIO = 1.4
 NEIGHBOURS = 9
+# In a window narrower than this share of its last level the stencil is isotropic throughout. Its
+# error may then be that many times below the usual one, and is about so many times the wall's part.
+NARROW_SHARE, NARROW_RELIEF, ERROR_OVER_WALL = 0.25, 2.2, 2.3
 # States of one Landau level that never feel the wall are degenerate to rounding. Lanczos finds a
 # block of them in each pass, so that this many take seconds, and half as many again minutes.
 MOST_DEGENERATE = 100
@@ -75,6 +78,11 @@ def grid_error(fine: Floats, coarse: Floats, wall: Floats, ratio: float, order: 
     own = np.abs(fine - coarse) / (ratio**order - 1)
     typical = np.sqrt(np.abs(uniform_filter1d(own**2, NEIGHBOURS, axis=1)))
     return np.maximum(own, typical) + maximum_filter1d(wall, NEIGHBOURS, axis=1)
+
+
+def spacing_by_wall(spacing: float, wall: Floats, tolerance: float) -> float:
+    """The spacing that a narrow window should need, from the `wall`'s error at another."""
+    return spacing * float(tolerance * MEAN_SPACING / (ERROR_OVER_WALL * wall.max())) ** (1 / 3)
 
 
 def next_spacing(spacing: float, errors: Floats, tolerance: float) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 from billiard.quantum import resolution
 from billiard.quantum.grid import Grid
 from billiard.quantum.hamiltonian import Field
-from billiard.quantum.parity import Parity, class_count
+from billiard.quantum.parity import UNSPLIT, Parity, class_count
 from billiard.quantum.problem import MEAN_SPACING, weyl_eigenvalue
 from billiard.quantum.subspace import margin_for
 from billiard.quantum.sweep import LEAST_MARGIN, Sweep, sweep, window_of
@@ -20,6 +20,9 @@ from rmt.common.result import Floats
 
 # The share of the tolerance that truncating a sweep's basis may use.
 TRUNCATION_SHARE = 0.3
+# A straight wall along the lattice cuts all its links alike, and the error then jumps from one grid
+# to the next. Turned by this many radians, the usual walls cut them evenly.
+GENERIC_ANGLE = 0.4
 
 
 @dataclass(frozen=True)
@@ -46,16 +49,25 @@ class Request:
 
     @property
     def first_spacing(self) -> float:
+        return self.spacing_for(self.tolerance)
+
+    def spacing_for(self, tolerance: float) -> float:
         level, field = class_count(self.parity) * self.levels[1], 2 * math.pi * abs(self.flux).max()
         top = weyl_eigenvalue(self.shape, level, field)
-        return resolution.first_spacing(self.shape, top, self.tolerance)
+        return resolution.first_spacing(self.shape, top, tolerance)
 
 
 def solve_window(request: Request) -> dict[str, np.ndarray]:
     """Eigenvalues and errors at unit area, the grid's size, and any wavefunctions with it."""
-    spacing = request.first_spacing
-    coarse_spacing = resolution.GRID_RATIO * spacing
-    _, coarse, _ = _solve_on(replace(request, wavefunctions=False), coarse_spacing, verify=False)
+    (first, last), spacing = request.levels, request.first_spacing
+    narrow = last - first < resolution.NARROW_SHARE * last
+    if narrow and not request.wavefunctions and request.parity == UNSPLIT:
+        request = replace(request, shape=request.shape.rotated(GENERIC_ANGLE))
+    hoped = request.spacing_for(resolution.NARROW_RELIEF * request.tolerance) if narrow else spacing
+    coarse_spacing = resolution.GRID_RATIO * hoped
+    coarse = _solve_on(replace(request, wavefunctions=False), coarse_spacing, verify=False)[1]
+    needed = resolution.spacing_by_wall(coarse_spacing, coarse.wall, request.tolerance)
+    spacing = min(hoped, max(needed, spacing))
     while True:
         grid, fine, waves = _solve_on(request, spacing, verify=True)
         errors = fine.truncation + resolution.grid_error(
@@ -98,7 +110,7 @@ def _on_a_box(grid: Grid, waves: list[np.ndarray]) -> dict[str, np.ndarray]:
     corner = lattice.cells.min(axis=0) - 1
     i, j = (lattice.cells - corner).T
     shape = (len(waves), len(waves[0]), j.max() + 2, i.max() + 2)
-    box = np.zeros(shape, dtype=np.result_type(*waves))
+    box = np.zeros(shape, dtype=np.result_type(float, *waves))
     for sheet, rows in zip(box, waves, strict=True):
         peaks = rows[np.arange(len(rows)), np.abs(rows).argmax(axis=1)]
         sheet[:, j, i] = rows * (np.abs(peaks) / peaks / lattice.spacing)[:, None]

@@ -41,7 +41,7 @@ SETTINGS = (
     Setting(0.0, Fineness(2.4, 3.5, 1e-6), 9, 40, "float64"),
 )
 # A window's half width times the shape's radius, and the most levels in it.
-REACH, WINDOW_LEVELS = 0.8, 200
+REACH, WINDOW_LEVELS = 0.8, 260
 # In spacings of the class: a window ends in the widest gap within this much of its top.
 GAP_SEARCH = 4.0
 # A window is unlucky if a level, or a resonance of the sources, lies at its very centre. One that
@@ -86,8 +86,7 @@ class Solver:
     def solve(self, levels: tuple[int, int], tolerance: float) -> Run | None:
         """The first run that meets the tolerance, or else the finest; None if none fits."""
         countable, run = can_count(self.shape), None
-        start = next(n for n, setting in enumerate(SETTINGS) if setting.tolerance <= tolerance)
-        for setting in SETTINGS[start:]:
+        for setting in settings_for(tolerance):
             layout = self.layout(levels[1], setting)
             if layout is None:
                 break
@@ -152,6 +151,11 @@ class Solver:
         search = high - min(GAP_SEARCH / density, reach)
         edge = _widest_gap(np.concatenate([[search], found[found > search], [high]]))
         return states[(low <= found) & (found < edge)], edge
+
+
+def settings_for(tolerance: float) -> list[Setting]:
+    """Those worth trying, the coarsest first."""
+    return [setting for setting in SETTINGS if setting.tolerance <= tolerance]
 
 
 def _padding(level: int) -> float:

@@ -35,6 +35,10 @@ def spectrum(
         str | None,
         Option(metavar="X,Y", help="A symmetry class at zero flux: even, odd or any, in x and y."),
     ] = None,
+    method: Annotated[
+        str,
+        Option(metavar="NAME", help="auto, grid, or boundary: zero flux only, for high levels."),
+    ] = "auto",
     layer: options.Layer = None,
     cell: options.Cell = None,
     delimiter: options.Delimiter = None,
@@ -57,6 +61,7 @@ def spectrum(
         tolerance=tolerance,
         wavefunctions=wavefunctions,
         parity=sides,
+        method=method,
         executor=job.executor,
     )
     columns: dict[str, Any] = {"index": result.index}
@@ -66,11 +71,13 @@ def spectrum(
     panels = [Panel("levels", "Levels", "In the shape's unit to the power −2.", result.plot)]
     if wavefunctions:
         panels.append(Panel("state", "A wavefunction", "The highest.", result.plot_wavefunction))
+    if result.wall_slopes is not None:
+        panels.append(Panel("husimi", "Its Husimi function", "On the wall.", result.plot_husimi))
     return Outcome(
         title="Spectrum",
         subject=walls.name,
         result=result,
-        data=attributes(result, ("flux", "index", "eigenvalues", "errors", "mean_spacing")),
+        data=attributes(result, ("flux", "index", "eigenvalues", "errors", "mean_spacing", "method")),
         rows=[row for row in result.summary() if row[0] != "shape"],
         columns=columns,
         print_columns=len(result.flux) <= _PRINTED_FLUXES,
