@@ -32,6 +32,13 @@ def best_time(function: Callable[[], T], repeats: int = 1) -> tuple[float, T]:
     return best, value
 
 
+def both_times(function: Callable[[], T]) -> tuple[float, float, T]:
+    """The wall time of one call, its time on all processors together, and its value."""
+    start = time.process_time()
+    seconds, value = best_time(function)
+    return seconds, time.process_time() - start, value
+
+
 def peak_megabytes() -> float:
     """The most memory that this process has held so far."""
     unit = 1 if sys.platform == "darwin" else 1024

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 ROWS = ("spectrum", "sweep", "bounces", "threads", "delta3", "delta_g", "open_cavity", "table")
+ROWS += ("high_levels", "precise_k", "many_levels")
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
 from benchmarks import growth, harness  # noqa: E402 (needs the path above)

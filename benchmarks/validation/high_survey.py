@@ -21,15 +21,20 @@ from billiard.classical import kappa
 TABLE = Path(__file__).parents[2] / "data/calibration_high_levels.csv"
 HEADER = (
     *("shape", "mean_level", "levels", "delta3", "delta3_error", "elements", "elements_error"),
-    *("semiclassical_error", "band_factor", "delta3_scatter", "elements_scatter", "misfits"),
+    *(
+        "semiclassical_error",
+        "band_factor",
+        "delta3_scatter",
+        "elements_scatter",
+        "misfits",
+        "on_grid",
+    ),
 )
-# The first level and the number of windows of 250 in each stretch.
-STRETCHES = ((2001, 8), (8001, 16), (28_001, 16), (96_001, 16))
-# Level 100 000 takes most of the time, so only these go there: three that focus, two that do not.
-HIGHEST = (
-    *("asymmetric stadium 1", "asymmetric stadium 0.5", "africa"),
-    *("quarter sinai", "concave pentagon"),
-)
+# The time grows with the level, so fewer shapes go higher. Half of each group focus.
+HIGHEST = ("asymmetric stadium 1", "asymmetric stadium 0.5", "quarter sinai", "concave pentagon")
+HIGH = (*HIGHEST, "africa", "concave quadrangle")
+# The first level, the number of windows of 250, and the shapes; None stands for all twelve.
+STRETCHES = ((2001, 8, None), (8001, 12, None), (28_001, 12, HIGH), (98_501, 12, HIGHEST))
 
 
 def stored() -> list[dict[str, str]]:
@@ -43,7 +48,6 @@ def stretch_row(shape, classical, first: int, count: int) -> list[str]:
     """Means of the windows' k over the semiclassical one, and their scatter over their errors."""
     spans = [(start, start + 249) for start in range(first, first + 250 * count, 250)]
     windows = solve_windows(shape, spans, classical)
-    assert all(window.method == "boundary" for window in windows)
     law, law_error = np.array([classical.k(window.mean_level) for window in windows]).T
     means, scatters = [], []
     for name in "delta3", "matrix_elements":
@@ -54,19 +58,27 @@ def stretch_row(shape, classical, first: int, count: int) -> list[str]:
     band = np.mean([window.band_factor for window in windows])
     numbers = [f"{x:.4f}" for x in (*means, law_error[0] / law[0], band, *scatters)]
     misfits = sum(not follows_crossover(window) for window in windows)
-    return [f"{first + 125 * count - 0.5:g}", str(250 * count), *numbers, str(misfits)]
+    on_grid = sum(window.method == "grid" for window in windows)
+    return [
+        f"{first + 125 * count - 0.5:.1f}",
+        str(250 * count),
+        *numbers,
+        str(misfits),
+        str(on_grid),
+    ]
 
 
 def solve() -> None:
     done = {(row["shape"], float(row["mean_level"])) for row in stored()}
     shapes, orbits = surveyed_shapes(), {}
-    for first, count in STRETCHES:
-        for name in HIGHEST if (first, count) == STRETCHES[-1] else shapes:
+    for first, count, names in STRETCHES:
+        for name in names or shapes:
             if (name, first + 125 * count - 0.5) in done:
                 continue
             start = time.process_time()
             if name not in orbits:
-                orbits[name] = kappa(shapes[name], precision=0.01, gauge="tangential")
+                precision = 0.02 if name == "quarter sinai" else 0.01  # its κ settles slowly
+                orbits[name] = kappa(shapes[name], precision=precision, gauge="tangential")
             row = [name, *stretch_row(shapes[name], orbits[name], first, count)]
             with TABLE.open("a", newline="", encoding="utf-8") as file:
                 csv.writer(file, lineterminator="\n").writerow(row)

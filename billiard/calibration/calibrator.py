@@ -122,7 +122,9 @@ def _solve_enough(
     if precision is None:
         spans = spans + useful(plan.default_addition(spans))
         return solve_windows(shape, spans, classical, executor=executor)
-    spans = spans + useful(plan.additions(plan.expected(spans), spans[-1][1], precision))
+    highest = plan.highest_added(shape)
+    plan.require_reachable(spans, precision, highest)
+    spans = spans + useful(plan.additions(plan.expected(spans), spans[-1][1], precision, highest))
     windows: tuple[LevelWindow, ...] = ()
     while spans:
         solved = solve_windows(shape, spans, classical, executor=executor)
@@ -131,7 +133,7 @@ def _solve_enough(
             break
         fits = [window.delta3 for window in windows if verdict.follows_crossover(window)]
         measured = [(x.mean_level, x.k_error / x.k) for x in fits if x and x.k and x.k_error]
-        spans = useful(plan.additions(measured, spans[-1][1], precision))
+        spans = useful(plan.additions(measured, spans[-1][1], precision, highest))
     return windows
 
 

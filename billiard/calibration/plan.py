@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from itertools import count
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from billiard.calibration.pooling import FINITE_SIZE
-from billiard.calibration.windows import Levels
+from billiard.calibration.windows import BOUNDARY_ABOVE, Levels, boundary_serves
 from billiard.quantum.methods import equal_windows
+from billiard.shapes.shape import Shape
 from rmt.common.checks import InputError
 
 # Long enough for the margins of a sweep to cost little, and for the errors to be Gaussian.
@@ -21,14 +22,16 @@ WINDOW_ERROR = 0.079
 DEFAULT_PRECISION = 0.15
 # That window aims this far below, since the error found differs a little from the one expected.
 TARGET_SHARE = 0.9
-# It starts at a round level, and below this one, where it takes about ten seconds.
+# It starts at a round level, and below this one.
 START_STEP, HIGHEST_DEFAULT = 50, 1600
 # With a larger relative error, two errors reach half of k, and Δ3 says little.
 LARGEST_USEFUL_ERROR = 0.25
-# A window here needs about 7 GB, by the solver's estimate.
-HIGHEST_LEVEL = 10_000
-# Added windows stop here, four times higher than the survey behind their errors reaches.
-HIGHEST_ADDED = 6000
+# Added windows stop where the survey behind their errors does, and where the grid takes minutes.
+HIGHEST_ADDED, HIGHEST_ADDED_ON_GRID = 101_500, 6000
+# So many added windows have a statistical error of 0.9%, and take a quarter of an hour at the top.
+MOST_ADDED = 80
+# The first levels that are tried for a run of added windows lie about this factor apart.
+START_RATIO = 1.1
 
 Measured = Sequence[tuple[float, float]]
 
@@ -36,11 +39,6 @@ Measured = Sequence[tuple[float, float]]
 def split(levels: Levels) -> list[Levels]:
     """The range as equal windows of about `WINDOW` levels."""
     first, last = levels
-    if last > HIGHEST_LEVEL:
-        raise InputError(
-            f"level {last} is above the limit of {HIGHEST_LEVEL} for a calibration; use lower "
-            "levels, since k scales as N^¼, or the semiclassical method"
-        )
     count = max(1, round((last - first + 1) / WINDOW))
     return equal_windows(levels, count)
 
@@ -66,39 +64,62 @@ def default_addition(spans: Sequence[Levels]) -> list[Levels]:
     return []
 
 
-def additions(measured: Measured, last: int, precision: float) -> list[Levels] | None:
+def highest_added(shape: Shape) -> int:
+    """The highest level that may be added for this shape."""
+    top = (HIGHEST_ADDED - WINDOW + 1, HIGHEST_ADDED)
+    return HIGHEST_ADDED if boundary_serves(shape, top) else HIGHEST_ADDED_ON_GRID
+
+
+def additions(
+    measured: Measured, last: int, precision: float, highest: int = HIGHEST_ADDED
+) -> list[Levels] | None:
     """The cheapest run of windows above level `last` that should give the `precision`, if any."""
     if _error(measured) <= precision:
         return []
-    runs = (_run(measured, start, precision) for start in range(last + 1, HIGHEST_ADDED, WINDOW))
-    return min(filter(None, runs), key=_cost, default=None)
+    runs = (_shortest(measured, run, precision) for run in _longest_runs(last, highest))
+    on_grid = highest <= HIGHEST_ADDED_ON_GRID
+    return min(filter(None, runs), key=lambda run: _cost(run, on_grid), default=None)
 
 
-def require_reachable(spans: Sequence[Levels], precision: float) -> None:
+def require_reachable(
+    spans: Sequence[Levels], precision: float, highest: int = HIGHEST_ADDED
+) -> None:
     """Refuse at once a precision that no allowed windows could give."""
-    measured, last = expected(spans), spans[-1][1]
-    if additions(measured, last, precision) is None:
-        coarser = (step / 1000 for step in count(math.ceil(1000 * precision)))
-        finest = next(p for p in coarser if additions(measured, last, p) is not None)
+    runs = [[], *_longest_runs(spans[-1][1], highest)]
+    finest = min(_error(expected([*spans, *run])) for run in runs)
+    if precision < finest:
         raise InputError(
-            f"precision {precision:g} would need levels above {HIGHEST_ADDED}; the finest for Δ3 "
-            f"is {finest:g}, and the semiclassical method goes further"
+            f"precision {precision:g} would need levels above {highest}; the finest for Δ3 is "
+            f"{math.ceil(1000 * finest) / 1000:g}, and the semiclassical method goes further"
         )
 
 
-def _run(measured: Measured, start: int, precision: float) -> list[Levels] | None:
-    """As many adjoining windows from `start` as the precision needs; None if they go too high."""
-    added = []
-    for first in range(start, HIGHEST_ADDED - WINDOW + 2, WINDOW):
-        added.append((first, first + WINDOW - 1))
-        if _error([*measured, *expected(added)]) <= precision:
-            return added
-    return None
+def _longest_runs(last: int, highest: int) -> Iterator[list[Levels]]:
+    """For each start above level `last`, all the adjoining windows that are allowed."""
+    start = last + 1
+    while start + WINDOW - 1 <= highest:
+        firsts = range(start, highest - WINDOW + 2, WINDOW)[:MOST_ADDED]
+        yield [(first, first + WINDOW - 1) for first in firsts]
+        start += WINDOW * max(1, round((START_RATIO - 1) * start / WINDOW))
 
 
-def _cost(spans: Sequence[Levels]) -> float:
-    """Relative work: the grid grows as N, and the margin of levels around a window as √N."""
-    return sum(last * (last - first + 6 * math.sqrt(last)) for first, last in spans)
+def _shortest(measured: Measured, run: list[Levels], precision: float) -> list[Levels] | None:
+    """As many of the run's first windows as the precision needs; None if all are too few."""
+
+    def enough(count: int) -> bool:
+        return _error([*measured, *expected(run[:count])]) <= precision
+
+    return run[: bisect_left(range(len(run)), True, key=enough)] if enough(len(run)) else None
+
+
+def _cost(spans: Sequence[Levels], on_grid: bool) -> float:
+    """Seconds of one core, roughly. The grid grows as N, and a window's margin on it as √N."""
+    return sum(
+        1.5e-5 * last * (last - first + 6 * math.sqrt(last))
+        if on_grid or first <= BOUNDARY_ABOVE
+        else 1 + last / 12_000
+        for first, last in spans
+    )
 
 
 def _error(measured: Measured) -> float:

@@ -12,8 +12,7 @@ import numpy as np
 from billiard.calibration.band import band_factor, band_profile, matrix_element_k
 from billiard.calibration.estimate import Estimate
 from billiard.classical import Kappa
-from billiard.quantum.boundary.count import can_count
-from billiard.quantum.boundary.levels import is_crowded
+from billiard.quantum.boundary.levels import is_promising
 from billiard.quantum.boundary.weak_field import weak_field_sweeps
 from billiard.quantum.sweep import statistical_sweep
 from billiard.shapes.shape import Shape
@@ -108,9 +107,7 @@ def solve_windows(
 
 def boundary_serves(shape: Shape, span: Levels) -> bool:
     """Whether these levels are tried by the boundary method before the grid."""
-    if span[0] <= BOUNDARY_ABOVE:
-        return False
-    return can_count(shape) and not is_crowded(shape.normalized(), span[1])
+    return span[0] > BOUNDARY_ABOVE and is_promising(shape.normalized(), span[1])
 
 
 def sweep_fluxes(classical: Kappa, level: float) -> Floats:

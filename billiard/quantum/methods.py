@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from billiard.quantum.boundary.count import can_count
-from billiard.quantum.boundary.levels import TASK_LEVELS, is_crowded, size_problem, solve_part
+from billiard.quantum.boundary.levels import TASK_LEVELS, is_promising, size_problem, solve_part
 from billiard.quantum.parity import class_count
 from billiard.quantum.problem import MEAN_SPACING, weyl_eigenvalue
 from billiard.quantum.resolution import bytes_needed, check_degeneracy, check_size
@@ -49,7 +48,7 @@ def solve(whole: Request, method: str, executor: Executor | None) -> Solution:
         tasks = _grid_tasks(whole)
     except InputError:
         return _on_the_wall(whole, executor)
-    if can_count(whole.shape) and not is_crowded(whole.shape, whole.levels[1], whole.parity):
+    if is_promising(whole.shape, whole.levels[1], whole.parity):
         try:
             solution = _on_the_wall(whole, executor)
         except InputError:
@@ -115,13 +114,14 @@ def _on_the_wall(whole: Request, executor: Executor | None) -> Solution:
             "away the shape's slits and smallest features"
         )
     warnings = _missed(parts, whole.tolerance, "set of sources")
-    if doubted := [t.levels for t, part in zip(tasks, parts, strict=True) if not part["certain"]]:
-        cause = "The count of levels does not confirm those found"
-        if not can_count(whole.shape):
-            cause = "Levels can be counted only if the outer wall and each hole are star-shaped"
+    uncertain = [
+        (t.levels, p["uncertain"]) for t, p in zip(tasks, parts, strict=True) if "uncertain" in p
+    ]
+    if uncertain:
+        ((first, _), cause), ((_, last), _) = uncertain[0], uncertain[-1]
         message = (
-            f"{cause}. Between levels {doubted[0][0]} and {doubted[-1][1]} the numbers may be off, "
-            "and levels may be missing. The grid's count is exact."
+            f"Between levels {first} and {last} the numbers may be off, and levels may be missing, "
+            f"since {cause}. The grid's count is exact."
         )
         warnings += (Caveat("uncertain-index", message),)
     return Solution("boundary", parts, warnings)

@@ -62,9 +62,19 @@ def test_dg_gives_null_for_what_is_unbounded(command):
 def test_spectrum(command):
     words = ("spectrum", "disk", "--flux", "0,1", "--levels", "1:3")
     data = command(*words, "--json").json
-    assert (data["flux"], data["index"]) == ([0, 1], [1, 2, 3])
+    assert (data["flux"], data["index"], data["method"]) == ([0, 1], [1, 2, 3], "grid")
     exact = [[5.78318596, 14.68197064, 14.68197064], [6, 13.01434436, 17.01434436]]
     assert np.all(np.abs(np.subtract(data["eigenvalues"], exact)) <= data["errors"])
+
+
+def test_spectrum_by_the_boundary_method(command):
+    data = command(
+        "spectrum", "rectangle", "--levels", "101:103", "--method", "boundary", "--json"
+    ).json
+    squares = np.arange(1, 30) ** 2 * math.pi**2
+    exact = np.sort((squares[:, None] + squares / 0.64).ravel())[100:103]
+    assert data["method"] == "boundary"
+    assert np.all(np.abs(data["eigenvalues"] - exact) <= data["errors"])
 
 
 def test_kappa(command):

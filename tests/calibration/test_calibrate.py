@@ -113,7 +113,7 @@ def test_every_panel_is_labelled_and_the_result_survives_pickling(default, ax):
         {"levels": (300, 51)},
         {"levels": (0, 300)},
         {"levels": (7, 7)},
-        {"levels": (51, 40_000)},
+        {"levels": (51, 400_000)},
         {"precision": 0},
         {"precision": np.nan},
         {"precision": 0.001},

@@ -6,6 +6,7 @@ from scipy.special import jn_zeros
 
 import billiard
 from billiard import Arc, Segment
+from billiard.quantum import lanczos
 from billiard.quantum.grid import CORNER_ORDER, SMOOTH_ORDER, Grid
 from billiard.quantum.hamiltonian import Field
 from billiard.quantum.sweep import statistical_sweep, window_of
@@ -134,4 +135,18 @@ def test_mushroom_holds_the_levels_of_its_cap():
 @pytest.mark.slow
 @pytest.mark.parametrize("levels", [(3001, 3100), (1, 700)])
 def test_high_levels_keep_their_indices(levels, known):
-    assert_covered(billiard.spectrum(billiard.disk(), levels=levels, tolerance=0.05), known["disk"])
+    result = billiard.spectrum(billiard.disk(), levels=levels, tolerance=0.05, method="grid")
+    assert_covered(result, known["disk"])
+
+
+def test_a_narrow_window_and_its_coarser_grid_keep_the_errors_honest(known):
+    result = billiard.spectrum(billiard.rectangle(), levels=(521, 540), method="grid")
+    assert_covered(result, known["rectangle"])
+
+
+def test_single_precision_vectors_leave_the_eigenvalues(monkeypatch):
+    options = {"flux": 0.5, "levels": (1, 40)}
+    double = billiard.spectrum(billiard.sinai(), **options)
+    monkeypatch.setattr(lanczos, "SINGLE_PRECISION_ABOVE", 0)
+    single = billiard.spectrum(billiard.sinai(), **options)
+    assert 0 < abs(single.eigenvalues - double.eigenvalues).max() < 1e-6 * double.mean_spacing

@@ -67,7 +67,9 @@ class Basis:
             scaled = chebyshev_nodes(self.nodes + 1)
             powers = np.vander((wavenumbers - self.centre) / self.reach, len(scaled), True)
             nodes, shares = self.centre + self.reach * scaled, (powers @ to_powers(scaled)).T
-        weighted = coefficients * (shares if directions is None else nodes[:, None] * shares)[:, None]
+        weighted = (
+            coefficients * (shares if directions is None else nodes[:, None] * shares)[:, None]
+        )
         result = np.empty((len(points), len(wavenumbers)))
         for start in range(0, len(points), _ROWS):
             stop_if_abandoned()

@@ -3,8 +3,8 @@
 Put the wall into the empty plane. By Krein's formula it removes φ/π levels from below k, where φ
 is the sum of the phases of the eigenvalues of the single layer S = (i/4) H₀(k |r − r′|). Since
 Im S ≥ 0, each phase lies between 0 and π, and no multiple of 2π is in doubt. What the wall removes
-from the outside is smooth, and follows Weyl's law, if the outside traps no orbit: as for any
-star-shaped wall. That leaves the count inside,
+from the outside is smooth, and follows Weyl's law, if the outside traps no orbit, which
+`countable` checks. That leaves the count inside,
 
     N(k) = A k²/4π + P k/4π − C − φ/π,
 
@@ -21,12 +21,11 @@ import math
 
 import numpy as np
 from scipy.linalg import lu_factor, lu_solve
-from scipy.optimize import linprog
 
 from billiard.quantum.boundary.bessel import bessel_j0, bessel_y0
 from billiard.quantum.boundary.sector import Chain, Mirror, Sector, images
 from billiard.shapes.pieces import distances_along
-from billiard.shapes.shape import SHARPEST_CORNER, Shape
+from billiard.shapes.shape import SHARPEST_CORNER
 from rmt.common.result import Complexes, Floats
 from rmt.common.tasks import stop_if_abandoned
 
@@ -55,19 +54,6 @@ def count_below(sector: Sector, wavenumber: float, refinement: float = 1.0) -> f
     return count
 
 
-def can_count(shape: Shape) -> bool:
-    """Whether the outer wall and each hole are star-shaped, each about any point of its own."""
-    for n, z in enumerate(shape.polylines(1e-4)):
-        z = z[::-1] if n else z
-        normal = -1j * np.diff(z) / np.abs(np.diff(z))
-        # The point that lies deepest behind all chords.
-        sides = np.column_stack([normal.real, normal.imag, np.ones(len(normal))])
-        deepest = linprog([0, 0, -1], sides, (z[:-1] / normal).real, bounds=(None, None))
-        if not deepest.success or deepest.x[2] < -1e-9:
-            return False
-    return True
-
-
 def _weyl_term(chain: Chain, k: float) -> float:
     """N + φ/π for the region on the chain's left, with the mirror lines as its other walls."""
     lengths, area, turn = chain.integrals
@@ -92,7 +78,7 @@ def _corner_term(angle: float, sign: int) -> float:
 
 def _single_layer(
     chains: list[Chain], mirrors: tuple[Mirror, ...], k: float, step: float
-) -> Complexes:
+) -> np.ndarray:
     """4 S between evenly spaced points. Their weights would change no phase, and are left out."""
     parts = [_even_points(chain, step) for chain in chains]
     z = k * np.concatenate([points for points, _ in parts])
@@ -128,7 +114,9 @@ def _even_points(chain: Chain, step: float) -> tuple[Complexes, float]:
     for piece, first, last, wanted in zip(chain.pieces, edges, edges[1:], groups, strict=False):
         u = np.linspace(0, 1, 4 * len(wanted) + 2)
         table = distances_along(piece.path(u))
-        points.append(piece.path(np.interp((wanted - first) / (last - first), table / table[-1], u)))
+        points.append(
+            piece.path(np.interp((wanted - first) / (last - first), table / table[-1], u))
+        )
     return np.concatenate(points), edges[-1] / count
 
 

@@ -180,7 +180,9 @@ def _offset_curve(
     fan, feet, offsets = np.linspace(0, 0.5, 9), [], []
     for n, (part, distance) in enumerate(zip(parts, distances, strict=True)):
         before, after = np.exp(1j * np.outer(np.maximum(chain.turns[n : n + 2], 0), fan))
-        normal = np.concatenate([part.normal[0] / before[::-1], part.normal, part.normal[-1] * after])
+        normal = np.concatenate(
+            [part.normal[0] / before[::-1], part.normal, part.normal[-1] * after]
+        )
         feet.append(np.pad(part.z, len(fan), mode="edge"))
         offsets.append(np.pad(distance, len(fan), mode="edge") * normal)
     return np.concatenate(feet), np.concatenate(offsets)

@@ -22,13 +22,15 @@ MOST_CROWDING = 3.0
 SAMPLING_STEP = 1.0
 
 
-def is_crowded(shape: Shape, level: int, parity: Parity = UNSPLIT) -> bool:
-    """Whether corners and hollows need too many sources, for a shape of unit area."""
+def is_promising(shape: Shape, level: int, parity: Parity = UNSPLIT) -> bool:
+    """Whether levels of a shape of unit area can be counted there, and need few enough sources."""
     solver, setting = Solver(shape, parity), SETTINGS[0]
+    if solver.why_uncountable(level):
+        return False
     layout = solver.layout(level, setting)
     length = sum(chain.integrals[0].sum() for chain in solver.sector.chains)
     usual = setting.fineness.per_half_wave * solver.sector.wavenumber_of(level) * length / math.pi
-    return layout is None or len(layout.sources) > MOST_CROWDING * usual
+    return layout is not None and len(layout.sources) <= MOST_CROWDING * usual
 
 
 def size_problem(request: Request) -> str | None:
@@ -51,20 +53,23 @@ def size_problem(request: Request) -> str | None:
 
 
 def solve_part(request: Request) -> dict[str, Any]:
-    """As `window.solve_window`, and whether the levels' numbers are `certain`.
+    """As `window.solve_window`, with the cause if the levels' numbers are `uncertain`.
 
     If levels were lost there are too few `values`.
     """
-    run = Solver(request.shape, request.parity).solve(request.levels, request.tolerance)
+    solver = Solver(request.shape, request.parity)
+    run = solver.solve(request.levels, request.tolerance)
     if run is None:
         raise InputError(str(size_problem(request)))
     rows = (len(request.flux), 1)
-    result = {
+    result: dict[str, Any] = {
         "values": np.tile(run.joined("eigenvalues"), rows),
         "errors": np.tile(run.joined("errors"), rows),
         "unknowns": len(run.windows[0].coefficients),
-        "certain": run.certain,
     }
+    if not run.certain:
+        cause = solver.why_uncountable(request.levels[1])
+        result["uncertain"] = cause or "the count on the wall does not match the levels found"
     if request.wavefunctions and result["values"].size:
         result |= _sampled(request.shape, run)
         result["waves"] = np.tile(result["waves"], (*rows, 1, 1))

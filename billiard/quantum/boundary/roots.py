@@ -86,7 +86,9 @@ def _largest_eigenpairs(
     """The eigenvalues 1/τ outside the unit circle, and the y₀ of each as a column."""
     length, size = top.shape
     steps = VECTORS_PER_LEVEL * expected / width + SPARE_BLOCKS
-    checks = [width * min(math.ceil(steps * GROWTH**n), length // width - 1) for n in range(GROWTHS)]
+    checks = [
+        width * min(math.ceil(steps * GROWTH**n), length // width - 1) for n in range(GROWTHS)
+    ]
     vectors = np.zeros((checks[-1] + width, length), top.dtype)
     projected = np.zeros((checks[-1] + width, checks[-1]))
     start = np.zeros((width, length))

@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from billiard.quantum.boundary.basis import Basis
-from billiard.quantum.boundary.count import can_count, count_below
+from billiard.quantum.boundary.count import count_below
+from billiard.quantum.boundary.countable import why_uncountable
 from billiard.quantum.boundary.layout import LOWEST_WAVENUMBER, Fineness, Layout, lay_out
 from billiard.quantum.boundary.roots import find_roots
 from billiard.quantum.boundary.sector import Sector
@@ -83,9 +84,12 @@ class Solver:
         needed = entries * (8 + setting.nodes * np.dtype(setting.dtype).itemsize)
         return layout if needed <= MAX_BYTES else None
 
+    def why_uncountable(self, level: int) -> str | None:
+        return why_uncountable(self.shape, self.sector.wavenumber_of(level))
+
     def solve(self, levels: tuple[int, int], tolerance: float) -> Run | None:
         """The first run that meets the tolerance, or else the finest; None if none fits."""
-        countable, run = can_count(self.shape), None
+        countable, run = not self.why_uncountable(levels[1]), None
         for setting in settings_for(tolerance):
             layout = self.layout(levels[1], setting)
             if layout is None:
@@ -95,7 +99,9 @@ class Solver:
                 break
         return run and Run(run.windows, run.certain and countable)
 
-    def _attempt(self, levels: tuple[int, int], tolerance: float, setting: Setting, layout: Layout) -> Run:
+    def _attempt(
+        self, levels: tuple[int, int], tolerance: float, setting: Setting, layout: Layout
+    ) -> Run:
         (first, last), sector = levels, self.sector
         refinement = setting.fineness.per_half_wave / SETTINGS[0].fineness.per_half_wave
         start, below = self._start(first, refinement)

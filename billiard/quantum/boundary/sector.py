@@ -74,7 +74,9 @@ class Chain:
         first, last = self.ends
         start, end = complex(*self.pieces[0].start), complex(*self.pieces[-1].end)
         length = first.sign * abs(start) + last.sign * abs(end)
-        return (-1 if self.hole else 1) * (first.sign * abs(end - start) if first == last else length)
+        return (-1 if self.hole else 1) * (
+            first.sign * abs(end - start) if first == last else length
+        )
 
     @cached_property
     def curvature_jumps(self) -> Floats:

@@ -26,10 +26,12 @@ from rmt.common.result import Floats
 
 # Levels further apart than this are not coupled, and so many are solved beyond either end.
 BAND = 40
-# In mean spacings: the error allowed at zero flux, and the scatter of the levels at the largest
-# flux if the band is halved. The grid that serves for statistics errs by as much.
+# In mean spacings, at zero flux. The grid that serves for statistics errs by as much.
 TOLERANCE = 0.05
-# Up to this flux a² scatters the levels by less than that: by about 0.02 f² at level 1000.
+# In mean spacings: the levels' scatter σ at the largest flux, t = 1, if the band is halved. Levels
+# further off act as a real perturbation, and change t by a share of about π²σ² there and less below.
+HALF_BAND_SCATTER = 0.1
+# Up to this flux a² scatters the levels by no more than that: by about 0.02 f² at level 1000.
 STRONGEST_FLUX = 1.0
 # In mean spacings. The element of a closer pair is lost in rounding, and is left out; a share of
 # such pairs above the second number means a symmetry, not chance.
@@ -59,7 +61,7 @@ def weak_field_sweeps(
         kept, block = slice(first - start, last - start + 1), elements[part, part]
         values = np.array([_levels(energies[part], f * block, BAND)[kept] for f in flux])
         narrow = _levels(energies[part], flux.max() * block, BAND // 2)[kept]
-        if np.std(narrow - values[flux.argmax()]) > TOLERANCE * MEAN_SPACING:
+        if np.std(narrow - values[flux.argmax()]) > HALF_BAND_SCATTER * MEAN_SPACING:
             return None
         found.append((values / shape.area, (block[kept, kept] / shape.area) ** 2))
     return found
@@ -71,7 +73,11 @@ def flux_elements(run: Run) -> Floats:
     tangents = 1j * layout.normals
     rotation = 1j * layout.points / layout.normals * layout.weights
     across, along = rotation.real[:, None], rotation.imag[:, None]
-    value, normal, energy = run.joined("values"), run.joined("slopes"), run.joined("wavenumbers") ** 2
+    value, normal, energy = (
+        run.joined("values"),
+        run.joined("slopes"),
+        run.joined("wavenumbers") ** 2,
+    )
     tangential = np.hstack([window.at(layout.points, tangents) for window in run.windows])
     half = normal.T @ (across * normal / 2 + along * tangential)
     half += (value.T @ (across * value) * energy - tangential.T @ (across * tangential)) / 2

@@ -77,7 +77,9 @@ def spectrum(
         title="Spectrum",
         subject=walls.name,
         result=result,
-        data=attributes(result, ("flux", "index", "eigenvalues", "errors", "mean_spacing", "method")),
+        data=attributes(
+            result, ("flux", "index", "eigenvalues", "errors", "mean_spacing", "method")
+        ),
         rows=[row for row in result.summary() if row[0] != "shape"],
         columns=columns,
         print_columns=len(result.flux) <= _PRINTED_FLUXES,
