@@ -13,10 +13,12 @@ from pathlib import Path
 
 import numpy as np
 
+from billiard.calibration.pooling import FINITE_SIZE
 from billiard.calibration.survey import surveyed_shapes
 from billiard.calibration.verdict import follows_crossover
 from billiard.calibration.windows import solve_windows
-from billiard.classical import kappa
+from billiard.classical import Kappa, kappa
+from billiard.shapes.shape import Shape
 
 TABLE = Path(__file__).parents[2] / "data/calibration_high_levels.csv"
 HEADER = (
@@ -35,6 +37,8 @@ HIGHEST = ("asymmetric stadium 1", "asymmetric stadium 0.5", "quarter sinai", "c
 HIGH = (*HIGHEST, "africa", "concave quadrangle")
 # The first level, the number of windows of 250, and the shapes; None stands for all twelve.
 STRETCHES = ((2001, 8, None), (8001, 12, None), (28_001, 12, HIGH), (98_501, 12, HIGHEST))
+# Its departure does not shrink with the level, so the figures are also given without it.
+OUTLIER = "quarter sinai"
 
 
 def stored() -> list[dict[str, str]]:
@@ -44,7 +48,7 @@ def stored() -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
-def stretch_row(shape, classical, first: int, count: int) -> list[str]:
+def stretch_row(shape: Shape, classical: Kappa, first: int, count: int) -> list[str]:
     """Means of the windows' k over the semiclassical one, and their scatter over their errors."""
     spans = [(start, start + 249) for start in range(first, first + 250 * count, 250)]
     windows = solve_windows(shape, spans, classical)
@@ -85,6 +89,44 @@ def solve() -> None:
             print(*row, f"({time.process_time() - start:.0f} s)", flush=True)
 
 
+def columns(rows: list[dict[str, str]], name: str) -> np.ndarray:
+    """The level, the departure, its noise without and with κ's, and the allowance of the mean."""
+    keys = ("mean_level", "levels", name, f"{name}_error", "semiclassical_error")
+    level, levels, ratio, error, classical = np.array([[x[k] for k in keys] for x in rows], float).T
+    model = FINITE_SIZE["delta3" if name == "delta3" else "matrix_elements"]
+    shared = np.sqrt(model.correlation + (1 - model.correlation) * 250 / levels)
+    noises = (error / ratio, np.hypot(error / ratio, classical))
+    return np.array([level, np.log(ratio), *noises, shared * model.allowance(level)])
+
+
+def report(name: str) -> None:
+    rows = stored()
+    print(f"{name}: level | shapes | departure | noise | scatter | allowance | within 1σ, 2σ")
+    for title, chosen in ("all", rows), ("others", [x for x in rows if x["shape"] != OUTLIER]):
+        table = columns(chosen, name)
+        for level in np.unique(table[0]):
+            _, departure, _, noise, allowance = part = table[:, table[0] == level]
+            rms = np.sqrt(np.mean(part[[1, 3, 4]] ** 2, axis=1))
+            scatter = np.sqrt(max(rms[0] ** 2 - rms[1] ** 2, 0))
+            within = [np.sum(abs(departure) < n * np.hypot(noise, allowance)) for n in (1, 2)]
+            shares = (f"{x:.1%}" for x in (*rms[:2], scatter, rms[2]))
+            print(title, level, len(noise), *shares, *within, sep=" | ")
+        excess = np.mean((table[1] ** 2 - table[3] ** 2) / table[4] ** 2)
+        print(f"{title}: the scatter is {np.sqrt(excess):.2f} times the allowance")
+    for shape in HIGHEST:
+        level, departure, noise, _, allowance = columns(
+            [x for x in rows if x["shape"] == shape], name
+        )
+        line = [
+            np.polyfit(np.log(level), departure, 1, w=1 / error, cov="unscaled")
+            for error in (noise, np.hypot(noise, allowance))
+        ]
+        found = (f"{0.25 + fit[0]:.3f} ± {covariance[0, 0] ** 0.5:.3f}" for fit, covariance in line)
+        print(f"exponent, statistical and with the allowance: {shape}", *found, sep=" | ")
+
+
 if __name__ == "__main__":
     if "--solve" in sys.argv:
         solve()
+    report("delta3")
+    report("elements")

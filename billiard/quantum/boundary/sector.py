@@ -68,7 +68,7 @@ class Chain:
 
     @property
     def mirror_length(self) -> float:
-        """The length of the mirror lines between the ends, times their signs; a hole's takes off."""
+        """The mirror lines' length between the ends, times their signs; a hole's takes off."""
         if self.ends is None:
             return 0.0
         first, last = self.ends

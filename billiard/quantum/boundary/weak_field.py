@@ -3,7 +3,8 @@
 In the symmetric gauge dH/df = 2πi X·∇ at unit area, with X = (−y, x). A rotation commutes with the
 Laplacian, so for any two solutions u and v of the Helmholtz equation, with Ē their mean eigenvalue,
 
-    (E_v − E_u) ∫ (u X·∇v − v X·∇u)/2 = ∮ [X_n (u_n v_n − u_t v_t + Ē u v) + X_t (u_t v_n + u_n v_t)],
+    (E_v − E_u) ∫ (u X·∇v − v X·∇u)/2
+        = ∮ [X_n (u_n v_n − u_t v_t + Ē u v) + X_t (u_t v_n + u_n v_t)],
 
 where n and t mark the normal and tangential parts. Exact eigenfunctions would leave only the first
 term. With the others, the division by a small E_v − E_u does not amplify the waves' residual.
@@ -29,7 +30,7 @@ BAND = 40
 # In mean spacings, at zero flux. The grid that serves for statistics errs by as much.
 TOLERANCE = 0.05
 # In mean spacings: the levels' scatter σ at the largest flux, t = 1, if the band is halved. Levels
-# further off act as a real perturbation, and change t by a share of about π²σ² there and less below.
+# further off act as a real perturbation, and change t by a share of at most about π²σ².
 HALF_BAND_SCATTER = 0.1
 # Up to this flux a² scatters the levels by no more than that: by about 0.02 f² at level 1000.
 STRONGEST_FLUX = 1.0
