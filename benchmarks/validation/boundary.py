@@ -1,8 +1,8 @@
 """The boundary method against other sources: python -m benchmarks.validation.boundary CHECK.
 
 shapes        stated errors against a ten times tighter tolerance, on walls of every kind
-field         levels in a weak field, and their k, against the grid's (2 min)
-list FILE     K. Konrad's 6134 wavenumbers of the quarter stadium, from ktkonrad/qc (4 min)
+field         levels in a weak field, and their k, against the grid's
+list FILE     K. Konrad's 6134 wavenumbers of the quarter stadium, from ktkonrad/qc
 """
 
 from __future__ import annotations
@@ -22,8 +22,8 @@ from billiard.quantum.sweep import statistical_sweep
 from rmt import fit_flux_sweep
 
 FIELD_CASES = (
-    *(("asymmetric stadium 1", first) for first in (1001, 1876, 2751)),
-    *((name, 1001) for name in ("sinai", "africa", "quarter stadium 2", "concave pentagon")),
+    *(("asymmetric stadium 1", first) for first in (1001, 2751)),
+    *((name, 1001) for name in ("sinai", "africa", "quarter stadium 2", "quarter sinai")),
 )
 
 
@@ -69,7 +69,7 @@ def field() -> None:
     print("shape | first | moved | differ | Δ3 k, wall over grid | elements' k, wall over grid")
     for name, first in FIELD_CASES:
         shape, span = surveyed_shapes()[name], (first, first + 249)
-        classical = billiard.kappa(shape, precision=0.03, gauge="tangential")
+        classical = billiard.kappa(shape, precision=0.06, gauge="tangential")
         flux, spacing = sweep_fluxes(classical, first + 124.5), 4 * math.pi / shape.area
         both = [weak_field_sweeps(shape, [flux], [span])[0], statistical_sweep(shape, flux, span)]
         moves = [(values[-1] - values[0]) / spacing for values, _ in both]

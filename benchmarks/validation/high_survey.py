@@ -1,6 +1,6 @@
 """k from the waves up to level 100 000: python -m benchmarks.validation.high_survey [--solve].
 
-With --solve it adds the missing rows to data/calibration_high_levels.csv, in about half an hour of
+With --solve it adds the missing rows to data/calibration_high_levels.csv, in about 25 minutes of
 one core. Then it prints the exponent of N in k, and the departures from the semiclassical k.
 """
 
@@ -9,6 +9,7 @@ from __future__ import annotations
 import csv
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -89,11 +90,11 @@ def solve() -> None:
             print(*row, f"({time.process_time() - start:.0f} s)", flush=True)
 
 
-def columns(rows: list[dict[str, str]], name: str) -> np.ndarray:
+def columns(rows: list[dict[str, str]], name: str, **changes: float) -> np.ndarray:
     """The level, the departure, its noise without and with κ's, and the allowance of the mean."""
     keys = ("mean_level", "levels", name, f"{name}_error", "semiclassical_error")
     level, levels, ratio, error, classical = np.array([[x[k] for k in keys] for x in rows], float).T
-    model = FINITE_SIZE["delta3" if name == "delta3" else "matrix_elements"]
+    model = replace(FINITE_SIZE["delta3" if name == "delta3" else "matrix_elements"], **changes)
     shared = np.sqrt(model.correlation + (1 - model.correlation) * 250 / levels)
     noises = (error / ratio, np.hypot(error / ratio, classical))
     return np.array([level, np.log(ratio), *noises, shared * model.allowance(level)])
@@ -111,8 +112,9 @@ def report(name: str) -> None:
             within = [np.sum(abs(departure) < n * np.hypot(noise, allowance)) for n in (1, 2)]
             shares = (f"{x:.1%}" for x in (*rms[:2], scatter, rms[2]))
             print(title, level, len(noise), *shares, *within, sep=" | ")
+        table = columns(chosen, name, high=1)
         excess = np.mean((table[1] ** 2 - table[3] ** 2) / table[4] ** 2)
-        print(f"{title}: the scatter is {np.sqrt(excess):.2f} times the allowance")
+        print(f"{title}: the scatter is {np.sqrt(excess):.2f} times the low levels' allowance")
     for shape in HIGHEST:
         level, departure, noise, _, allowance = columns(
             [x for x in rows if x["shape"] == shape], name

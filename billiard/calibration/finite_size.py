@@ -15,6 +15,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -89,7 +90,7 @@ def allowance_of(shape: Shape) -> FiniteSize:
     walls = table_of(unit_shape(shape, True)).walls
     share = np.average(walls[:, BEND] > LEAST_FOCUSING_CURVATURE, weights=walls[:, REACH])
     scatter = np.interp(share, [0, FOCUSING_SHARE], [DISPERSING_SCATTER, FOCUSING_SCATTER])
-    return FiniteSize(float(scatter), FINITE_SIZE["delta3"].correlation)
+    return replace(FINITE_SIZE["delta3"], scatter=float(scatter))
 
 
 def small_dot(level: float, error: float) -> tuple[Caveat, ...]:

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from billiard.calibration.pooling import FINITE_SIZE
-from billiard.calibration.windows import BOUNDARY_ABOVE, Levels, boundary_serves
+from billiard.calibration.windows import BOUNDARY_ABOVE, HIGHEST_ON_GRID, Levels, boundary_serves
 from billiard.quantum.methods import equal_windows
 from billiard.shapes.shape import Shape
 from rmt.common.checks import InputError
@@ -26,8 +26,8 @@ TARGET_SHARE = 0.9
 START_STEP, HIGHEST_DEFAULT = 50, 1600
 # With a larger relative error, two errors reach half of k, and Δ3 says little.
 LARGEST_USEFUL_ERROR = 0.25
-# Added windows stop where the survey behind their errors does, and where the grid takes minutes.
-HIGHEST_ADDED, HIGHEST_ADDED_ON_GRID = 101_500, 6000
+# Added windows stop where the survey behind their errors does.
+HIGHEST_ADDED = 101_500
 # So many added windows have a statistical error of 0.9%, and take a quarter of an hour at the top.
 MOST_ADDED = 80
 # The first levels that are tried for a run of added windows lie about this factor apart.
@@ -67,7 +67,7 @@ def default_addition(spans: Sequence[Levels]) -> list[Levels]:
 def highest_added(shape: Shape) -> int:
     """The highest level that may be added for this shape."""
     top = (HIGHEST_ADDED - WINDOW + 1, HIGHEST_ADDED)
-    return HIGHEST_ADDED if boundary_serves(shape, top) else HIGHEST_ADDED_ON_GRID
+    return HIGHEST_ADDED if boundary_serves(shape, top) else HIGHEST_ON_GRID
 
 
 def additions(
@@ -77,7 +77,7 @@ def additions(
     if _error(measured) <= precision:
         return []
     runs = (_shortest(measured, run, precision) for run in _longest_runs(last, highest))
-    on_grid = highest <= HIGHEST_ADDED_ON_GRID
+    on_grid = highest <= HIGHEST_ON_GRID
     return min(filter(None, runs), key=lambda run: _cost(run, on_grid), default=None)
 
 

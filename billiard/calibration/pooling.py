@@ -2,7 +2,8 @@
 
 A window's own k is measured to its statistical error. But a few hundred levels are not yet
 semiclassical, and their k strays from the law by much more than that. The error of every quantum
-estimate therefore includes a finite-size allowance, measured by `billiard.calibration.survey`.
+estimate therefore includes a finite-size allowance, measured by `billiard.calibration.survey`
+and, up to level 100 000, by `benchmarks.validation.high_survey`.
 """
 
 from __future__ import annotations
@@ -16,18 +17,24 @@ from numpy.typing import ArrayLike
 from billiard.calibration.estimate import Estimate
 from rmt.common.result import Floats
 
+# The last level of the survey of low levels, and the first mean level of that of high ones.
+SURVEYS_JOIN = (1550, 3000)
+
 
 @dataclass(frozen=True)
 class FiniteSize:
     """A window's k strays from α N^¼ by the relative amount `scatter`/√N, the power of the first
     correction in ħ. Between two windows of one shape these departures have the `correlation`.
+    Among high levels the amount is larger by the factor `high`.
     """
 
     scatter: float
     correlation: float
+    high: float = 1.0
 
     def allowance(self, level: ArrayLike) -> Floats:
-        return self.scatter / np.sqrt(np.asarray(level, dtype=float))
+        level = np.asarray(level, dtype=float)
+        return self.scatter / np.sqrt(level) * np.interp(level, SURVEYS_JOIN, (1, self.high))
 
     def pooled_error(self, levels: ArrayLike, statistical: ArrayLike) -> tuple[float, Floats]:
         """The relative error of the windows' weighted mean, and its weights."""
@@ -48,5 +55,8 @@ class FiniteSize:
         return Estimate(k=mean, k_error=relative * mean)
 
 
-# The moments of data/calibration_survey.csv, which a test recomputes.
-FINITE_SIZE = {"delta3": FiniteSize(3.0, 0.57), "matrix_elements": FiniteSize(1.8, 0.88)}
+# The moments of data/calibration_survey.csv and calibration_high_levels.csv; tests recompute them.
+FINITE_SIZE = {
+    "delta3": FiniteSize(3.0, 0.57, 1.33),
+    "matrix_elements": FiniteSize(1.8, 0.88, 1.26),
+}
