@@ -16,21 +16,24 @@ from benchmarks.harness import both_times, peak_megabytes
 from billiard.quantum import resolution
 from billiard.quantum.grid import Grid
 from billiard.quantum.hamiltonian import Field
-from billiard.quantum.problem import MEAN_SPACING, weyl_eigenvalue
+from billiard.quantum.problem import MEAN_SPACING
 from billiard.quantum.slicing import PADDING
 from billiard.quantum.sweep import LEAST_MARGIN, window_of
+from billiard.quantum.window import GENERIC_ANGLE
 from rmt.common.tasks import task_setting
 
 TARGET, MOST_MEGABYTES = 3.0, 2000
 SHAPE, LEVELS, FLUX, TOLERANCE = billiard.asymmetric_stadium(), (1, 3000), 0.5, 0.02
 # With its margins this fills four slices, two for each thread.
 SAMPLE = (2767, 3000)
+# About the coarsest single grid whose stated errors meet the tolerance; the row reports them.
+BASELINE_UNKNOWNS = 180_000
 
 
 def one_grid() -> tuple[np.ndarray, np.ndarray, int]:
     """The sample's levels and errors at unit area, and the unknowns."""
-    unit, field = SHAPE.normalized(), Field(2 * math.pi * FLUX)
-    spacing = resolution.first_spacing(unit, weyl_eigenvalue(unit, LEVELS[1]), TOLERANCE)
+    unit, field = SHAPE.normalized().rotated(GENERIC_ANGLE), Field(2 * math.pi * FLUX)
+    spacing = BASELINE_UNKNOWNS**-0.5
     found = []
     for factor in resolution.GRID_RATIO, 1:
         grid = Grid(unit, factor * spacing, LEVELS)

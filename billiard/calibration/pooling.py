@@ -55,7 +55,8 @@ class FiniteSize:
         return Estimate(k=mean, k_error=relative * mean)
 
 
-# The moments of data/calibration_survey.csv and calibration_high_levels.csv; tests recompute them.
+# The moments of data/calibration_survey.csv and of calibration_high_levels.csv, the second without
+# the quarter Sinai billiard, whose departure does not shrink. Tests recompute them.
 FINITE_SIZE = {
     "delta3": FiniteSize(3.0, 0.57, 1.33),
     "matrix_elements": FiniteSize(1.8, 0.88, 1.26),

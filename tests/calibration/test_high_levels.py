@@ -61,10 +61,8 @@ def test_the_wall_and_the_grid_give_the_same_levels_in_a_field(classical, monkey
     monkeypatch.setattr(windows, "weak_field_sweeps", lambda *_: None)
     (grid,) = windows.solve_windows(STADIUM, [(1001, 1250)], classical)
     assert (wall.method, grid.method) == ("boundary", "grid")
-    moves = [
-        (x.eigenvalues[-1] - x.eigenvalues[0]) * STADIUM.area / 4 / np.pi for x in (wall, grid)
-    ]
-    assert np.std(moves[0] - moves[1]) < 0.02
+    moves = [x.eigenvalues[-1] - x.eigenvalues[0] for x in (wall, grid)]
+    assert np.std(moves[0] - moves[1]) < 0.02 * 4 * np.pi / STADIUM.area
     assert wall.delta3.k == pytest.approx(grid.delta3.k, rel=0.02)
     assert wall.matrix_elements.k == pytest.approx(grid.matrix_elements.k, rel=0.01)
 

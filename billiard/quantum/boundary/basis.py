@@ -86,4 +86,4 @@ def chebyshev_nodes(count: int) -> Floats:
 
 def to_powers(nodes: Floats) -> Floats:
     """The matrix [power, node] that turns values at the nodes into a polynomial's coefficients."""
-    return np.linalg.inv(np.vander(nodes, increasing=True))
+    return np.linalg.inv(np.vander(nodes, increasing=True)).astype(float)

@@ -96,11 +96,11 @@ def _single_layer(
     for chain, (points, spacing) in zip(chains, parts, strict=True):
         size, weights = len(points), _corrections(k * spacing)
         for offset in range(-NEIGHBOURS, NEIGHBOURS + 1):
-            other, sign = np.arange(size) + offset, np.ones(size)
+            other, signs = np.arange(size) + offset, np.ones(size)
             if chain.ends:
-                sign[other < 0], sign[other >= size] = (end.sign for end in chain.ends)
+                signs[other < 0], signs[other >= size] = (end.sign for end in chain.ends)
                 other = np.minimum(np.maximum(other, -1 - other), 2 * size - 1 - other)
-            matrix[start + np.arange(size), start + other % size] += sign * weights[abs(offset)]
+            matrix[start + np.arange(size), start + other % size] += signs * weights[abs(offset)]
         start += size
     return matrix
 

@@ -43,7 +43,7 @@ def why_uncountable(shape: Shape, wavenumber: float) -> str | None:
         chain = Chain(loop, None, hole=n > 0)
         lengths = chain.integrals[0]
         fine = np.minimum(lengths, np.roll(lengths, 1)) < wavelength
-        error += (CORNER_ERROR + FINE_CORNER_ERROR * fine) @ chain.turns[:-1] ** 2
+        error += float((CORNER_ERROR + FINE_CORNER_ERROR * fine) @ chain.turns[:-1] ** 2)
         error += SMALL_HOLE_ERROR * (chain.hole and lengths.sum() < wavelength / 2)
     if error > LARGEST_ERROR:
         return "the wall has too many sharp corners, or features smaller than the wavelength"

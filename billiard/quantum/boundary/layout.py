@@ -142,7 +142,8 @@ def _distances(
 ) -> list[Floats]:
     """The sources' distance from each sample of each piece."""
     splits = np.cumsum([len(part.z) for part in parts])[:-1]
-    z, normal = (np.concatenate([part[n] for part in parts]) for n in (1, 2))
+    z = np.concatenate([part.z for part in parts])
+    normal = np.concatenate([part.normal for part in parts])
     room = HOLLOW_SHARE * _outer_radius(z, normal, wall, tree, DISTANCE / k / HOLLOW_SHARE)
     limits = np.split(np.maximum(room, NEAREST / k), splits)
     for n, (part, limit) in enumerate(zip(parts, limits, strict=True)):
