@@ -17,6 +17,7 @@ import billiard
 from billiard.calibration.band import band_profile, matrix_element_k
 from billiard.calibration.survey import surveyed_shapes
 from billiard.calibration.windows import sweep_fluxes, weyl_unfolded
+from billiard.quantum.boundary.levels import is_promising
 from billiard.quantum.boundary.weak_field import weak_field_sweeps
 from billiard.quantum.sweep import statistical_sweep
 from rmt import fit_flux_sweep
@@ -43,21 +44,21 @@ def shapes() -> None:
         "sinai with a small disk": billiard.sinai(radius=0.03),
         "mushroom": billiard.mushroom(),
         "star of 12 random corners": ring(np.random.default_rng(0).uniform(0.6, 1.3, 12)),
+        "octagon": ring(np.ones(8)).stretched(0.2, 0.3),
+        "concave pentagon": surveyed_shapes()["concave pentagon"],
         "polygon of 60 sides": ring(np.ones(60)).stretched(0.2, 0.3),
-        "polygon of 400 sides": ring(np.ones(400)).stretched(0.2, 0.3),
         "notch of 2°": billiard.polygon(slit),
         "U, not star-shaped": billiard.polygon(bay),
     }
     print("shape | seconds | stated | change | change over stated | warnings")
     for name, shape in walls.items():
-        options, start = {"levels": (2001, 2040), "method": "boundary"}, time.process_time()
-        try:
-            result = billiard.spectrum(shape, **options)
-            seconds = time.process_time() - start
-            fine = billiard.spectrum(shape.rotated(1), tolerance=0.002, **options)
-        except ValueError as error:
-            print(name, "|", error, flush=True)
+        if not is_promising(shape.normalized(), 2040):
+            print(name, "| left to the grid", flush=True)
             continue
+        options, start = {"levels": (2001, 2040), "method": "boundary"}, time.process_time()
+        result = billiard.spectrum(shape, **options)
+        seconds = time.process_time() - start
+        fine = billiard.spectrum(shape.rotated(1), tolerance=0.002, **options)
         change, spacing = np.abs(result.eigenvalues - fine.eigenvalues), result.mean_spacing
         numbers = (seconds, result.errors.max() / spacing, change.max() / spacing)
         cells = [f"{x:.2g}" for x in (*numbers, np.max(change / result.errors))]

@@ -59,6 +59,6 @@ def scaling_law(
     """Levels across the windows, k = α N^¼ there, and the finite-size allowance of Δ3."""
     if classical.alpha is None:
         return None
-    level = np.linspace(windows[0].levels[0], windows[-1].levels[1], 100)
+    level = np.geomspace(windows[0].levels[0], windows[-1].levels[1], 100)
     k = classical.alpha * level**0.25
     return level, k, k * FINITE_SIZE["delta3"].allowance(level)

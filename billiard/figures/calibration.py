@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from billiard.calibration.windows import LevelWindow
 
 SHOWN_LEVELS = 12
+# Windows whose levels differ by more than this factor get a logarithmic axis.
+LOGARITHMIC_RANGE = 20
 
 
 def draw_nothing(ax: Axes) -> Axes:
@@ -93,6 +95,8 @@ def draw_scaling(
             label="finite-size allowance of Δ3",
         )
     ax.set(xlabel="level N", ylabel="k")
+    if windows[-1].mean_level > LOGARITHMIC_RANGE * windows[0].mean_level:
+        ax.set_xscale("log")
     if ax.get_legend_handles_labels()[0]:
         ax.legend()
     return ax

@@ -1,7 +1,7 @@
 """Calibrations by the boundary method, and the allowance measured with it."""
 
 import csv
-from importlib.resources import files
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -24,7 +24,7 @@ def classical():
 @pytest.mark.parametrize(("name", "key"), [("delta3", "delta3"), ("matrix_elements", "elements")])
 def test_the_allowance_of_high_levels_is_that_of_their_survey(name, key):
     keys = ("mean_level", "levels", key, f"{key}_error", "semiclassical_error")
-    with (files("weakloc_data") / "calibration_high_levels.csv").open() as file:
+    with (Path(__file__).parents[2] / "data/calibration_high_levels.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if row["shape"] != "quarter sinai"]
     level, levels, ratio, error, classical = np.array([[x[k] for k in keys] for x in rows], float).T
     model, noise = FINITE_SIZE[name], np.hypot(error / ratio, classical)

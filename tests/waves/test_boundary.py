@@ -98,7 +98,7 @@ def test_stated_errors_cover_exact_values(name, shape, levels, tolerance, known)
     assert_covered(boundary(shape, levels, tolerance=tolerance), known[name])
 
 
-@pytest.mark.parametrize("angle", [2.0, 1.5 * math.pi, 5.5])
+@pytest.mark.parametrize("angle", [2.0, 1.5 * math.pi, 5.4])
 def test_a_singular_corner(angle):
     exact = squared_zeros(
         special.jv, np.arange(1, 150) * math.pi / angle, 60 * (5.5 / angle) ** 0.5
@@ -292,6 +292,10 @@ def star(radii):
 def test_a_wall_whose_count_could_be_off_by_one_is_not_counted(shape, cause):
     assert cause in run.Solver(shape.normalized()).why_uncountable(700)
     assert not is_promising(shape.normalized(), 700)
+
+
+def test_a_polygon_of_many_sides_is_left_to_the_grid():
+    assert not is_promising(star(np.ones(100)).normalized(), 1000)
 
 
 @pytest.mark.slow

@@ -9,6 +9,7 @@ so that none ever comes much closer to it.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -77,6 +78,11 @@ class Basis:
             along = None if directions is None else directions[part]
             result[part] = np.sum(self.matrices(nodes, points[part], along) @ weighted, axis=0)
         return result
+
+    def interpolation_error(self) -> Floats:
+        """Chebyshev's bound for `waves` at each node of the wall, relative to their amplitude."""
+        phase, count = self.reach * np.abs(self.layout.points), self.nodes + 1
+        return 2 * (phase / 2) ** count / math.factorial(count)
 
 
 def chebyshev_nodes(count: int) -> Floats:

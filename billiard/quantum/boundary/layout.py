@@ -36,8 +36,10 @@ STAGGER = 0.1
 MOBILE_SHARE = 0.15
 # Nodes of the wall for each source, and the most in one Gauss panel.
 NODES_PER_SOURCE, PANEL = 1.8, 24
-# A convex corner leaves about this much less error than its J_ν suggests; measured on polygons.
-CONVEX_RELIEF = 30.0
+# An acute and an obtuse corner leave this much less error than J_ν suggests; measured on polygons.
+ACUTE_RELIEF, OBTUSE_RELIEF = 30.0, 3.0
+# The errors of corners add up, so more than this many must share what these are allowed.
+FEW_CORNERS = 6
 # The least distance, times the wavenumber, that any feature is given.
 NEAREST = 1e-3
 
@@ -79,7 +81,8 @@ class _Samples(NamedTuple):
 def lay_out(sector: Sector, wavenumber: float, fineness: Fineness) -> Layout:
     """The layout for a sector of a shape of unit area."""
     k = max(wavenumber, LOWEST_WAVENUMBER)
-    corners = [_corner_distances(chain, k, fineness.corner) for chain in sector.chains]
+    share = fineness.corner / max(1, sector.corners / FEW_CORNERS)
+    corners = [_corner_distances(chain, k, share) for chain in sector.chains]
     samples = [_sampled(*pair, k) for pair in zip(sector.chains, corners, strict=True)]
     wall = np.concatenate([part.z for chain in samples for part in chain])
     wall = np.concatenate([z for _, z in images(wall, sector.mirrors)])
@@ -117,7 +120,8 @@ def _corner_distances(chain: Chain, k: float, share: float) -> Floats:
     """
     nu = math.pi / np.maximum(math.pi - chain.turns, SHARPEST_CORNER)
     strength = np.maximum(np.abs(nu - np.maximum(nu.round(), 1)), 1e-12)
-    corner = 2 * nu * (np.where(nu > 1, CONVEX_RELIEF, 1) * share / strength) ** (1 / (2 * nu))
+    relief = np.select([nu > 2, nu > 1], [ACUTE_RELIEF, OBTUSE_RELIEF], 1)
+    corner = 2 * nu * (relief * share / strength) ** (1 / (2 * nu))
     step = DISTANCE * np.cbrt(4 * share * k / np.maximum(chain.curvature_jumps, 1e-12))
     return np.clip(np.minimum(corner, step), NEAREST, DISTANCE) / k
 

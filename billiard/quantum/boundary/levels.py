@@ -18,6 +18,8 @@ from rmt.common.checks import InputError
 TASK_LEVELS = 480
 # With this many times the sources of a smooth wall of its length, a shape is quicker on the grid.
 MOST_CROWDING = 3.0
+# With more corners the coarsest setting seldom meets the tolerance, and the finer ones lose levels.
+MOST_CORNERS = 12
 # The wavenumber times the step at which wavefunctions and their slopes are given.
 SAMPLING_STEP = 1.0
 
@@ -25,7 +27,7 @@ SAMPLING_STEP = 1.0
 def is_promising(shape: Shape, level: int, parity: Parity = UNSPLIT) -> bool:
     """Whether levels of a shape of unit area can be counted there, and need few enough sources."""
     solver, setting = Solver(shape, parity), SETTINGS[0]
-    if solver.why_uncountable(level):
+    if solver.sector.corners > MOST_CORNERS or solver.why_uncountable(level):
         return False
     layout = solver.layout(level, setting)
     length = sum(chain.integrals[0].sum() for chain in solver.sector.chains)

@@ -18,6 +18,8 @@ from rmt.common.result import Complexes, Floats
 
 # In √area: a point this near a mirror line lies on it.
 ON_AXIS = 1e-9
+# In radians: a join that turns by less is no corner.
+SMOOTH_TURN = 1e-6
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 
 
@@ -101,6 +103,7 @@ class Sector:
             chain for n, loop in enumerate(shape.loops) for chain in self._cut(loop, hole=n > 0)
         ]
         self.radius = float(np.abs(shape.polylines(1e-4)[0]).max())
+        self.corners = sum(int(np.sum(np.abs(c.turns[1:]) > SMOOTH_TURN)) for c in self.chains)
         self._area = 0.5 ** len(self.mirrors)
         # In Weyl's law a hard wall counts against the levels, and an even mirror for them.
         self._length = sum(chain.mirror_length - chain.integrals[0].sum() for chain in self.chains)

@@ -59,7 +59,7 @@ def states_of(basis: Basis, wavenumbers: Floats, coefficients: Floats) -> States
         x[:, real] / np.sqrt(norms[real]) for x in (coefficients, values, slopes)
     )
     wavenumbers, energy = wavenumbers[real], energy[real]
-    errors = _errors(weights, values, slopes) + ROUNDING * energy
+    errors = _errors(basis, weights, values, slopes) + ROUNDING * energy
 
     # Levels that agree within their errors come out as any mixtures of each other.
     apart = np.abs(energy[:, None] - energy)
@@ -69,19 +69,21 @@ def states_of(basis: Basis, wavenumbers: Floats, coefficients: Floats) -> States
         squares, axes = np.linalg.eigh(overlaps * close)
         mixing = axes / np.sqrt(np.maximum(squares, 1e-12)) @ axes.T
         coefficients, values, slopes = (x @ mixing for x in (coefficients, values, slopes))
-        errors = _errors(weights, values, slopes) + ROUNDING * energy
+        errors = _errors(basis, weights, values, slopes) + ROUNDING * energy
         errors += np.sum(np.abs(mixing) * apart, axis=0)
     eigenvalues = energy - weights @ (values * slopes)
     states = States(basis, wavenumbers, coefficients, values, slopes, eigenvalues, errors)
     return states[np.argsort(eigenvalues, kind="stable")]
 
 
-def _errors(weights: Floats, values: Floats, slopes: Floats) -> Floats:
+def _errors(basis: Basis, weights: Floats, values: Floats, slopes: Floats) -> Floats:
     """∮ |u| |∂φ/∂n| ds.
 
     φ may hold some of u's neighbours, so the slope is at least their typical one. It also differs
     from u's by what the residual drives: at most the residual over the distance between nodes.
+    The values themselves are interpolated in k, with an error that could cancel the residual.
     """
     typical = np.sqrt(np.sum(slopes**2, axis=1, keepdims=True) / max(slopes.shape[1], 1))
-    first_order = weights @ (np.abs(values) * np.maximum(np.abs(slopes), typical))
+    residual = np.abs(values) + basis.interpolation_error()[:, None] * np.abs(slopes) / basis.centre
+    first_order = weights @ (residual * np.maximum(np.abs(slopes), typical))
     return first_order + np.sum(values**2, axis=0)
