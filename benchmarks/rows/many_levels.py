@@ -26,7 +26,8 @@ TARGET, MOST_MEGABYTES = 3.0, 2000
 SHAPE, LEVELS, FLUX, TOLERANCE = billiard.asymmetric_stadium(), (1, 3000), 0.5, 0.02
 # With its margins this fills four slices, two for each thread.
 SAMPLE = (2767, 3000)
-# About the coarsest single grid whose stated errors meet the tolerance; the row reports them.
+# An estimate of the coarsest single grid that meets the tolerance at every level. The row reports
+# its stated error in the sample, which does not show the stencil's anisotropy at lower levels.
 BASELINE_UNKNOWNS = 180_000
 
 
