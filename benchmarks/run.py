@@ -23,6 +23,9 @@ ROWS = (
     "delta_g",
     "open_cavity",
     "table",
+    "high_levels",
+    "precise_k",
+    "many_levels",
 )
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 

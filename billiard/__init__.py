@@ -17,7 +17,8 @@ from billiard.classical import (
     trajectory,
 )
 from billiard.gates.dot import GatedDot, gated_dot
-from billiard.quantum.spectrum import Spectrum, spectrum
+from billiard.quantum.result import Spectrum
+from billiard.quantum.spectrum import spectrum
 from billiard.shapes.named import (
     africa,
     asymmetric_stadium,

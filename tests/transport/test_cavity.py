@@ -276,7 +276,7 @@ def test_against_an_independent_kwant_calculation():
         widths=(0.3 * unit,) * 2,
         energy_range=(np.array(table["half_waves"]) / 2.55) ** 2,
         field=flux / device.flux(1.0),
-        samples=32,
+        samples=64,
     )
     g, error = jackknife(lambda mean: mean, theirs)
     rise, rise_error = jackknife(lambda mean: mean - mean[0], theirs)
