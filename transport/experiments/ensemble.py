@@ -54,7 +54,7 @@ class GateEnsemble:
         # The mean takes its share of every field's variance, the drift only of what all share.
         common = np.var(np.nanmean(self.residuals, axis=1)) / (np.nanvar(self.residuals) or 1)
         lost = self.correlation.share_along(basis[:, :1])
-        self._kept = max(1 - lost - common * self.correlation.share_along(basis[:, 1:]), 0.2)
+        self.kept = max(1 - lost - common * self.correlation.share_along(basis[:, 1:]), 0.2)
 
     def _smoothed(self, wiggles: Floats) -> Floats:
         """On the scale of the dip, whose errors come from features as broad as itself."""
@@ -88,7 +88,7 @@ class GateEnsemble:
 
     def _scaled(self, values: Floats, power: int = 1) -> Floats:
         """Rows whose products add up to the covariance of the mean of `values` over the traces."""
-        scale = len(values) / (self.correlation.independent(power) * self._kept)
+        scale = len(values) / (self.correlation.independent(power) * self.kept)
         return np.nan_to_num(values) / self._counts * math.sqrt(scale)
 
     def averaged(self) -> AveragedTrace:
@@ -107,7 +107,7 @@ class GateEnsemble:
 
     def variance(self) -> tuple[Floats, Floats]:
         """At each field, less the noise; and its deviations, as those of `averaged` are."""
-        squares = self.residuals**2 / self._kept
+        squares = self.residuals**2 / self.kept
         mean = np.nanmean(squares, axis=0)
         return mean - (self.noise or 0), self._scaled(squares - mean, 2)
 

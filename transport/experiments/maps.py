@@ -82,7 +82,10 @@ def map_statistics(
     gamma = error = fitted = None
     if k and not (has_spin or device.spin_orbit) and variance.mean() > 0:
         t = (k * device.flux(ensemble.field - offset)) ** 2
-        spread = float(np.linalg.norm(deviations.mean(axis=1)))
+        # What the mean and the drift took rests on correlations too long to measure, and is
+        # uncertain by as much as itself.
+        lost = (1 - ensemble.kept) * variance.mean()
+        spread = math.hypot(np.linalg.norm(deviations.mean(axis=1)), lost)
         gamma, error, fitted = _rate_from_variance(device, t, float(variance.mean()), spread)
     return MapStatistics(
         gates=ensemble.gates,

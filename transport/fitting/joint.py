@@ -167,8 +167,11 @@ class JointFit:
             jacobian = np.column_stack([basis / self._roots[n][:, None], self._powers[n]])
             x = (trace.field - offset) / self.width(n, self.x)
             bins = _bins(trace.field - offset, self.scale)
+            # Smooth noise sees a sweep's response only on the scale of the dip.
+            apart = (trace.field - offset) / self.scale - np.linspace(-8, 8, 33)[:, None]
+            smoothed = np.exp(-(apart**2) / 2) @ (basis * self._roots[n][:, None])
             noise = noise_of(trace, x, self.residuals[n], jacobian)
-            self._parts.append((places, self._weights[n] ** 2 * mixing, noise, bins @ basis))
+            self._parts.append((places, self._weights[n] ** 2 * mixing, noise, smoothed))
             binned.append(bins @ (self.residuals[n] * self._roots[n]))
         size = np.sqrt(information.diagonal() + ~self.free + np.finfo(float).tiny)
         scaled = information / np.outer(size, size) + 1e-12 * np.eye(len(size))
@@ -202,10 +205,10 @@ class JointFit:
 
     def _error_along(self, gradient: Floats) -> float:
         response, white, smooth = self._inverse @ gradient, 0.0, []
-        for n, (places, mixing, noise, binned) in enumerate(self._parts):
+        for n, (places, mixing, noise, smoothed) in enumerate(self._parts):
             along = mixing @ response[places]
             square = noise.error(np.append(along, np.zeros(self._powers[n].shape[1]))) ** 2
-            own, direction = min(self._white[n] ** 2 * (along @ along), square), binned @ along
+            own, direction = min(self._white[n] ** 2 * (along @ along), square), smoothed @ along
             white += own
             smooth.append(math.sqrt(square - own) * direction / (np.linalg.norm(direction) or 1))
         products = np.array(smooth) @ np.array(smooth).T
@@ -233,4 +236,6 @@ def _correlation_by_distance(residuals: Floats, white: Floats) -> Floats:
     means = np.minimum.accumulate([1, *(cosines.diagonal(n).mean() for n in range(1, count))])
     overall = (cosines.sum() - cosines.trace()) / max(count * (count - 1), 1)
     by_distance = np.clip(np.maximum(means, overall), 0, 1)
+    # A few smooth residuals tell it only to ±0.3, which is worth twice as much as knowing nothing.
+    by_distance[1:] = (2 * by_distance[1:] + 0.5) / 3
     return by_distance[np.abs(np.subtract.outer(np.arange(count), np.arange(count)))]
