@@ -281,8 +281,9 @@ def test_against_an_independent_kwant_calculation():
     g, error = jackknife(lambda mean: mean, theirs)
     rise, rise_error = jackknife(lambda mean: mean - mean[0], theirs)
     print(result.g, result.g_error, g, error, sep="\n")  # noqa: T201
-    assert (abs(result.g - g) < 2 * np.hypot(result.g_error, error)).all()
-    assert (abs(result.g - result.g[0] - rise) <= 2 * np.hypot(result.rise_error, rise_error)).all()
+    # Seven comparisons, of which chance alone takes one past two errors in every fourth run.
+    assert (abs(result.g - g) < 3 * np.hypot(result.g_error, error)).all()
+    assert (abs(result.g - result.g[0] - rise) <= 3 * np.hypot(result.rise_error, rise_error)).all()
 
 
 @pytest.mark.slow

@@ -170,7 +170,7 @@ def test_the_fit_suggests_and_finds_the_length(known):
     assert (fit.gamma, fit.depth < 0, codes(fit)) == (
         pytest.approx(1, abs=3 * fit.gamma_error),
         True,
-        [],
+        ["rough-errors"],
     )
     held = transport.fit_trace(device, FIELD, g, calibration=known)
     assert (held.spin_orbit, held.gamma) == (None, pytest.approx(1, abs=3 * held.gamma_error))

@@ -92,6 +92,17 @@ def spin_orbit_fit(fit: JointFit, device: Device, rate_share: float = 0.0) -> Sp
     return SpinOrbitFit(most_length=length * factor)
 
 
+def rough_errors(fit: JointFit) -> tuple[Caveat, ...]:
+    """A warning if the spin-orbit length is free and the errors rest on residuals alone."""
+    message = (
+        "With the spin-orbit length free, the fit can take up smooth fluctuations unseen. On "
+        "simulated series the true errors were then about 1.6 times the stated ones. Fit a map "
+        "with its gate, whose traces show the fluctuations themselves."
+    )
+    is_rough = fit.free[LOG_STRENGTH] and fit.traces[0].deviations is None
+    return (Caveat("rough-errors", message),) if is_rough else ()
+
+
 def joint_warnings(fit: JointFit, names: list[str], depth_share: float = 0.0) -> tuple[Caveat, ...]:
     """One `poor-fit`, which names the sweeps at fault."""
     found: dict[str, list[str]] = {}

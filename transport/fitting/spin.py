@@ -17,6 +17,7 @@ from transport.fitting.joint import LOG_K, SHARED, JointFit
 from transport.fitting.joint_values import (
     dephasing,
     joint_warnings,
+    rough_errors,
     shared_values,
     sizes,
     spin_orbit_fit,
@@ -81,7 +82,7 @@ def universal_values(fit: JointFit, options: FitOptions) -> dict[str, Any]:
 def validity_warnings(fit: JointFit, device: Device, options: FitOptions) -> tuple[Caveat, ...]:
     values, known = shared_values(fit), options.known
     reach = max(np.abs(trace.field - values["field_offset"]).max() for trace in fit.traces)
-    found = strong_field(device, reach) + strong_disorder(device)
+    found = strong_field(device, reach) + strong_disorder(device) + rough_errors(fit)
     if known:
         found += against_geometry(values["k"], values["k_error"], known.k, known.k_error, None)
         found += known.warnings
