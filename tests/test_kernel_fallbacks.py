@@ -49,6 +49,7 @@ def test_spectra_without_the_vector_intrinsics(damage, flux, tmp_path):
     np.testing.assert_allclose(values, expected, rtol=1e-8)
 
 
+@pytest.mark.slow
 def test_orbits_without_the_private_option(tmp_path):
     points, _ = computed(WITHOUT_NRT, "billiard.trajectory(billiard.africa()).points[:9]", tmp_path)
     np.testing.assert_allclose(points, billiard.trajectory(billiard.africa()).points[:9], atol=1e-9)

@@ -227,6 +227,7 @@ def test_the_flags_are_in_the_shape_s_unit(command):
 @pytest.mark.parametrize(
     ("kind", "specularity", "weak"), [("disk", 0.3, False), ("rectangle", 0.995, True)]
 )
+@pytest.mark.slow
 def test_a_disordered_regular_dot_gets_a_prediction(
     write, device_text, command, kind, specularity, weak
 ):

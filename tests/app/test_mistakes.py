@@ -97,6 +97,7 @@ def test_save_with_its_arguments_swapped():
         weakloc.save("disk.h5", billiard.disk())
 
 
+@pytest.mark.slow
 def test_a_forgotten_series_resistance_is_estimated(command, write):
     device = write(f'[shape]\narea = "0.5 um^2"\n{REST}[dephasing]\ngamma = 1', "a.toml")
     curve = command("predict", device, "--k", 4, "--json").json

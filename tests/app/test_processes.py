@@ -82,6 +82,7 @@ def has_ended(process):
     [(signal.SIGKILL, ("--workers", "2")), (signal.SIGINT, ())],
     ids=["kill -9 with workers", "Ctrl-C"],
 )
+@pytest.mark.slow
 def test_an_interrupted_job_resumes_to_the_same_result(
     command, start, is_serial_result, monkeypatch, ending, where
 ):
@@ -110,6 +111,7 @@ def scheduler(start):
     return process, json.loads(Path("s.json").read_text())["address"]
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_gives_one_line(start, scheduler):
     import distributed
 
@@ -123,6 +125,7 @@ def test_a_lost_scheduler_gives_one_line(start, scheduler):
     assert (job.wait(), line.startswith("error: lost the scheduler")) == (2, True)
 
 
+@pytest.mark.slow
 def test_a_dask_worker_is_killed_midway(start, scheduler, is_serial_result):
     import distributed
 

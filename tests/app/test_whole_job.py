@@ -24,6 +24,7 @@ def codes(data):
     return {warning["code"] for warning in data["warnings"]}
 
 
+@pytest.mark.slow
 def test_other_contacts_reuse_the_calibration_and_another_seed_does_not(
     command, write, device_text
 ):

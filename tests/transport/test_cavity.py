@@ -100,9 +100,11 @@ def test_a_constant_potential_shifts_the_energy_and_a_barrier_closes_the_dot():
         Interior.between(*options, potential=lambda z: np.full(len(z), 300.0)),
     )
     energies, modes = plain.modes(np.array([44.0]))
-    shifted = LeadModes.of(raised.leads, energies + 300)
+    # On the lattice it is the step that leaves a wave of k = 45 its true local wavenumber.
+    step = plain.stencil.to_lattice(45**2) - plain.stencil.to_lattice(45**2 - 300)
+    shifted = LeadModes.of(raised.leads, energies + step)
     expected = plain.scattering(energies, modes, plain.phases(0.3))
-    found = raised.scattering(energies + 300, shifted, raised.phases(0.3))
+    found = raised.scattering(energies + step, shifted, raised.phases(0.3))
     np.testing.assert_allclose(abs(found), abs(expected), atol=1e-9)
     walled = Interior.between(*options, potential=lambda z: 1e5 * (abs(z.real + 0.2) < 0.1))
     assert reduced.direct_conductance(walled, np.array([44.0]), 0.0) < 1e-6

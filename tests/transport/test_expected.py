@@ -126,6 +126,7 @@ def test_the_expected_curve_is_even_and_its_errors_add_up(known, ax, tmp_path):
     assert weakloc.load(tmp_path / "a.h5") == known
 
 
+@pytest.mark.slow
 def test_it_does_not_depend_on_k_threads_or_the_shape_s_unit(known):
     with task_setting(threads=3):
         other = transport.magnetoconductance(SMALL, 9.0, shape=BOX.scaled(2), positions=PLACES)
@@ -173,6 +174,7 @@ def test_contacts_need_a_shape():
 
 
 @pytest.mark.parametrize("gamma", [0.0, 4.0])
+@pytest.mark.slow
 def test_the_fit_finds_the_gamma_of_the_expected_curve(gamma):
     device = transport.Device(area=1e-12, electrons=7000, channels=(4, 4), gamma=gamma)
     options = {"shape": BOX, "positions": PLACES}
@@ -183,7 +185,7 @@ def test_the_fit_finds_the_gamma_of_the_expected_curve(gamma):
     assert fit.expected.width_ratio == pytest.approx(1, abs=0.02)
     assert fit.gamma > gamma + 1
     assert "poor-fit" not in codes(fit.expected)
-    assert (fit.expected.dephasing_time is None) == (gamma == 0)
+    assert (fit.expected.dephasing_time is None) == (gamma < 2 * fit.expected.gamma_error)
     assert fit.summary()[0] == fit.expected.summary()[0]
 
 

@@ -27,7 +27,7 @@ def calibration(settling_time=4.0, warnings=(), k=4.0):
         mean_level=175,
         estimates={},
         windows=(),
-        kappa=SimpleNamespace(settling_time=settling_time),
+        kappa=SimpleNamespace(disorder=None, settling_time=settling_time),
         seed=0,
         warnings=warnings,
     )

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from billiard.quantum.boundary.bessel import bessel_y0, bessel_y0_slope
-from billiard.quantum.boundary.layout import Layout
+from billiard.quantum.boundary.layout import WallLayout
 from billiard.quantum.boundary.sector import Mirror, images
 from rmt.common.result import Complexes, Floats
 from rmt.common.tasks import stop_if_abandoned
@@ -28,7 +28,7 @@ _ROWS = 128
 class Basis:
     """The sources of a `layout` at the wavenumbers `centre` ± `reach`, with `nodes` among them."""
 
-    layout: Layout
+    layout: WallLayout
     mirrors: tuple[Mirror, ...]
     centre: float
     reach: float

@@ -56,7 +56,7 @@ class Fineness(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Layout:
+class WallLayout:
     """Gauss nodes of the wall with their outward normals and weights, and the sources.
 
     A source's `mobility` is the share of the scaling that it follows.
@@ -78,7 +78,7 @@ class _Samples(NamedTuple):
     along: Floats
 
 
-def lay_out(sector: Sector, wavenumber: float, fineness: Fineness) -> Layout:
+def lay_out(sector: Sector, wavenumber: float, fineness: Fineness) -> WallLayout:
     """The layout for a sector of a shape of unit area."""
     k = max(wavenumber, LOWEST_WAVENUMBER)
     share = fineness.corner / max(1, sector.corners / FEW_CORNERS)
@@ -110,7 +110,7 @@ def lay_out(sector: Sector, wavenumber: float, fineness: Fineness) -> Layout:
     clear = ((sources - points[foot]) / normals[foot]).real > 0
     clear &= np.minimum(gap, tree.query(as_points(sources))[0]) > 0.75 * distance
     mobility = np.minimum(distance * k / (MOBILE_SHARE * DISTANCE), 1)
-    return Layout(points, normals, weights, sources[clear], mobility[clear])
+    return WallLayout(points, normals, weights, sources[clear], mobility[clear])
 
 
 def _corner_distances(chain: Chain, k: float, share: float) -> Floats:

@@ -16,7 +16,7 @@ import numpy as np
 from billiard.quantum.boundary.basis import Basis
 from billiard.quantum.boundary.count import count_below
 from billiard.quantum.boundary.countable import why_uncountable
-from billiard.quantum.boundary.layout import LOWEST_WAVENUMBER, Fineness, Layout, lay_out
+from billiard.quantum.boundary.layout import LOWEST_WAVENUMBER, Fineness, WallLayout, lay_out
 from billiard.quantum.boundary.roots import find_roots
 from billiard.quantum.boundary.sector import Sector
 from billiard.quantum.boundary.states import States, states_of
@@ -76,7 +76,7 @@ class Solver:
     def __init__(self, shape: Shape, parity: Parity = UNSPLIT) -> None:
         self.shape, self.sector = shape, Sector(shape, parity)
 
-    def layout(self, last: int, setting: Setting) -> Layout | None:
+    def layout(self, last: int, setting: Setting) -> WallLayout | None:
         """The layout that serves up to that level, unless its matrices would not fit the memory."""
         wavenumber = self.sector.wavenumber_of(last + _padding(last))
         layout = lay_out(self.sector, wavenumber, setting.fineness)
@@ -100,7 +100,7 @@ class Solver:
         return run and Run(run.windows, run.certain and countable)
 
     def _attempt(
-        self, levels: tuple[int, int], tolerance: float, setting: Setting, layout: Layout
+        self, levels: tuple[int, int], tolerance: float, setting: Setting, layout: WallLayout
     ) -> Run:
         (first, last), sector = levels, self.sector
         refinement = setting.fineness.per_half_wave / SETTINGS[0].fineness.per_half_wave
@@ -141,7 +141,7 @@ class Solver:
         return BELOW_ALL, 0.0
 
     def _window(
-        self, low: float, lacking: int, setting: Setting, layout: Layout, share: float
+        self, low: float, lacking: int, setting: Setting, layout: WallLayout, share: float
     ) -> tuple[States, float]:
         """The levels from `low` to a gap, and the gap's middle. Equal windows share the work."""
         density = self.sector.density(low)
