@@ -4,7 +4,7 @@
 
 It shares no code with weakloc, and draws the ensemble that `transport.simulate` draws by default:
 the asymmetric stadium stretched by up to 3%, and leads that are moved by up to 0.3 widths from the
-middles of the left and the top wall. It takes some ten CPU minutes, and
+middles of the left and the top wall. It takes some thirty CPU minutes, and
 skips the copies that the file has already.
 """
 
@@ -23,7 +23,7 @@ AREA = 3 + 3 * np.pi / 4  # a box of 1 × 2, a square and three quarter disks
 FLUXES = [0, 0.13, 0.35, 0.9]
 # k w/π, on the plateau of two channels.
 HALF_WAVES = (2.35, 2.75)
-COPIES, ENERGIES = 64, 16
+COPIES, ENERGIES = 108, 16
 LEFT, TOP = -1.5 + 0.5j, -0.5 + 1j
 STEPS = ((1, 0), (-1, 0), (0, 1), (0, -1))
 
