@@ -63,9 +63,9 @@ def _experiment(kind: str, count: int) -> Found:
 def _machine() -> Found:
     """One core's best rates, and those of the eigensolver's two main steps beside them."""
     from benchmarks.rows.spectrum import benchmark_grid
-    from billiard.quantum.factor import ShiftedInverse
-    from billiard.quantum.hamiltonian import Field
-    from billiard.quantum.lanczos import WIDTH, project_out
+    from billiard.quantum.algebra.factor import ShiftedInverse
+    from billiard.quantum.algebra.lanczos import WIDTH, project_out
+    from billiard.quantum.differences.hamiltonian import Field
     from rmt.common.tasks import serial_blas
 
     square, long = np.ones((2000, 2000)), np.ones(10**8)

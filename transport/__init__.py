@@ -4,8 +4,8 @@ Quantities are in SI units, except that a conductance g is in e²/h with spin in
 """
 
 from transport.cavity.smatrix import SMatrix, smatrix
-from transport.curve import Magnetoconductance
-from transport.device import Device
+from transport.dot.device import Device
+from transport.dot.spin_orbit import SpinOrbit
 from transport.exact.dip import (
     conductance_limits,
     delta_g,
@@ -21,12 +21,12 @@ from transport.experiments.series import fit_series
 from transport.experiments.series_results import SeriesFit
 from transport.fitting.fit import fit_trace
 from transport.fitting.result import TraceFit
-from transport.fluctuations.traces import Fluctuations, conductance_fluctuations
-from transport.prediction import magnetoconductance
+from transport.prediction.magnetoconductance import magnetoconductance
+from transport.prediction.result import Magnetoconductance
+from transport.prediction.traces import Fluctuations, conductance_fluctuations
 from transport.sampling.statistics import ConductanceStatistics, conductance_statistics
 from transport.simulation.result import Simulation
 from transport.simulation.simulate import simulate
-from transport.spin_orbit import SpinOrbit
 
 __all__ = [
     "ConductanceStatistics",

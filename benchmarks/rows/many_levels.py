@@ -17,15 +17,15 @@ import numpy as np
 
 import billiard
 from benchmarks.harness import both_times, peak_megabytes
-from billiard.quantum import resolution
-from billiard.quantum.cascade import Cascade
-from billiard.quantum.grid import Grid
-from billiard.quantum.hamiltonian import Field
+from billiard.quantum.algebra.slicing import PADDING
+from billiard.quantum.differences import resolution
+from billiard.quantum.differences.hamiltonian import Field
+from billiard.quantum.differences.problem import MEAN_SPACING
 from billiard.quantum.methods import NARROW_LEVELS, equal_windows
-from billiard.quantum.problem import MEAN_SPACING
-from billiard.quantum.slicing import PADDING
-from billiard.quantum.sweep import LEAST_MARGIN, Sweep, sweep
-from billiard.quantum.window import GENERIC_ANGLE, TRUNCATION_SHARE
+from billiard.quantum.windows.cascade import Cascade
+from billiard.quantum.windows.grid import Grid
+from billiard.quantum.windows.sweep import LEAST_MARGIN, Sweep, sweep
+from billiard.quantum.windows.window import GENERIC_ANGLE, TRUNCATION_SHARE
 from rmt.common.result import Floats
 from rmt.common.tasks import run_tasks, task_setting, thread_count
 

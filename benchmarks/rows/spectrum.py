@@ -12,10 +12,10 @@ from threadpoolctl import threadpool_limits
 
 import billiard
 from benchmarks.harness import best_time, peak_megabytes
-from billiard.quantum.grid import Grid
-from billiard.quantum.hamiltonian import Field
-from billiard.quantum.problem import MEAN_SPACING
-from billiard.quantum.sweep import LEAST_MARGIN
+from billiard.quantum.differences.hamiltonian import Field
+from billiard.quantum.differences.problem import MEAN_SPACING
+from billiard.quantum.windows.grid import Grid
+from billiard.quantum.windows.sweep import LEAST_MARGIN
 
 TARGET = 5.0
 SHAPE = billiard.asymmetric_stadium()

@@ -10,9 +10,9 @@ import numpy as np
 import billiard
 from benchmarks.harness import best_time, peak_megabytes
 from benchmarks.rows.spectrum import LEVELS, SHAPE, arpack, thread_counts
-from billiard.quantum.grid import Grid
-from billiard.quantum.hamiltonian import Field
-from billiard.quantum.problem import MEAN_SPACING
+from billiard.quantum.differences.hamiltonian import Field
+from billiard.quantum.differences.problem import MEAN_SPACING
+from billiard.quantum.windows.grid import Grid
 
 TARGET = 50.0
 FLUXES = np.linspace(0, 0.5, 21)

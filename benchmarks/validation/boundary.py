@@ -14,12 +14,12 @@ import time
 import numpy as np
 
 import billiard
+from benchmarks.tables.survey import surveyed_shapes
 from billiard.calibration.band import band_profile, matrix_element_k
-from billiard.calibration.survey import surveyed_shapes
 from billiard.calibration.windows import sweep_fluxes, weyl_unfolded
 from billiard.quantum.boundary.levels import is_promising
 from billiard.quantum.boundary.weak_field import weak_field_sweeps
-from billiard.quantum.sweep import statistical_sweep
+from billiard.quantum.windows.sweep import statistical_sweep
 from rmt import fit_flux_sweep
 
 FIELD_CASES = (

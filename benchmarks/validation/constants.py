@@ -21,7 +21,7 @@ from rmt.theory.dip import lorentzian_profile, measure_dip
 from transport.expected.cases import cases_of
 from transport.expected.correction import CHANCES, LEAST_NOISE, SCALES, Constants, Prior
 from transport.expected.estimate import orbit_curves
-from transport.profile import universal_profile
+from transport.universal.profile import universal_profile
 
 
 class Sample(NamedTuple):

@@ -14,13 +14,13 @@ import numpy as np
 
 import billiard
 import transport
+from benchmarks.tables.survey import arc_loop
 from benchmarks.validation.layouts import gates
 from billiard import Shape
-from billiard.calibration.survey import arc_loop
 from billiard.classical.contacts.placement import choose_contacts
 from rmt import InputError
-from transport.cavity.contacts import contact_widths
 from transport.cavity.ensemble import Ensemble
+from transport.dot.contacts import contact_widths
 
 AREA = 0.5e-12
 # The seed and the number of dots of each set.

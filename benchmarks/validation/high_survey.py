@@ -1,6 +1,6 @@
 """k from the waves up to level 100 000: python -m benchmarks.validation.high_survey [--solve].
 
-With --solve it adds the missing rows to data/calibration_high_levels.csv, in about 25 minutes of
+With --solve it adds the missing rows to calibration_high_levels.csv, in about 25 minutes of
 one core. Then it prints the exponent of N in k, and the departures from the semiclassical k.
 
 With --unseen it tests the finite-size allowance on shapes that had no part in fixing it. Their rows
@@ -18,15 +18,15 @@ from pathlib import Path
 
 import numpy as np
 
-from billiard.calibration.holdout import unseen_shapes
+from benchmarks.tables.holdout import unseen_shapes
+from benchmarks.tables.survey import surveyed_shapes
 from billiard.calibration.pooling import FINITE_SIZE
-from billiard.calibration.survey import surveyed_shapes
 from billiard.calibration.verdict import follows_crossover
 from billiard.calibration.windows import solve_windows
 from billiard.classical import Kappa, kappa
 from billiard.shapes.shape import Shape
 
-TABLE = Path(__file__).parents[2] / "data/calibration_high_levels.csv"
+TABLE = Path(__file__).parents[2] / "calibration_high_levels.csv"
 HEADER = (
     *("shape", "mean_level", "levels", "delta3", "delta3_error", "elements", "elements_error"),
     *(

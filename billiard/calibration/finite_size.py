@@ -29,8 +29,8 @@ from billiard.classical.tracing.table import BEND, REACH, table_of
 from billiard.shapes.shape import Shape
 from rmt.common.result import Caveat
 
-# The scatter of Δ3's k in data/calibration_survey.csv, among the shapes with no focusing wall and
-# among the others. A test recomputes both.
+# The scatter of Δ3's k in benchmarks/tables/calibration_survey.csv, among the shapes with no
+# focusing wall and among the others. A test recomputes both.
 DISPERSING_SCATTER, FOCUSING_SCATTER = 1.7, 3.6
 # The least share of focusing wall among those others; a smaller share is interpolated.
 FOCUSING_SHARE = 0.2

@@ -2,7 +2,7 @@
 
 A window's own k is measured to its statistical error. But a few hundred levels are not yet
 semiclassical, and their k strays from the law by much more than that. The error of every quantum
-estimate therefore includes a finite-size allowance, measured by `billiard.calibration.survey`
+estimate therefore includes a finite-size allowance, measured by `benchmarks.tables.survey`
 and, up to level 100 000, by `benchmarks.validation.high_survey`.
 """
 
@@ -55,8 +55,8 @@ class FiniteSize:
         return Estimate(k=mean, k_error=relative * mean)
 
 
-# The moments of data/calibration_survey.csv and of calibration_high_levels.csv, the second without
-# the quarter Sinai billiard, whose departure does not shrink. Tests recompute them.
+# The moments of benchmarks/tables/calibration_survey.csv and of calibration_high_levels.csv, the
+# second without the quarter Sinai billiard, whose departure does not shrink. Tests recompute them.
 FINITE_SIZE = {
     "delta3": FiniteSize(3.0, 0.57, 1.33),
     "matrix_elements": FiniteSize(1.8, 0.88, 1.26),

@@ -14,7 +14,7 @@ from billiard.calibration.estimate import Estimate
 from billiard.classical import Kappa
 from billiard.quantum.boundary.levels import is_promising
 from billiard.quantum.boundary.weak_field import weak_field_sweeps
-from billiard.quantum.sweep import statistical_sweep
+from billiard.quantum.windows.sweep import statistical_sweep
 from billiard.shapes.shape import Shape
 from rmt import SweepFit, fit_flux_sweep, unfold
 from rmt.common.checks import InputError

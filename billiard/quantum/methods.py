@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from billiard.quantum.boundary.levels import TASK_LEVELS, is_promising, size_problem, solve_part
-from billiard.quantum.parity import class_count
-from billiard.quantum.problem import MEAN_SPACING, weyl_eigenvalue
-from billiard.quantum.resolution import bytes_needed, check_degeneracy, check_size
-from billiard.quantum.window import Request, solve_window
+from billiard.quantum.differences.parity import class_count
+from billiard.quantum.differences.problem import MEAN_SPACING, weyl_eigenvalue
+from billiard.quantum.differences.resolution import bytes_needed, check_degeneracy, check_size
+from billiard.quantum.windows.window import Request, solve_window
 from rmt.common.checks import InputError
 from rmt.common.result import Caveat
 from rmt.common.tasks import run_tasks

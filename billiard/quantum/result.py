@@ -9,8 +9,8 @@ import numpy as np
 
 from billiard.figures import spectra as figures
 from billiard.quantum.boundary.husimi import Husimi, husimi
-from billiard.quantum.parity import UNSPLIT, Parity
-from billiard.quantum.problem import MEAN_SPACING
+from billiard.quantum.differences.parity import UNSPLIT, Parity
+from billiard.quantum.differences.problem import MEAN_SPACING
 from billiard.shapes.pieces import Point, length_of
 from billiard.shapes.shape import Shape
 from rmt.common.checks import InputError, integer

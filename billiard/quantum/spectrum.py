@@ -8,11 +8,11 @@ from concurrent.futures import Executor
 import numpy as np
 from numpy.typing import ArrayLike
 
-from billiard.quantum.hamiltonian import GAUGES
+from billiard.quantum.differences.hamiltonian import GAUGES
+from billiard.quantum.differences.parity import UNSPLIT, Parity, checked_parity
 from billiard.quantum.methods import GRID_LEVELS, METHODS, solve
-from billiard.quantum.parity import UNSPLIT, Parity, checked_parity
 from billiard.quantum.result import Spectrum
-from billiard.quantum.window import Request
+from billiard.quantum.windows.window import Request
 from billiard.shapes.pieces import Point, as_point, checked_point
 from billiard.shapes.shape import Shape, checked_shape
 from rmt.common.checks import InputError, integer, number, numbers

@@ -1,6 +1,6 @@
 """Mean and covariance of the measured Δ3 in the crossover ensemble, at any t.
 
-`rmt.fits.tabulate` writes the table. Over the `LENGTHS` it holds
+`benchmarks.tables.delta3_covariance` writes the table. Over the `LENGTHS` it holds
 
 - ``theory[node, L]``: the exact Δ3 at `THEORY_NODES`;
 - ``bias[t, L]``: N times the mean excess over the exact value, in a spectrum of N levels;

@@ -11,7 +11,7 @@ import shapely
 import billiard
 import transport
 import weakloc
-from transport.gated import half_waves, other_depletions
+from transport.dot.gated import half_waves, other_depletions
 from weakloc.files.tables.potential import read_potential
 from weakloc.files.units import quantity
 

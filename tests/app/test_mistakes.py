@@ -113,7 +113,7 @@ def test_a_forgotten_series_resistance_is_estimated(command, write):
 
 
 def test_a_solver_that_cannot_vouch_for_its_levels_says_so_in_a_line(command, monkeypatch):
-    monkeypatch.setattr("billiard.quantum.factor.WORST_RESIDUAL", 0)
+    monkeypatch.setattr("billiard.quantum.algebra.factor.WORST_RESIDUAL", 0)
     done = command("spectrum", "disk", "--levels", "1:5", "--no-cache")
     assert (done.status, done.out, done.err.count("\n")) == (1, "", 1)
     assert "no stable factorisation" in done.err

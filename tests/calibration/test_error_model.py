@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 
 import billiard
 import rmt
+from benchmarks.tables.survey import SPANS, SURVEY, survey_rows, surveyed_shapes
 from billiard.calibration import calibrate, plan
 from billiard.calibration.band import band_profile, matrix_element_k
 from billiard.calibration.pooling import FINITE_SIZE
-from billiard.calibration.survey import SPANS, SURVEY, survey_rows, surveyed_shapes
 from billiard.calibration.windows import TARGET_T, solve_windows
 from billiard.classical import kappa
 

@@ -9,10 +9,12 @@ from hypothesis import strategies as st
 
 import billiard
 import transport
-from billiard.calibration import coverage, finite_size, holdout
+from benchmarks.tables import holdout
+from benchmarks.tables.survey import SPANS, SURVEY, surveyed_shapes
+from benchmarks.validation import k_coverage as coverage
+from billiard.calibration import finite_size
 from billiard.calibration.finite_size import Measurement, allowance_of, finite_size_error, own_error
 from billiard.calibration.pooling import FINITE_SIZE, FiniteSize
-from billiard.calibration.survey import SPANS, SURVEY, surveyed_shapes
 
 MODEL = FiniteSize(3.6, 0.57)
 

@@ -11,7 +11,7 @@ from billiard.calibration import calibrate, plan, windows
 from billiard.calibration.pooling import FINITE_SIZE
 from rmt import InputError
 
-HIGH_SURVEY = Path(__file__).parents[2] / "data/calibration_high_levels.csv"
+HIGH_SURVEY = Path(__file__).parents[2] / "benchmarks/tables/calibration_high_levels.csv"
 STADIUM = billiard.asymmetric_stadium()
 # Not star-shaped, so that its levels cannot be counted on the wall.
 U_SHAPE = billiard.polygon([(0, 0), (3, 0), (3, 2), (2, 2), (2, 1), (1, 1), (1, 2.2), (0, 2.2)])

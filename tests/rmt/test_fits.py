@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import rmt
+from benchmarks.tables.delta3_covariance import tabulate
 from rmt.fits import table
 from rmt.fits.observable import LENGTHS, pinned_delta3
-from rmt.fits.tabulate import tabulate
 from rmt.spectra.ensembles import gaussian_levels
 
 K = 4.0

@@ -12,7 +12,7 @@ from scipy.stats import chi2, unitary_group
 import billiard
 import transport
 from benchmarks.validation import kwant_copies
-from billiard.quantum.hamiltonian import Field
+from billiard.quantum.differences.hamiltonian import Field
 from rmt import InputError
 from rmt.theory.dip import measure_dip
 from transport.cavity import reduced

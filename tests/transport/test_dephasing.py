@@ -15,7 +15,7 @@ from rmt import InputError
 from transport.exact.absorption import sample_excess
 from transport.exact.dephasing import dephased_dip
 from transport.exact.dip import t_scale
-from transport.line_shape import SampledLine
+from transport.universal.line_shape import SampledLine
 
 # What the manual claims, as a share of the depth.
 ACCURACY = 0.005

@@ -21,7 +21,7 @@ from transport.expected.cases import cases_of
 from transport.expected.correction import Prior, corrected
 from transport.expected.estimate import GRID, orbit_curves
 from transport.expected.waves import FIELDS
-from transport.profile import universal_profile
+from transport.universal.profile import universal_profile
 
 STADIUM = billiard.asymmetric_stadium()
 BOX = billiard.outline(

@@ -14,7 +14,7 @@ import weakloc
 from billiard import Disorder
 from rmt import InputError
 from rmt.common.tasks import task_setting
-from transport.validity import strong_disorder
+from transport.dot.validity import strong_disorder
 
 BOX = billiard.polygon([(0, 0), (3, 0), (3, 2), (0, 2)])
 ENDS = {"positions": (0.9, 0.4), "widths": 2}

@@ -7,7 +7,7 @@ import billiard
 import transport
 from rmt import Caveat, InputError
 from transport import magnetoconductance
-from transport.line_shape import _DEGREE, _NODES, _basis, t_scale
+from transport.universal.line_shape import _DEGREE, _NODES, _basis, t_scale
 
 FIELD = np.linspace(0, 8e-3, 9)
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import transport
-from transport.line_shape import ExactLine, SampledLine, half_width, t_scale
 from transport.sampling.ensemble import _ideal_matrices
+from transport.universal.line_shape import ExactLine, SampledLine, half_width, t_scale
 
 pytestmark = pytest.mark.slow
 

@@ -6,10 +6,10 @@ from scipy.special import jn_zeros
 
 import billiard
 from billiard import Arc, Segment
-from billiard.quantum import lanczos
-from billiard.quantum.grid import CORNER_ORDER, SMOOTH_ORDER, Grid
-from billiard.quantum.hamiltonian import Field
-from billiard.quantum.sweep import statistical_sweep, window_of
+from billiard.quantum.algebra import lanczos
+from billiard.quantum.differences.hamiltonian import Field
+from billiard.quantum.windows.grid import CORNER_ORDER, SMOOTH_ORDER, Grid
+from billiard.quantum.windows.sweep import statistical_sweep, window_of
 
 L_SHAPE = billiard.polygon([(-1, -1), (0, -1), (0, 0), (1, 0), (1, 1), (-1, 1)])
 

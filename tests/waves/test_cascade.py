@@ -6,14 +6,14 @@ from scipy import sparse
 from scipy.special import jn_zeros
 
 import billiard
-from billiard.quantum import cascade, window
-from billiard.quantum.fronts import fronts_of
-from billiard.quantum.grid import Grid
-from billiard.quantum.hamiltonian import Field
-from billiard.quantum.multifrontal import FrontalInverse, frontal_count
-from billiard.quantum.problem import MEAN_SPACING
-from billiard.quantum.refinement import refine
-from billiard.quantum.sweep import LEAST_MARGIN, window_of
+from billiard.quantum.algebra.fronts import fronts_of
+from billiard.quantum.algebra.multifrontal import FrontalInverse, frontal_count
+from billiard.quantum.algebra.refinement import refine
+from billiard.quantum.differences.hamiltonian import Field
+from billiard.quantum.differences.problem import MEAN_SPACING
+from billiard.quantum.windows import cascade, window
+from billiard.quantum.windows.grid import Grid
+from billiard.quantum.windows.sweep import LEAST_MARGIN, window_of
 
 SINAI = billiard.sinai().normalized()
 

@@ -11,11 +11,11 @@ from scipy import sparse
 from scipy.special import j0, jn_zeros
 
 import billiard
-from billiard.quantum import resolution
-from billiard.quantum.factor import count_below
-from billiard.quantum.grid import Grid
-from billiard.quantum.hamiltonian import Field
-from billiard.quantum.slicing import solve_levels
+from billiard.quantum.algebra.factor import count_below
+from billiard.quantum.algebra.slicing import solve_levels
+from billiard.quantum.differences import resolution
+from billiard.quantum.differences.hamiltonian import Field
+from billiard.quantum.windows.grid import Grid
 from billiard.shapes.named import NAMED, named_shape
 from rmt import InputError
 from rmt.common.tasks import task_setting

@@ -9,7 +9,7 @@ import numpy as np
 from rmt.common.result import Floats
 from transport.cavity.ensemble import Ensemble
 from transport.cavity.reduced import conductances
-from transport.device import Device
+from transport.dot.device import Device
 
 # The step between energies, in the correlation energy (M + γ) d/2π: nearly independent ones for
 # the mean, or at a finite temperature ones that resolve the fluctuations to 0.2% of their variance.

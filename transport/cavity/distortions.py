@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from billiard.quantum.problem import MEAN_SPACING
+from billiard.quantum.differences.problem import MEAN_SPACING
 from rmt.common.result import Complexes, Floats
 from transport.cavity.interior import Interior
 

@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import block_diag
 
-from billiard.quantum.problem import MEAN_SPACING, LatticeProblem, Potential
-from billiard.quantum.resolution import check_size, coarsest_spacing
+from billiard.quantum.differences.problem import MEAN_SPACING, LatticeProblem, Potential
+from billiard.quantum.differences.resolution import check_size, coarsest_spacing
 from billiard.shapes.shape import Shape
 from rmt.common.result import Complexes, Floats, Ints
 from rmt.common.tasks import stop_if_abandoned

@@ -21,7 +21,7 @@ from scipy.spatial import KDTree
 from scipy.special import i0e
 
 from billiard.classical.disorder import Disorder
-from billiard.quantum.problem import Potential
+from billiard.quantum.differences.problem import Potential
 from billiard.shapes.pieces import as_points
 from billiard.shapes.shape import Shape
 from rmt.common.checks import InputError, numbers

@@ -12,8 +12,8 @@ import math
 
 import numpy as np
 
-from billiard.quantum.problem import MEAN_SPACING
-from billiard.quantum.subspace import flux_terms, port_spectrum
+from billiard.quantum.differences.problem import MEAN_SPACING
+from billiard.quantum.differences.subspace import flux_terms, port_spectrum
 from rmt.common.result import Complexes, Floats
 from rmt.common.tasks import stop_if_abandoned
 from transport.cavity.distortions import Distortions

@@ -15,12 +15,12 @@ from billiard.gates.dot import GatedDot
 from billiard.shapes.shape import Shape
 from rmt.common.checks import InputError, pair
 from rmt.common.result import Floats
-from transport.cavity.contacts import contact_widths, wavenumber_window
 from transport.cavity.copies import DEFAULT_STEP
 from transport.cavity.ensemble import Ensemble
 from transport.cavity.interior import usual_spacing
-from transport.device import Device
-from transport.gated import own_contacts, tuned_to
+from transport.dot.contacts import contact_widths, wavenumber_window
+from transport.dot.device import Device
+from transport.dot.gated import own_contacts, tuned_to
 
 # Their scatter then adds little to the error, and is itself known to a sixth.
 CASES = 20

@@ -16,12 +16,12 @@ from billiard.shapes.shape import Shape, checked_shape
 from rmt.common.checks import InputError, pair
 from rmt.common.result import Caveat, Floats
 from rmt.theory.dip import no_single_dip
-from transport.device import Device
+from transport.dot.device import Device
+from transport.dot.gated import other_depletions, own_contacts, partial_channels
+from transport.dot.validity import coherent_lifetime
 from transport.expected.cases import Case, cases_of
 from transport.expected.estimate import CurveEstimate, estimate_curve
 from transport.expected.result import SOURCES, ExpectedConductance
-from transport.gated import other_depletions, own_contacts, partial_channels
-from transport.validity import coherent_lifetime
 
 # With a larger relative error, the depth or the width may well be off by a quarter.
 LARGEST_TRUSTED_ERROR = 0.125

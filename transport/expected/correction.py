@@ -20,8 +20,8 @@ from scipy.special import softmax
 
 from rmt.common.result import Floats
 from rmt.theory.dip import lorentzian_profile
-from transport.device import Device
-from transport.validity import coherent_lifetime
+from transport.dot.device import Device
+from transport.dot.validity import coherent_lifetime
 
 # A few dots lie much further off than the rest. The chance of each multiple of the deviations:
 SCALES, CHANCES = np.array([1.0, 3.0]), np.array([0.9, 0.1])

@@ -14,13 +14,13 @@ from rmt.common.checks import InputError
 from rmt.common.result import Floats
 from rmt.common.tasks import run_tasks
 from rmt.theory.dip import DipSize, Profile, measure_dip
-from transport.device import Device
+from transport.dot.device import Device
 from transport.expected.cases import Case
 from transport.expected.correction import Prior, corrected
 from transport.expected.orbits import FLUXES, orbit_conductance
 from transport.expected.waves import wave_cases, wave_conductances, wave_fields
-from transport.line_shape import ExactLine
-from transport.profile import universal_profile
+from transport.universal.line_shape import ExactLine
+from transport.universal.profile import universal_profile
 
 # Where the curve is estimated, in half widths of the orbits' dip.
 GRID = 12 * np.linspace(0, 1, 49) ** 1.5

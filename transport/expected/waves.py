@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from billiard.quantum.problem import MEAN_SPACING
+from billiard.quantum.differences.problem import MEAN_SPACING
 from rmt.common.result import Floats
 from rmt.common.tasks import run_tasks
 from transport.cavity.copies import energies_needed, simulate_copy, spread_over

@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 
 from rmt.common.checks import InputError
 from rmt.common.result import Caveat, Floats, with_error
-from transport.device import Device, require_device
+from transport.dot.device import Device, require_device
 from transport.experiments.ensemble import GateEnsemble
 from transport.experiments.map_results import MapFit, MapStatistics
 from transport.experiments.readings import Readings

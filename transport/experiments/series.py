@@ -13,7 +13,7 @@ from scipy.stats import chi2
 
 from rmt.common.checks import InputError
 from rmt.common.result import Caveat, Floats
-from transport.device import Device, require_device
+from transport.dot.device import Device, require_device
 from transport.experiments.ensemble import GateEnsemble
 from transport.experiments.maps import map_statistics, named_gates
 from transport.experiments.readings import Readings

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rmt.common.result import Caveat, Floats, Result, with_error
-from transport.device import Device
+from transport.dot.device import Device
 from transport.experiments.map_results import MapStatistics
 from transport.figures import series as figures
 from transport.fitting.result import SpinOrbitFit

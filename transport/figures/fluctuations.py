@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from transport.experiments.map_results import MapStatistics
-    from transport.fluctuations.traces import Fluctuations
+    from transport.prediction.traces import Fluctuations
 
 
 def draw_traces(ax: Axes, result: Fluctuations) -> Axes:

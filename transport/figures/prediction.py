@@ -12,8 +12,8 @@ from rmt.figures.common import legend_above
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from transport.curve import Magnetoconductance
     from transport.expected.result import ExpectedConductance
+    from transport.prediction.result import Magnetoconductance
 
 
 def draw_curve(

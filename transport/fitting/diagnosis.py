@@ -9,7 +9,7 @@ import numpy as np
 
 from rmt.common.result import Caveat, with_error
 from rmt.common.wording import option
-from transport.device import CONDUCTANCE_QUANTUM
+from transport.dot.device import CONDUCTANCE_QUANTUM
 from transport.fitting.alternatives import SIGNIFICANT, Judged, stands_out
 from transport.fitting.model import LEAST_COHERENCE
 from transport.fitting.result import EquivalentDisorder

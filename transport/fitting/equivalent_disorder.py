@@ -14,7 +14,7 @@ from billiard.classical.disorder import Disorder, checked_disorder
 from billiard.classical.statistics.diffusion import kappa_limit
 from billiard.shapes.shape import Shape
 from rmt.common.result import Floats
-from transport.device import Device
+from transport.dot.device import Device
 from transport.fitting.result import EquivalentDisorder
 
 # Where κ is measured: √area over the mean free path, and 1 − specularity. 1/κ is nearly linear in

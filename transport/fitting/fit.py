@@ -16,7 +16,14 @@ from billiard.classical.contacts.dwell import short_dwell
 from billiard.shapes.shape import Shape
 from rmt.common.checks import DEFAULT_SEED, InputError
 from rmt.common.result import Caveat
-from transport.device import Device, require_device
+from transport.dot.device import Device, require_device
+from transport.dot.validity import (
+    SHORT_ORBITS,
+    Coefficient,
+    coherent_lifetime,
+    strong_disorder,
+    strong_field,
+)
 from transport.expected.conductance import Geometry
 from transport.fitting.alternatives import judge
 from transport.fitting.diagnosis import against_geometry, has_dip, low_background, poor_fit
@@ -28,13 +35,6 @@ from transport.fitting.result import EquivalentDisorder, ExpectedFit, TraceFit
 from transport.fitting.solver import Dip, Held, Solution
 from transport.fitting.spin import fit_with_spin
 from transport.fitting.traces import AveragedTrace, prepare
-from transport.validity import (
-    SHORT_ORBITS,
-    Coefficient,
-    coherent_lifetime,
-    strong_disorder,
-    strong_field,
-)
 
 
 def fit_trace(

@@ -10,7 +10,7 @@ from scipy.constants import hbar, m_e
 
 from rmt.common.result import Caveat, Floats
 from rmt.common.wording import option
-from transport.device import Device
+from transport.dot.device import Device
 from transport.fitting.alternatives import SIGNIFICANT
 from transport.fitting.joint import LOG_K, LOG_STRENGTH, OFFSET, SHARED, JointFit
 from transport.fitting.result import SpinOrbitFit

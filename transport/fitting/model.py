@@ -20,9 +20,9 @@ from numpy.polynomial.chebyshev import chebfit, chebpts1, chebval
 from scipy.optimize import brentq
 
 from rmt.common.result import Floats
-from transport.device import Device
+from transport.dot.device import Device
 from transport.exact.dip import t_scale
-from transport.line_shape import ExactLine
+from transport.universal.line_shape import ExactLine
 
 # Chebyshev nodes in u and z; they reproduce δg to 1e-6 even for 1 + 1 channels.
 _COHERENCE_NODES = 10

@@ -11,15 +11,15 @@ from numpy.typing import ArrayLike
 from billiard.calibration import Calibration
 from billiard.shapes.shape import Shape
 from rmt.common.checks import DEFAULT_SEED, InputError, integer, number, positive
-from transport.device import Device
+from transport.dot.device import Device
+from transport.dot.gated import area_error, other_depletions
+from transport.dot.validity import Coefficient, coefficient
 from transport.expected.conductance import Geometry
 from transport.fitting.alternatives import BACKGROUNDS
 from transport.fitting.joint import SpinModel
 from transport.fitting.model import LEAST_COHERENCE, DipModel
 from transport.fitting.solver import Held
-from transport.gated import area_error, other_depletions
 from transport.spin.rates import DeviceSpin
-from transport.validity import Coefficient, coefficient
 
 FIXABLE = ("k", "gamma", "dephasing_time", "field_offset")
 

@@ -17,7 +17,8 @@ from scipy.interpolate import CubicSpline, PchipInterpolator
 from rmt.common.checks import InputError
 from rmt.common.result import Caveat, Floats
 from rmt.theory.dip import measure_dip
-from transport.device import Device
+from transport.dot.device import Device
+from transport.dot.validity import coherent_lifetime
 from transport.expected.conductance import Geometry, expected_conductance
 from transport.expected.correction import Constants
 from transport.expected.estimate import CurveEstimate, orbit_curves
@@ -26,8 +27,7 @@ from transport.fitting.diagnosis import poor_fit
 from transport.fitting.model import LEAST_COHERENCE
 from transport.fitting.result import ExpectedFit
 from transport.fitting.solver import Dip, Held, Solution
-from transport.profile import universal_profile
-from transport.validity import coherent_lifetime
+from transport.universal.profile import universal_profile
 
 # The coherences u = (M + 1)/(M + 1 + γ) at which the orbits' dip is measured.
 _COHERENCES = np.array([0.1, 0.2, 0.35, 0.5, 0.7, 0.85, 1.0])

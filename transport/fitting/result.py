@@ -9,7 +9,7 @@ import numpy as np
 from scipy.constants import e
 
 from rmt.common.result import Caveat, Floats, Result, with_error
-from transport.device import Device
+from transport.dot.device import Device
 from transport.figures import fits as figures
 
 if TYPE_CHECKING:

@@ -9,7 +9,8 @@ import numpy as np
 
 from rmt.common.checks import InputError
 from rmt.common.result import Caveat
-from transport.device import Device
+from transport.dot.device import Device
+from transport.dot.validity import SHORT_ORBITS, strong_disorder, strong_field
 from transport.expected.conductance import expected_conductance
 from transport.expected.result import ExpectedConductance
 from transport.fitting.diagnosis import against_geometry
@@ -28,7 +29,6 @@ from transport.fitting.result import ExpectedFit, TraceFit
 from transport.fitting.solver import Held
 from transport.fitting.traces import AveragedTrace
 from transport.spin.curves import rate_error
-from transport.validity import SHORT_ORBITS, strong_disorder, strong_field
 
 
 class OwnFit(NamedTuple):

@@ -24,7 +24,7 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import BarycentricInterpolator
 
 from rmt.common.result import Floats
-from transport.device import Device
+from transport.dot.device import Device
 from transport.fluctuations.gaussian import gaussian_correlation, gaussian_variance, thermal_share
 
 TABLE = files("weakloc_data") / "fluctuations.npz"

@@ -10,18 +10,18 @@ from numpy.typing import ArrayLike
 
 from billiard.classical.contacts.orbits import checked_widths
 from billiard.classical.contacts.placement import choose_contacts
-from billiard.quantum.problem import MEAN_SPACING
-from billiard.quantum.resolution import check_degeneracy, check_size
-from billiard.quantum.subspace import margin_for
+from billiard.quantum.differences.problem import MEAN_SPACING
+from billiard.quantum.differences.resolution import check_degeneracy, check_size
+from billiard.quantum.differences.subspace import margin_for
 from billiard.shapes.shape import Shape
 from rmt.common.checks import InputError, number, pair
 from rmt.common.result import Floats
-from transport.cavity.contacts import contact_widths, wavenumber_window
 from transport.cavity.ensemble import Ensemble
 from transport.cavity.interior import STEP_RANGE, spacing_for
 from transport.cavity.potentials import OwnPotential
-from transport.device import Device
-from transport.gated import own_contacts, tuned_to
+from transport.dot.contacts import contact_widths, wavenumber_window
+from transport.dot.device import Device
+from transport.dot.gated import own_contacts, tuned_to
 
 
 class Arrangement(NamedTuple):

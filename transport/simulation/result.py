@@ -9,9 +9,9 @@ import numpy as np
 from billiard.classical import LeadOrbits
 from billiard.shapes.shape import Shape
 from rmt.common.result import Caveat, Floats, Result, with_error
-from transport.curve import Magnetoconductance
-from transport.device import Device
+from transport.dot.device import Device
 from transport.figures import simulation as figures
+from transport.prediction.result import Magnetoconductance
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

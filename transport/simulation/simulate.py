@@ -19,15 +19,15 @@ from rmt.common.result import Floats
 from rmt.common.tasks import run_tasks
 from transport.cavity.copies import DEFAULT_STEP, energies_needed, simulate_copy, spread_over
 from transport.cavity.ensemble import DEFAULT_STRAIN
-from transport.curve import Magnetoconductance
-from transport.device import Device, require_device
-from transport.prediction import magnetoconductance
-from transport.profile import universal_profile
+from transport.dot.device import Device, require_device
+from transport.dot.validity import strong_disorder, weak_field_limit, with_own_disorder
+from transport.prediction.magnetoconductance import magnetoconductance
+from transport.prediction.result import Magnetoconductance
 from transport.simulation import validity
 from transport.simulation.arrangement import arrange
 from transport.simulation.result import Simulation
 from transport.simulation.statistics import jackknife, summarise, thermal_square
-from transport.validity import strong_disorder, weak_field_limit, with_own_disorder
+from transport.universal.profile import universal_profile
 
 # In expected half widths. On the last three a Lorentzian has 1.5% of its depth left.
 FIELD_GRID = np.array([0, 0.25, 0.5, 0.75, 1, 1.4, 2, 3, 4.5, 6.5, 8.5, 10.5])

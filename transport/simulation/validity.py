@@ -11,9 +11,9 @@ from billiard.shapes.shape import Shape
 from rmt.common.result import Caveat, Floats
 from rmt.theory.dip import FAR, DipSize, Profile, no_single_dip
 from transport.cavity.potentials import OwnPotential
-from transport.curve import Magnetoconductance
-from transport.device import Device
-from transport.validity import strong_field
+from transport.dot.device import Device
+from transport.dot.validity import strong_field
+from transport.prediction.result import Magnetoconductance
 
 # Fields that end at this share of the range that defines the depth leave 5% of it to the wing.
 ENOUGH_RANGE = 0.75

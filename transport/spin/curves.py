@@ -14,8 +14,8 @@ from billiard.classical.statistics.spin import SpinFluxes
 from rmt.common.result import Caveat, Floats
 from transport.expected.estimate import CurveEstimate
 from transport.expected.result import ExpectedConductance
-from transport.line_shape import ExactLine
 from transport.spin.rates import DeviceSpin
+from transport.universal.line_shape import ExactLine
 
 # In e²/h: the rms distance of the line from random matrices with spin, once flips matter.
 LINE_ERROR = 0.008

@@ -12,9 +12,9 @@ from billiard.classical.statistics.spin import SpinFluxes, sampled_orbits, spin_
 from billiard.shapes.shape import Shape
 from rmt.common.checks import InputError
 from rmt.common.result import Floats
-from transport.device import Device
+from transport.dot.device import Device
+from transport.dot.spin_orbit import SpinOrbit
 from transport.spin.line import with_spin
-from transport.spin_orbit import SpinOrbit
 
 # Of √area over twice the spin-orbit length. Below the first the coupling does nothing that could be
 # measured, and beyond the last the spin is lost in every flight.

@@ -15,7 +15,7 @@ from billiard.classical.disorder import Disorder, checked_disorder
 from rmt import InputError
 from rmt.common.checks import integer, number, positive
 from rmt.common.result import with_error
-from transport.prediction import DEFAULT_SAMPLES
+from transport.prediction.magnetoconductance import DEFAULT_SAMPLES
 from weakloc.cli.values import level_range
 from weakloc.files.devices.gates import gate_rows
 from weakloc.files.units import quantity

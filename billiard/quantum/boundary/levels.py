@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from billiard.quantum.boundary.run import MAX_BYTES, SETTINGS, Run, Solver, settings_for
-from billiard.quantum.parity import UNSPLIT, Parity
-from billiard.quantum.resolution import COARSEST_SPACING
-from billiard.quantum.window import Request
+from billiard.quantum.differences.parity import UNSPLIT, Parity
+from billiard.quantum.differences.resolution import COARSEST_SPACING
+from billiard.quantum.windows.window import Request
 from billiard.shapes.shape import Shape
 from rmt.common.checks import InputError
 

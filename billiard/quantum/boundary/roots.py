@@ -18,8 +18,8 @@ import math
 import numpy as np
 from scipy.linalg import cholesky, get_blas_funcs, solve_triangular
 
+from billiard.quantum.algebra.lanczos import next_block, project_out
 from billiard.quantum.boundary.basis import Basis, chebyshev_nodes, to_powers
-from billiard.quantum.lanczos import next_block, project_out
 from rmt.common.result import Floats
 from rmt.common.tasks import stop_if_abandoned
 

@@ -20,8 +20,8 @@ from billiard.quantum.boundary.layout import LOWEST_WAVENUMBER, Fineness, WallLa
 from billiard.quantum.boundary.roots import find_roots
 from billiard.quantum.boundary.sector import Sector
 from billiard.quantum.boundary.states import States, states_of
-from billiard.quantum.parity import UNSPLIT, Parity
-from billiard.quantum.problem import MEAN_SPACING
+from billiard.quantum.differences.parity import UNSPLIT, Parity
+from billiard.quantum.differences.problem import MEAN_SPACING
 from billiard.shapes.shape import Shape
 from rmt.common.result import Floats
 

@@ -11,7 +11,7 @@ from itertools import groupby, pairwise
 import numpy as np
 from scipy.optimize import brentq
 
-from billiard.quantum.parity import SIGNS, Parity
+from billiard.quantum.differences.parity import SIGNS, Parity
 from billiard.shapes.pieces import Arc, Curve, Loop, Piece, Segment, as_point
 from billiard.shapes.shape import Shape
 from rmt.common.result import Complexes, Floats

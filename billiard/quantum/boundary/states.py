@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from billiard.quantum.boundary.basis import Basis
-from billiard.quantum.problem import MEAN_SPACING
+from billiard.quantum.differences.problem import MEAN_SPACING
 from rmt.common.result import Complexes, Floats
 
 # In mean spacings. A root with a larger error is a sum of sources that vanishes inside as well.

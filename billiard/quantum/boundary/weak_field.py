@@ -21,7 +21,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from billiard.quantum.boundary.run import Run, Solver
-from billiard.quantum.problem import MEAN_SPACING
+from billiard.quantum.differences.problem import MEAN_SPACING
 from billiard.shapes.shape import Shape
 from rmt.common.result import Floats
 

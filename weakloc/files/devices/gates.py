@@ -14,7 +14,7 @@ from billiard.shapes.pieces import as_point
 from billiard.shapes.shape import Shape
 from rmt import Caveat, InputError
 from rmt.common.result import with_error
-from transport.cavity.contacts import PLATEAU_MIDDLE
+from transport.dot.contacts import PLATEAU_MIDDLE
 from weakloc.files.caveats import announce
 from weakloc.files.devices.schema import ShapeTables
 from weakloc.files.outlines.reader import declared_unit, metal_in_file, sane_numbers

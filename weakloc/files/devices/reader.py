@@ -13,8 +13,8 @@ import billiard
 from rmt import Caveat, InputError
 from rmt.common.result import Result, with_error
 from rmt.common.wording import Wording, worded
-from transport.device import Device
-from transport.spin_orbit import SpinOrbit
+from transport.dot.device import Device
+from transport.dot.spin_orbit import SpinOrbit
 from weakloc.figures import inputs as figures
 from weakloc.files.caveats import announce, gathering
 from weakloc.files.devices.gates import gate_rows, gated_shape, unknown_depletion

@@ -1,0 +1,1 @@
+"""Sparse factorisations and eigensolvers, which know nothing of billiards."""

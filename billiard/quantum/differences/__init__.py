@@ -1,0 +1,1 @@
+"""The wave equation on a square lattice, by finite differences."""

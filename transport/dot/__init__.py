@@ -1,0 +1,1 @@
+"""The description of a dot, and the range in which the theory holds for it."""

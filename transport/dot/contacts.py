@@ -1,0 +1,67 @@
+"""Where a device's contacts are, how wide, and at which energies they keep their channels."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from billiard.classical.contacts.orbits import checked_widths
+from rmt.common.checks import InputError, pair
+from rmt.common.result import Floats
+from transport.dot.device import Device
+
+# k w/π beyond the number of channels for a width that is chosen here: mid-plateau, where the top
+# mode is well open and the next one well closed.
+PLATEAU_MIDDLE = 0.55
+# Energies stay this far, in k w/π, from the opening of a channel, which the lattice shifts.
+THRESHOLD_GAP = 0.1
+# The window spans at most this share of k_F either way, so that k ∝ N^¼ changes by under 4%, and
+# at most this many levels, since a copy's cost grows as their cube.
+WIDEST_WINDOW, MOST_LEVELS = 0.08, 160
+# In k w/π: a window about the middle of a plateau then stays on it.
+CENTRED_REACH = 0.25
+
+
+def contact_widths(device: Device, widths: ArrayLike | None) -> Floats:
+    """In m: those given, if they carry the device's channels, or else suitable ones."""
+    half_wave = math.pi / device.fermi_wavenumber
+    if widths is None:
+        return (np.array(device.channels) + PLATEAU_MIDDLE) * half_wave
+    given = pair("widths", checked_widths(widths), 0, 1)
+    for n, (width, channels) in enumerate(zip(given, device.channels, strict=True)):
+        if math.floor(width / half_wave) != channels:
+            raise InputError(
+                f"contact {n + 1} is {width * 1e9:.4g} nm wide, which gives "
+                f"{math.floor(width / half_wave)} channels and not {channels}; use "
+                f"{channels * half_wave * 1e9:.4g} to {(channels + 1) * half_wave * 1e9:.4g} nm"
+            )
+    return given
+
+
+def wavenumber_window(
+    device: Device, widths: Floats, energy_range: ArrayLike | None, *, centred: bool = False
+) -> tuple[float, float]:
+    """The lowest and highest wavenumber in 1/m, between which no channel opens or closes.
+
+    A real constriction opens its channels gradually, so its window stays `centred` on k_F.
+    """
+    fermi, channels = device.fermi_wavenumber, np.array(device.channels)
+    opens, closes = (channels * math.pi / widths).max(), ((channels + 1) * math.pi / widths).min()
+    if energy_range is not None:
+        low, high = fermi * np.sqrt(pair("energy_range", energy_range, 0))
+        if not opens < low < high < closes:
+            raise InputError(
+                f"energy_range must be two rising shares of the Fermi energy between "
+                f"{(opens / fermi) ** 2:.4g} and {(closes / fermi) ** 2:.4g}, where the contacts "
+                "keep their channels"
+            )
+        return float(low), float(high)
+    reach = fermi * min(WIDEST_WINDOW, MOST_LEVELS / (4 * device.levels))
+    if centred:
+        reach = min(reach, CENTRED_REACH * math.pi / widths.max())
+        return fermi - reach, fermi + reach
+    gap = min(THRESHOLD_GAP * math.pi / widths.min(), (closes - opens) / 3)
+    middle = np.clip(fermi, opens + gap, closes - gap)
+    return float(max(middle - reach, opens + gap)), float(min(middle + reach, closes - gap))

@@ -1,0 +1,294 @@
+"""A quantum dot in laboratory units, and the scales that follow from it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.constants import Boltzmann, e, h, hbar, m_e
+
+from billiard.classical.disorder import Disorder, checked_disorder, unit_disorder
+from rmt.common.checks import InputError, number, numbers, positive
+from rmt.common.result import Result
+from transport.dot.channels import channel_pair, channel_transmissions, entries
+from transport.dot.spin_orbit import SpinOrbit, checked_spin_orbit
+from transport.exact.dip import MAX_CHANNELS
+
+FLUX_QUANTUM = h / e
+CONDUCTANCE_QUANTUM = e * e / h
+# A square millimetre is no ballistic dot, so a larger area was given in some other unit.
+_MAX_AREA = 1e-6
+# Each member of a gate sweep costs one quadrature of about 10 ms.
+_MAX_SWEEP = 2000
+
+
+class Device(Result):
+    """A ballistic quantum dot with two contacts, described in SI units.
+
+    There is no Zeeman splitting.
+
+    Parameters
+    ----------
+    area : float
+        The area of the dot, in m².
+    electrons : float
+        The number of electrons in the dot, which is twice the number of levels below the Fermi
+        energy.
+    channels : (int, int)
+        The numbers N₁ and N₂ of open channels in the two contacts, spin not counted.
+    effective_mass : float
+        The effective mass in electron masses; the default is that of GaAs.
+    dephasing_time : float, optional
+        The dephasing time τ_φ, in s. Give either this or `gamma`; with neither there is no
+        dephasing.
+    gamma : float, optional
+        The dimensionless dephasing rate γ = 2πħ/(d τ_φ), where d is the mean level spacing.
+    transmissions : float or sequence, optional
+        The transmission probabilities T_c of tunnel contacts, above 0 and at most 1. Give one
+        number for all channels, one entry for each contact (a number, or a number for each of its
+        channels), or N₁ + N₂ numbers. They are stored in the last form, or as None if all are 1,
+        which means ideal contacts.
+    sweep_channels : sequence of (int, int), optional
+        The pairs (N₁, N₂) that a gate sweep passes through.
+    sweep_areas : sequence of float, optional
+        The areas that a gate sweep passes through, in m². Predictions and fits average over all
+        combinations of these areas and `sweep_channels`, at fixed density and τ_φ.
+    temperature : float, optional
+        The temperature of the electrons, in K. It averages the conductance over the derivative of
+        the Fermi function, which lowers the fluctuations and leaves the mean as it is. It does not
+        set the dephasing.
+    disorder : billiard.Disorder, optional
+        Impurities and rough walls, with the mean free path in m.
+    spin_orbit : SpinOrbit, optional
+        The Rashba and Dresselhaus terms. Channels and levels still count pairs of spins.
+
+    Warnings
+    --------
+    Here `channels` is the pair (N₁, N₂), whereas `delta_g`, `fwhm` and the other functions of the
+    exact theory take the total M = N₁ + N₂.
+
+    `electrons` counts both spins, as `billiard.Calibration.at` does. `billiard.Kappa.k` takes a
+    level number instead, so give that method the device's `levels`.
+
+    Examples
+    --------
+    A GaAs dot of 0.5 µm² has a level spacing of 14.3 µeV, and a field of 8.27 mT puts one flux
+    quantum through it.
+
+    >>> from scipy.constants import e
+    >>> import transport
+    >>> dot = transport.Device(area=0.5e-12, electrons=2000, channels=(3, 3))
+    >>> print(f"{dot.levels:.0f} {dot.level_spacing / e * 1e6:.1f} {dot.flux(8.27e-3):.2f}")
+    1000 14.3 1.00
+    """
+
+    area: float
+    electrons: float
+    channels: tuple[int, int] = (3, 3)
+    effective_mass: float = 0.067
+    dephasing_time: float | None = None
+    gamma: float | None = None
+    transmissions: Any = None
+    sweep_channels: Any = None
+    sweep_areas: Any = None
+    temperature: float | None = None
+    disorder: Disorder | None = None
+    spin_orbit: SpinOrbit | None = None
+
+    def __post_init__(self) -> None:
+        channels = channel_pair("channels", self.channels)
+        checked = {
+            "area": _area("area", self.area),
+            "electrons": number("electrons", self.electrons, 1),
+            "channels": channels,
+            "effective_mass": number(
+                "effective_mass (in electron masses)", self.effective_mass, 1e-4, 1e4
+            ),
+            "transmissions": channel_transmissions(self.transmissions, channels),
+            "disorder": checked_disorder(self.disorder),
+            "spin_orbit": checked_spin_orbit(self.spin_orbit),
+        }
+        if self.dephasing_time is not None and self.gamma is not None:
+            raise InputError("dephasing_time and gamma are the same quantity; give only one")
+        if self.dephasing_time is not None:
+            checked["dephasing_time"] = positive("dephasing_time", self.dephasing_time)
+        if self.gamma is not None:
+            checked["gamma"] = number("gamma", self.gamma, 0)
+        if self.temperature is not None:
+            checked["temperature"] = number("temperature (in K)", self.temperature, 0, 300)
+        if self.sweep_channels is not None:
+            pairs = entries("sweep_channels", self.sweep_channels)
+            checked["sweep_channels"] = tuple(
+                channel_pair("each of sweep_channels", p) for p in pairs
+            )
+        if self.sweep_areas is not None:
+            areas = entries("sweep_areas", self.sweep_areas)
+            checked["sweep_areas"] = tuple(_area("each of sweep_areas", a) for a in areas)
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        self._check_together()
+
+    def _check_together(self) -> None:
+        unit_disorder(self.disorder, self.area)
+        if self.dephasing_rate + sum(self.channels) > MAX_CHANNELS:
+            raise InputError(
+                f"a dephasing rate γ = {self.dephasing_rate:.3g} leaves no coherence at all; "
+                "check gamma, or that dephasing_time is in seconds"
+            )
+        members = len(self.sweep_channels or [0]) * len(self.sweep_areas or [0])
+        if members > _MAX_SWEEP:
+            raise InputError(f"a gate sweep of {members} settings exceeds {_MAX_SWEEP}; use fewer")
+        if self.sweep_channels and any(len(set(side)) > 1 for side in self._sides()):
+            raise InputError("with sweep_channels, give one transmission for each contact")
+
+    @property
+    def levels(self) -> float:
+        """The number N of levels below the Fermi energy, which is half the electrons."""
+        return self.electrons / 2
+
+    @property
+    def heisenberg_time(self) -> float:
+        """The Heisenberg time `2πħ/d = m*A/ħ` in s, for the level spacing d and the area A."""
+        return self.effective_mass * m_e * self.area / hbar
+
+    @property
+    def level_spacing(self) -> float:
+        """The mean spacing `d = 2πħ²/(m*A)` of the spin-degenerate levels, in J."""
+        return h / self.heisenberg_time
+
+    @property
+    def fermi_wavenumber(self) -> float:
+        """The Fermi wavenumber √(2πn) in 1/m, where n is the density of electrons."""
+        return math.sqrt(2 * math.pi * self.electrons / self.area)
+
+    @property
+    def fermi_velocity(self) -> float:
+        """The Fermi velocity, in m/s."""
+        return hbar * self.fermi_wavenumber / (self.effective_mass * m_e)
+
+    @property
+    def openness(self) -> float:
+        """The dimensionless sum ΣT_c of all transmissions, which is N₁ + N₂ for ideal contacts."""
+        return float(sum(self.transmissions or self.channels))
+
+    @property
+    def dwell_time(self) -> float:
+        """The mean time 2πħ/(d ΣT_c) before an electron leaves through a contact, in s."""
+        return self.heisenberg_time / self.openness
+
+    @property
+    def dephasing_rate(self) -> float:
+        """The dimensionless rate γ, however the dephasing was given; 0 without any."""
+        if self.dephasing_time is not None:
+            return self.heisenberg_time / self.dephasing_time
+        return self.gamma or 0.0
+
+    @property
+    def thermal_energy(self) -> float:
+        """The thermal energy k_B T, in level spacings; 0 if no temperature is given."""
+        return Boltzmann * (self.temperature or 0.0) / self.level_spacing
+
+    @property
+    def relative_disorder(self) -> Disorder | None:
+        """The disorder with its mean free path in units of √area; None for a clean dot."""
+        return unit_disorder(self.disorder, self.area)
+
+    def flux(self, field: Any) -> Any:
+        """Convert a magnetic field to the flux through the dot.
+
+        Parameters
+        ----------
+        field : float or array_like
+            The perpendicular field, in T.
+
+        Returns
+        -------
+        float or ndarray
+            The flux in units of the flux quantum h/e, with the shape of `field`.
+        """
+        return numbers("field", field) * (self.area / FLUX_QUANTUM)
+
+    def cyclotron_radius(self, field: Any) -> Any:
+        """Compute the cyclotron radius of an electron at the Fermi energy.
+
+        Parameters
+        ----------
+        field : float or array_like
+            The perpendicular field, in T. Its sign does not matter.
+
+        Returns
+        -------
+        float or ndarray
+            The radius in m, with the shape of `field`; infinite at zero field.
+        """
+        with np.errstate(divide="ignore", over="ignore"):
+            return hbar * self.fermi_wavenumber / e / np.abs(numbers("field", field))
+
+    def gate_settings(self) -> tuple[Device, ...]:
+        """Return one device for each setting of the gate sweep, or this one if there is none."""
+        if not (self.sweep_channels or self.sweep_areas):
+            return (self,)
+        transmissions = self.transmissions
+        if self.sweep_channels and transmissions:
+            transmissions = tuple(side[0] for side in self._sides())
+        return tuple(
+            replace(
+                resized(self, area),
+                channels=channels,
+                transmissions=transmissions,
+                sweep_channels=None,
+                sweep_areas=None,
+            )
+            for area in self.sweep_areas or (self.area,)
+            for channels in self.sweep_channels or (self.channels,)
+        )
+
+    def _sides(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        given = self.transmissions or ()
+        return given[: self.channels[0]], given[self.channels[0] :]
+
+    def summary(self) -> list[tuple[str, str]]:
+        rows = [
+            ("area", f"{self.area * 1e12:.4g} µm²"),
+            ("electrons", f"{self.electrons:.0f}"),
+            ("channels", "{} + {}".format(*self.channels)),
+            ("level spacing", f"{self.level_spacing / e * 1e6:.3g} µeV"),
+            ("dwell time", f"{self.dwell_time * 1e12:.3g} ps"),
+        ]
+        if self.transmissions:
+            rows.append(("transmissions", ", ".join(f"{t:.3g}" for t in self.transmissions)))
+        if rate := self.dephasing_rate:
+            time = self.heisenberg_time / rate
+            rows.append(("dephasing", f"γ = {rate:.3g}, τ_φ = {time * 1e9:.3g} ns"))
+        if self.temperature:
+            rows.append(("temperature", f"{self.temperature * 1e3:.4g} mK"))
+        if self.disorder:
+            rows.append(("disorder", self.disorder.scaled(1e6).in_words(" µm")))
+        if self.spin_orbit:
+            length = 1e6 * self.spin_orbit.length(self.effective_mass)
+            rows += [*self.spin_orbit.summary(), ("spin-orbit length", f"{length:.3g} µm")]
+        if self.sweep_channels or self.sweep_areas:
+            rows.append(("gate sweep", f"{len(self.gate_settings())} settings"))
+        return rows
+
+
+def resized(device: Device, area: float) -> Device:
+    """The device with another area, at the same density and τ_φ."""
+    ratio = area / device.area
+    gamma = device.gamma and device.gamma * ratio
+    return replace(device, area=area, electrons=device.electrons * ratio, gamma=gamma)
+
+
+def _area(name: str, value: Any) -> float:
+    if positive(name, value) > _MAX_AREA:
+        raise InputError(f"{name} is {value:g} m², too large for a dot; 0.5 µm² is 0.5e-12 m²")
+    return float(value)
+
+
+def require_device(device: Any) -> Device:
+    """`device`, if it is one."""
+    if not isinstance(device, Device):
+        raise InputError(f"device must be a transport.Device, not a {type(device).__name__}")
+    return device

@@ -1,0 +1,1 @@
+"""The predicted conductance of a device: its mean, and its fluctuations."""

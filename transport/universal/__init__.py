@@ -1,0 +1,1 @@
+"""A device's mean conductance in random-matrix theory."""
