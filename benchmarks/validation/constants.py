@@ -14,12 +14,12 @@ from scipy.interpolate import CubicSpline
 from scipy.optimize import minimize
 from scipy.special import logsumexp
 from scipy.stats import multivariate_normal
+from transport.expected.correction import CHANCES, LEAST_NOISE, SCALES, Constants, Prior
 
 from benchmarks.validation import dots
 from benchmarks.validation.waves import simulated
 from rmt.theory.dip import lorentzian_profile, measure_dip
 from transport.expected.cases import cases_of
-from transport.expected.correction import CHANCES, LEAST_NOISE, SCALES, Constants, Prior
 from transport.expected.estimate import orbit_curves
 from transport.universal.profile import universal_profile
 

@@ -25,10 +25,11 @@ from scipy.interpolate import CubicSpline
 
 import billiard
 import transport
-from transport.fitting.joint import LOG_K, LOG_STRENGTH, SHARED, JointFit
-from transport.fitting.options import FitOptions
+from transport.fitting.model import DipModel
+from transport.fitting.solver import LOG_STRENGTH, Fit, Held, SpinModel
 from transport.fitting.traces import prepare
 from transport.fluctuations.matrices import Energies, conductances, energy_step, two_parts
+from transport.spin.rates import DeviceSpin
 
 DEVICE, K = transport.Device(area=0.5e-12, electrons=2000, channels=(2, 2)), 5.8
 FIELD, OFFSET = np.linspace(-8e-3, 8e-3, 81), 2e-4
@@ -149,8 +150,8 @@ def series_pulls(number: int, noisy: Any = with_noise) -> dict[str, Any]:
 
 
 @cache
-def spin_setting(strength: float) -> tuple[FitOptions, np.ndarray]:
-    """The fit's options, which take seconds to prepare, and the means from other orbits."""
+def spin_setting(strength: float) -> tuple[DipModel, SpinModel, float, np.ndarray]:
+    """The fit's models, which take seconds to prepare, the true k, and the true means."""
     known = billiard.calibrate(billiard.asymmetric_stadium(), method="semiclassical")
     rashba = strength / math.sqrt(DEVICE.area) * hbar**2 / (DEVICE.effective_mass * m_e)
     coupled = replace(DEVICE, spin_orbit=transport.SpinOrbit(rashba=rashba))
@@ -158,22 +159,23 @@ def spin_setting(strength: float) -> tuple[FitOptions, np.ndarray]:
         transport.magnetoconductance(replace(coupled, gamma=gamma), known, field=FIELD - OFFSET)
         for gamma in gammas()
     )
-    options = FitOptions.checked(DEVICE, calibration=known, spin_orbit=True)
-    return options, np.array([curve.g for curve in curves])
+    coupling = DeviceSpin(DEVICE, known.shape, 0)
+    spin, k = SpinModel(coupling, coupling.by_strength()), known.at(DEVICE.electrons).k
+    return DipModel(DEVICE), spin, k, np.array([curve.g for curve in curves])
 
 
 def spin_pulls(number: int, sweeps: int = len(TEMPERATURES)) -> dict[str, Any]:
     """A split dip, a flat top and a peak in turn."""
     strength = (0.8, 1.1, 1.5)[number % 3]
-    options, means = spin_setting(strength)
+    model, spin, k, means = spin_setting(strength)
     traces = [
         prepare(FIELD, g, None, 0, None) for g in with_noise(means, np.random.default_rng(number))
     ]
-    fit = JointFit(options.model, traces[:sweeps], options.degree, options.held, options.spin)
-    coherences = [options.model.coherence(gamma) for gamma in gammas()[:sweeps]]
+    fit = Fit(model, traces[:sweeps], 1, Held(), spin)
+    coherences = [model.coherence(gamma) for gamma in gammas()[:sweeps]]
     return {
-        "k": (fit.x[LOG_K] - math.log(options.known.k)) / fit.error(lambda x: x[LOG_K]),
-        "γ": (fit.x[SHARED:] - coherences) / fit.coherence_errors,
+        "k": math.log(fit.k(fit.x) / k) / fit.error(lambda x: math.log(fit.k(x))),
+        "γ": (fit.coherences - coherences) / fit.coherence_errors,
         "spin-orbit length": (fit.x[LOG_STRENGTH] - math.log(strength))
         / fit.error(lambda x: x[LOG_STRENGTH]),
     }

@@ -1,9 +1,10 @@
-"""The base of every result: it compares by value and prints as a short table."""
+"""The base of every result: it compares by value and shows as a short table."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass, fields
+from html import escape
 from typing import Any, dataclass_transform
 
 import numpy as np
@@ -49,9 +50,21 @@ class Result:
         return [(name, _brief(value)) for name, value in _items(self) if name != "warnings"]
 
     def __repr__(self) -> str:
-        rows = self.summary() + [("warning", str(w)) for w in getattr(self, "warnings", ())]
+        rows = self._rows()
         width = max((len(label) for label, _ in rows), default=0)
         return "\n".join([type(self).__name__] + [f"  {a:<{width}}  {b}" for a, b in rows])
+
+    def _repr_html_(self) -> str:
+        """The same rows as a table, which a notebook shows."""
+        left = 'style="text-align: left"'
+        rows = "".join(
+            f"<tr><th {left}>{escape(label)}</th><td {left}>{escape(value)}</td></tr>"
+            for label, value in self._rows()
+        )
+        return f"<table><caption {left}>{type(self).__name__}</caption>{rows}</table>"
+
+    def _rows(self) -> list[tuple[str, str]]:
+        return self.summary() + [("warning", str(w)) for w in getattr(self, "warnings", ())]
 
     def __eq__(self, other: object) -> bool:
         return type(self) is type(other) and _same(dict(_items(self)), dict(_items(other)))

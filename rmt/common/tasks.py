@@ -10,7 +10,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, as_completed
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from typing import Any, Protocol, TypeVar
@@ -34,6 +34,7 @@ class TaskStore(Protocol):
 @dataclass(frozen=True)
 class _Setting:
     store: TaskStore | None = None
+    results: TaskStore | None = None
     progress: Progress | None = None
     threads: int | None = None
     stops: tuple[threading.Event, ...] = ()
@@ -44,7 +45,10 @@ _SETTING: ContextVar[_Setting] = ContextVar("tasks", default=_Setting())  # noqa
 
 @contextmanager
 def task_setting(**changes: Any) -> Iterator[None]:
-    """Within the block, tasks use this `store`, `progress(label, done, total)` or `threads`."""
+    """Within the block, tasks use this `store`, `progress(label, done, total)` or `threads`.
+
+    Whatever is `remembered` goes to the store `results`.
+    """
     token = _SETTING.set(replace(_SETTING.get(), **changes))
     try:
         yield
@@ -109,6 +113,20 @@ def run_tasks(
             for future in futures:
                 future.cancel()
     return [done[position] for position in range(len(tasks))]
+
+
+def remembered(
+    function: Callable[..., T], *arguments: Any, executor: Executor | None, **keywords: Any
+) -> T:
+    """Call `function`, unless the store of results already holds its value for these arguments."""
+    store, key = _SETTING.get().results, (arguments, keywords)
+    if store is not None:
+        with suppress(KeyError):
+            return store.get(function, key)
+    value = function(*arguments, **keywords, executor=executor)
+    if store is not None:
+        store.put(function, key, value)
+    return value
 
 
 @contextmanager

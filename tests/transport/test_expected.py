@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from transport.expected.correction import Prior, corrected
 
 import billiard
 import transport
@@ -18,7 +19,6 @@ from rmt import InputError
 from rmt.common.tasks import task_setting
 from rmt.theory.dip import lorentzian_profile, measure_dip, no_single_dip
 from transport.expected.cases import cases_of
-from transport.expected.correction import Prior, corrected
 from transport.expected.estimate import GRID, orbit_curves
 from transport.expected.waves import FIELDS
 from transport.universal.profile import universal_profile

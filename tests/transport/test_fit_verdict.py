@@ -11,7 +11,7 @@ import transport
 from transport import fit_trace
 from transport.fitting.alternatives import judge
 from transport.fitting.diagnosis import poor_fit
-from transport.fitting.solver import Held, Solution
+from transport.fitting.solver import Fit, Held
 from transport.fitting.traces import prepare
 
 DOT = transport.Device(area=0.5e-12, electrons=2000, gamma=2)
@@ -100,11 +100,14 @@ class Gaussian:
 
     limit = 3.0
 
-    def profile(self, x, coherence):
-        return 0.4 * np.exp(-np.square(x))
+    def depth_error(self, coherence):
+        return 0.0
 
     def dip(self, x, coherence):
-        return coherence * self.profile(x, coherence)
+        return 0.4 * coherence * np.exp(-np.square(x))
+
+    def k_times_width(self, coherence):
+        return 1.0
 
     def fwhm(self, width, coherence):
         return 2 * np.sqrt(np.log(2)) * width
@@ -115,7 +118,6 @@ class Gaussian:
 def test_the_verdict_holds_for_another_line_shape(coherence, offset, curvature):
     field, model = BOTH[::4], Gaussian()
     g = trace(field, 0, (0, 0, curvature)) - model.dip((field - offset) / 1.5e-3, coherence)
-    fit = Solution(model, prepare(field, g, None, 0, None), 1, Held(), None)
-    fit.estimate_errors(Held())
-    text = "".join(warning.message for warning in poor_fit(judge(fit), Held()))
+    fit = Fit(model, [prepare(field, g, None, 0, None)], 1, Held())
+    text = "".join(warning.message for warning in poor_fit(judge(fit), Held(), [""]))
     assert ("peak" in text, "quadratic" in text) == (coherence < 0, curvature != 0)

@@ -17,6 +17,9 @@ ENERGY_STEP, THERMAL_ENERGY_STEP = 1.5, 0.5
 # k h, with six nodes to a wavelength. It acts as a slightly different wall would.
 DEFAULT_STEP = 1.0
 FEWEST_ENERGIES = 16
+# A simulation numbers its copies from 0 up to this. The expected curve's copies follow, so that the
+# two are independent even with the same seed.
+MOST_COPIES = 10_000
 
 
 def energies_needed(device: Device, levels: float) -> int:
@@ -35,11 +38,11 @@ def simulate_copy(
     ensemble: Ensemble,
     wavenumbers: Floats,
     fluxes: Floats,
-    gamma: float,
+    gamma: float | Floats,
     distortions: int,
     number: int,
 ) -> dict[str, np.ndarray]:
-    """g [flux, wavenumber] of one copy: a single task."""
+    """The `conductances` of one copy: a single task."""
     interior, seed = ensemble.interior(number, wavenumbers.mean()), (ensemble.seed, number, 1)
     g, drift = conductances(
         interior, wavenumbers, fluxes, gamma=gamma, distortions=distortions, seed=seed

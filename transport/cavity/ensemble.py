@@ -20,7 +20,8 @@ from rmt.common.result import Complexes, Floats
 from transport.cavity.constrictions import Constrictions
 from transport.cavity.geometry import Cavity, alignment, turn_to_axes, with_stubs
 from transport.cavity.interior import Interior
-from transport.cavity.potentials import OwnPotential, total_potential
+from transport.cavity.potentials import total_potential
+from transport.dot.potential import OwnPotential
 
 # Contacts move by up to this share of their width, which `choose_contacts` leaves room for.
 DEFAULT_SHIFT = 0.3
@@ -100,8 +101,8 @@ class Ensemble:
         """The unchanged dot with its stubs. Contacts that do not fit are refused."""
         return self._cavity(Member(self.shape, self.positions, 0.0, 0.0)).outline
 
-    def member(self, number: int, *, fitted: bool = True) -> Member:
-        """No two copies are alike. Orbits need only openings, and so no `fitted` leads."""
+    def member(self, number: int) -> Member:
+        """One copy, whose leads fit its wall. No two copies are alike."""
         generator = np.random.default_rng([self.seed, number])
         for share in np.repeat(REDUCTIONS, DRAWS):
             positions = self.positions + share * self.shifts * generator.uniform(-1, 1, 2)
@@ -114,8 +115,7 @@ class Ensemble:
                 positions = positions_on(shape, mouths.mean(axis=1))
             member = Member(shape, positions, *stretch)
             try:
-                if fitted:
-                    self._cavity(member)
+                self._cavity(member)
             except InputError:
                 continue
             return member
@@ -123,6 +123,16 @@ class Ensemble:
             "the leads fit the wall only as it is, and no changed copy of it; move them away from "
             "the corners and from each other, or lower the shifts and the strain"
         )
+
+    def shifted_positions(self, number: int) -> Floats:
+        """A copy's contacts on the unstretched `shape`, which is all that orbits need.
+
+        A small strain hardly changes their statistics, but would turn arcs into slower curves.
+        """
+        if self.constrictions is not None:
+            return positions_on(self.shape, self.constrictions.mouths.mean(axis=1))
+        generator = np.random.default_rng([self.seed, number])
+        return (self.positions + self.shifts * generator.uniform(-1, 1, 2)) % 1
 
     def interior(self, number: int, wavenumber: float) -> Interior:
         """A copy on the lattice."""

@@ -10,8 +10,9 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from billiard.quantum.differences.problem import MEAN_SPACING, LatticeProblem, Potential
-from billiard.quantum.differences.resolution import check_size, coarsest_spacing
+from billiard.quantum.differences.resolution import coarsest_spacing
 from billiard.shapes.shape import Shape
+from rmt.common.checks import number
 from rmt.common.result import Complexes, Floats, Ints
 from rmt.common.tasks import stop_if_abandoned
 from transport.cavity.geometry import SAGITTA, STUB_LENGTH, Cavity, Stub, with_stubs
@@ -29,19 +30,12 @@ NEGLIGIBLE_TUNNELLING = 1e-3
 def spacing_for(
     shape: Shape, widths: Floats, wavenumber: float, step: float, flux: float = 0.0
 ) -> float:
-    """The lattice spacing at unit area; refuses a lattice that would not fit in memory."""
+    """The lattice spacing at unit area that resolves the waves, the shape and the leads."""
     # A lattice cannot tell fluxes apart that differ by a quantum in each cell, so it must resolve
     # the lowest Landau level too.
     wavenumber = max(wavenumber, math.sqrt(2 * math.pi * abs(flux)))
-    spacing = usual_spacing(shape, widths, wavenumber, step)
-    check_size(spacing, 0)
-    return spacing
-
-
-def usual_spacing(shape: Shape, widths: Floats, wavenumber: float, step: float) -> float:
-    """The lattice spacing at unit area that resolves the waves, the shape and the leads."""
     usual = min(REFERENCE_STEP / wavenumber, coarsest_spacing(shape), widths.min() / FEWEST_ACROSS)
-    return float(usual * step / REFERENCE_STEP)  # so that a smaller step always refines
+    return float(usual * number("step", step, *STEP_RANGE) / REFERENCE_STEP)
 
 
 class Interior(LatticeProblem):

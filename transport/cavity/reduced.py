@@ -90,38 +90,44 @@ def conductances(
     wavenumbers: Floats,
     fluxes: Floats,
     *,
-    gamma: float = 0.0,
+    gamma: float | Floats = 0.0,
     distortions: int = 0,
     seed: tuple[int, ...] = (0,),
 ) -> tuple[Floats, float]:
     """g [flux, wavenumber], and how far its mean moves with a smaller basis at the last flux.
 
-    The `wavenumbers` rise. Number j feels the random potential j mod `distortions`, if any.
+    The `wavenumbers` rise. Number j feels the random potential j mod `distortions`, if any. An
+    array of rates `gamma` shares most of the work, and gives g [flux, γ, wavenumber].
     """
     distinct, rows = np.unique(np.abs(fluxes), return_inverse=True)  # g is even in the flux
     groups = np.ceil((distinct - REACH) / (2 * REACH))
     transverse, leads = interior.transverse_waves(wavenumbers.max())
     traces = [slice(n, None, distortions or 1) for n in range(distortions or 1)]
-    modes = [LeadModes.of(leads, interior.energies(wavenumbers[part]).real) for part in traces]
-    g, potentials = np.empty((len(distinct) + 1, len(wavenumbers))), None
+    rates = np.atleast_1d(gamma)
+    energies = [
+        np.concatenate([interior.energies(wavenumbers[part], rate) for rate in rates])
+        for part in traces
+    ]
+    modes = [LeadModes.of(leads, each.real) for each in energies]
+    g, potentials = np.empty((len(distinct) + 1, len(rates), len(wavenumbers))), None
     for group in np.unique(groups):
         chosen = np.flatnonzero(groups == group)
         anchor = distinct[chosen[[0, -1]]].mean() if group > 0 else 0.0
         reach = distinct[chosen[-1]] - anchor
         reduced = ReducedInterior(interior, transverse, wavenumbers, anchor, reach)
         if distortions:
-            channels = (modes[0].steps[0].imag > 0).sum() + gamma
+            channels = (modes[0].steps[0].imag > 0).sum() + rates.min()
             potentials = Distortions(interior, reduced.vectors, wavenumbers[0] ** 2, channels)
         cases = [(int(row), distinct[row], 1.0) for row in chosen]
         if group == groups[-1]:
             cases.append((len(distinct), distinct[-1], CHECKED_MARGIN))
         for n, (part, lead_modes) in enumerate(zip(traces, modes, strict=True)):
             potential = potentials.draw(np.random.default_rng([*seed, n])) if potentials else None
-            energies = interior.energies(wavenumbers[part], gamma)
             for row, flux, margin in cases:
-                green = reduced.green(energies, flux, potential, margin)
-                g[row, part] = lead_modes.conductance(lead_modes.opened(green))
-    return g[rows], float((g[-1] - g[-2]).mean())
+                green = reduced.green(energies[n], flux, potential, margin)
+                values = lead_modes.conductance(lead_modes.opened(green))
+                g[row, :, part] = values.reshape(len(rates), -1)
+    return g[rows] if np.ndim(gamma) else g[rows, 0], float((g[-1] - g[-2]).mean())
 
 
 def direct_conductance(

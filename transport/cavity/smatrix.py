@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 
 from billiard.classical.contacts.orbits import checked_widths
 from billiard.classical.disorder import Disorder, unit_disorder
+from billiard.quantum.differences.resolution import check_size
 from billiard.shapes.shape import Shape, checked_shape
 from rmt.common.checks import DEFAULT_SEED, integer, number, pair, positive
 from rmt.common.result import Caveat, Complexes, Result
 from transport.cavity.ensemble import Ensemble
-from transport.cavity.interior import REFERENCE_STEP, STEP_RANGE, spacing_for
-from transport.cavity.potentials import OwnPotential
+from transport.cavity.interior import REFERENCE_STEP, spacing_for
+from transport.dot.potential import OwnPotential
 from transport.figures import matrices as figures
 
 if TYPE_CHECKING:
@@ -129,8 +130,9 @@ def smatrix(
     sizes = np.array([positive("each width", w) for w in checked_widths(widths).tolist()]) / size
     k, unit = positive("wavenumber", wavenumber) * size, shape.normalized()
     own = None if potential is None else OwnPotential.checked(potential, shape, size, size**-2)
-    step, fastest = number("step", step, *STEP_RANGE), own.fastest(unit, k) if own else k
+    fastest = own.fastest(unit, k) if own else k
     spacing = spacing_for(unit, sizes, fastest, step, number("flux", flux))
+    check_size(spacing, 0)
     alone = Ensemble.around(
         unit, places, sizes, spacing=spacing, seed=integer("seed", seed), shifts=0 * sizes, strain=0
     )

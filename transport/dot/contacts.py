@@ -7,7 +7,6 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from billiard.classical.contacts.orbits import checked_widths
 from rmt.common.checks import InputError, pair
 from rmt.common.result import Floats
 from transport.dot.device import Device
@@ -24,12 +23,15 @@ WIDEST_WINDOW, MOST_LEVELS = 0.08, 160
 CENTRED_REACH = 0.25
 
 
-def contact_widths(device: Device, widths: ArrayLike | None) -> Floats:
-    """In m: those given, if they carry the device's channels, or else suitable ones."""
+def contact_widths(device: Device) -> Floats:
+    """The widths in m: the device's own, if they carry its channels, or else suitable ones.
+
+    With a potential it is that, and not the leads' widths, which sets the channels.
+    """
     half_wave = math.pi / device.fermi_wavenumber
-    if widths is None:
+    if device.widths is None or device.potential is not None:
         return (np.array(device.channels) + PLATEAU_MIDDLE) * half_wave
-    given = pair("widths", checked_widths(widths), 0, 1)
+    given = pair("widths", device.widths, 0, 1)
     for n, (width, channels) in enumerate(zip(given, device.channels, strict=True)):
         if math.floor(width / half_wave) != channels:
             raise InputError(

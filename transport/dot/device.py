@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from dataclasses import field, replace
 from typing import Any
 
 import numpy as np
 from scipy.constants import Boltzmann, e, h, hbar, m_e
 
+from billiard.classical.contacts.orbits import checked_widths
 from billiard.classical.disorder import Disorder, checked_disorder, unit_disorder
-from rmt.common.checks import InputError, number, numbers, positive
-from rmt.common.result import Result
+from billiard.shapes.shape import Shape, checked_shape
+from rmt.common.checks import InputError, number, numbers, pair, positive
+from rmt.common.result import Result, with_error
 from transport.dot.channels import channel_pair, channel_transmissions, entries
+from transport.dot.potential import checked_potential
 from transport.dot.spin_orbit import SpinOrbit, checked_spin_orbit
 from transport.exact.dip import MAX_CHANNELS
 
@@ -22,12 +25,15 @@ CONDUCTANCE_QUANTUM = e * e / h
 _MAX_AREA = 1e-6
 # Each member of a gate sweep costs one quadrature of about 10 ms.
 _MAX_SWEEP = 2000
+# k ∝ N^¼ is about 10 in real dots; these bounds only keep t = (k f)² a finite number.
+_K_RANGE = (1e-9, 1e9)
 
 
 class Device(Result):
     """A ballistic quantum dot with two contacts, described in SI units.
 
-    There is no Zeeman splitting.
+    It is all that `magnetoconductance`, `simulate` and the fits need to know of a dot. Without a
+    `shape` it has only the universal curve of random-matrix theory. There is no Zeeman splitting.
 
     Parameters
     ----------
@@ -63,6 +69,25 @@ class Device(Result):
         Impurities and rough walls, with the mean free path in m.
     spin_orbit : SpinOrbit, optional
         The Rashba and Dresselhaus terms. Channels and levels still count pairs of spins.
+    shape : billiard.Shape, optional
+        The dot's walls, in any unit; they are scaled to `area`.
+    positions : (float, float), optional
+        The centres of the contacts, as fractions of the outer wall; see `billiard.Shape.wall_at`.
+        A `billiard.GatedDot` needs none, since its openings are the contacts. For other shapes
+        without them, predictions and fits average over plausible positions, and a simulation
+        chooses a pair that avoids direct paths.
+    widths : float or (float, float), optional
+        The widths of the contacts, in m. By default they suit the `channels`.
+    potential : callable or tuple of array_like, optional
+        The potential V inside the shape, for soft walls, in J from the bottom of the band. Give a
+        function of the arrays x and y, or a grid (x, y, V) with V indexed by [x, y]. Here x and y
+        are the shape's coordinates at its true size, in m. V then sets the channels, and the leads
+        may have any width. Only `simulate` feels it. A saved device keeps a grid, but no function.
+    k : float, optional
+        The dimensionless coefficient of √t = k × flux at the Fermi energy, if it is known.
+        Otherwise the shape is calibrated when k is needed.
+    k_error : float, optional
+        The standard error of `k`.
 
     Warnings
     --------
@@ -96,6 +121,12 @@ class Device(Result):
     temperature: float | None = None
     disorder: Disorder | None = None
     spin_orbit: SpinOrbit | None = None
+    shape: Shape | None = None
+    positions: Any = None
+    widths: Any = None
+    potential: Any = field(default=None, metadata={"may_be_function": True})
+    k: float | None = None
+    k_error: float | None = None
 
     def __post_init__(self) -> None:
         channels = channel_pair("channels", self.channels)
@@ -126,11 +157,30 @@ class Device(Result):
         if self.sweep_areas is not None:
             areas = entries("sweep_areas", self.sweep_areas)
             checked["sweep_areas"] = tuple(_area("each of sweep_areas", a) for a in areas)
-        for name, value in checked.items():
+        if self.k is not None:
+            checked["k"] = checked_k(self.k)
+        if self.k_error is not None:
+            checked["k_error"] = number("k_error", self.k_error, 0)
+        for name, value in (checked | self._checked_geometry()).items():
             object.__setattr__(self, name, value)
         self._check_together()
 
+    def _checked_geometry(self) -> dict[str, Any]:
+        checks: dict[str, Any] = {
+            "positions": lambda given: tuple(pair("positions", given, 0, 1).tolist()),
+            "widths": lambda given: tuple(checked_widths(given).tolist()),
+            "potential": checked_potential,
+        }
+        given = {name: value for name in checks if (value := getattr(self, name)) is not None}
+        if self.shape is not None:
+            checked_shape(self.shape)
+        elif given:
+            raise InputError(f"only a dot with walls has {' and '.join(given)}; give `shape` too")
+        return {name: checks[name](value) for name, value in given.items()}
+
     def _check_together(self) -> None:
+        if self.k is None and self.k_error is not None:
+            raise InputError("k_error is the error of k; give k too")
         unit_disorder(self.disorder, self.area)
         if self.dephasing_rate + sum(self.channels) > MAX_CHANNELS:
             raise InputError(
@@ -238,6 +288,7 @@ class Device(Result):
                 resized(self, area),
                 channels=channels,
                 transmissions=transmissions,
+                widths=self.widths if channels == self.channels else None,
                 sweep_channels=None,
                 sweep_areas=None,
             )
@@ -251,12 +302,21 @@ class Device(Result):
 
     def summary(self) -> list[tuple[str, str]]:
         rows = [
+            *([("shape", self.shape.name)] if self.shape else []),
             ("area", f"{self.area * 1e12:.4g} µm²"),
             ("electrons", f"{self.electrons:.0f}"),
             ("channels", "{} + {}".format(*self.channels)),
             ("level spacing", f"{self.level_spacing / e * 1e6:.3g} µeV"),
             ("dwell time", f"{self.dwell_time * 1e12:.3g} ps"),
         ]
+        if self.positions:
+            rows.append(
+                ("contact positions", "{:.4g} and {:.4g} of the wall".format(*self.positions))
+            )
+        if self.widths:
+            rows.append(("contact widths", " and ".join(f"{w * 1e9:.4g} nm" for w in self.widths)))
+        if self.k is not None:
+            rows.append(("given k", with_error(self.k, self.k_error)))
         if self.transmissions:
             rows.append(("transmissions", ", ".join(f"{t:.3g}" for t in self.transmissions)))
         if rate := self.dephasing_rate:
@@ -275,10 +335,27 @@ class Device(Result):
 
 
 def resized(device: Device, area: float) -> Device:
-    """The device with another area, at the same density and τ_φ."""
+    """The device with another area, at the same density and τ_φ. Its k is not known."""
     ratio = area / device.area
     gamma = device.gamma and device.gamma * ratio
-    return replace(device, area=area, electrons=device.electrons * ratio, gamma=gamma)
+    electrons = device.electrons * ratio
+    return replace(device, area=area, electrons=electrons, gamma=gamma, k=None, k_error=None)
+
+
+def dephased(device: Device, gamma: float) -> Device:
+    """The device with this dephasing rate in place of its own."""
+    return replace(device, dephasing_time=None, gamma=gamma)
+
+
+def walls_of(device: Device) -> Shape:
+    """The device's shape, for what cannot do without one."""
+    if device.shape is None:
+        raise InputError("the device has no walls; give it a `shape`")
+    return device.shape
+
+
+def checked_k(k: Any) -> float:
+    return number("k", positive("k", k), *_K_RANGE)
 
 
 def _area(name: str, value: Any) -> float:
@@ -287,8 +364,14 @@ def _area(name: str, value: Any) -> float:
     return float(value)
 
 
-def require_device(device: Any) -> Device:
-    """`device`, if it is one."""
+def whole_dot(device: Any, shape: Shape | None, **parts: Any) -> Device:
+    """The `device` with the shape and the other `parts` that a public function was given beside it.
+
+    Contacts belong to a shape, so a `shape` that is given here replaces the device's contacts too.
+    """
     if not isinstance(device, Device):
         raise InputError(f"device must be a transport.Device, not a {type(device).__name__}")
-    return device
+    changes = {name: part for name, part in parts.items() if part is not None}
+    if shape is not None:
+        changes = {"shape": shape, "positions": None, "widths": None} | changes
+    return replace(device, **changes) if changes else device

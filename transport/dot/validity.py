@@ -1,17 +1,15 @@
-"""Where the universal theory stops, and what a calibration says about a device."""
+"""Where the universal theory stops."""
 
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from concurrent.futures import Executor
 
-from billiard.calibration import Calibration
-from billiard.calibration.disordered import CLEAN_LEVELS, disordered_calibration
-from billiard.classical.disorder import Disorder
-from billiard.classical.tracing.displacement import SMOOTHED_WALL
-from rmt.common.checks import InputError, number, positive
+from billiard.classical import chaos
 from rmt.common.result import Caveat
-from transport.dot.device import Device
+from rmt.common.tasks import remembered
+from transport.dot.device import Device, walls_of
+from transport.dot.gated import partial_channels
 
 SHORT_ORBITS = (
     "The universal curve ignores short orbits, which change the depth and width of a real dip "
@@ -19,8 +17,6 @@ SHORT_ORBITS = (
 )
 # An orbit then turns by 1/3 rad in crossing the dot, and κ of straight orbits no longer applies.
 _LEAST_RADIUS_IN_SIZES = 3.0
-# k ∝ N^¼ is about 10 in real dots; these bounds only keep t = (k f)² a finite number.
-_K_RANGE = (1e-9, 1e9)
 # A mean free path of five wavelengths has k_F l = 31, where a sheet's own weak localization begins
 # to change its conductance by a tenth. Two collisions must also lie a wavelength apart.
 _LEAST_PATH_IN_WAVELENGTHS = 5.0
@@ -28,56 +24,30 @@ _LEAST_PATH_IN_WAVELENGTHS = 5.0
 _MOST_SHEET_SHARE = 0.1
 
 
-class Coefficient(NamedTuple):
-    """k at a device's Fermi energy, with what its calibration knows besides."""
-
-    k: float
-    k_error: float
-    settling_time: float | None = None
-    warnings: tuple[Caveat, ...] = ()
-
-
-def coefficient(
-    device: Device, calibration: Calibration | float, k_error: float | None = None
-) -> Coefficient:
-    """Scale a calibration to the device, or take a plain number as k at its Fermi energy.
-
-    The error from a calibration includes the finite-size error at the device's own level.
-    """
-    if not isinstance(calibration, Calibration):
-        k = number("k", positive("k", calibration), *_K_RANGE)
-        return Coefficient(k, number("k_error", 0.0 if k_error is None else k_error, 0))
-    if k_error is not None:
-        raise InputError("k_error goes with a plain k; a calibration brings its own error")
-    calibration = with_own_disorder(calibration, device)
-    if calibration.k is None:
-        reasons = ", ".join(w.code for w in calibration.warnings if w.code != SMOOTHED_WALL)
-        raise InputError(
-            f"this shape has no k ({reasons}), so the universal curve does not apply; "
-            "use a chaotic shape, or give k yourself"
-        )
-    estimate = calibration.at(device.electrons)
-    settling_time = calibration.kappa.settling_time
-    warnings = tuple(w for w in estimate.warnings if w.code != CLEAN_LEVELS)
-    return Coefficient(estimate.k, estimate.k_error, settling_time, warnings)
+def dot_warnings(device: Device, seed: int, executor: Executor | None) -> tuple[Caveat, ...]:
+    """Warnings about the dot itself, whichever curve is taken for it."""
+    soft = (
+        "Only a simulation feels the device's potential. This result is that of the shape's hard "
+        "walls, and soft walls can double the width of the dip; check it with `simulate`."
+    )
+    found = strong_disorder(device) + partial_channels(device)
+    found += () if device.potential is None else (Caveat("hard-wall-theory", soft),)
+    if (disorder := device.relative_disorder) is None or device.shape is None:
+        return found
+    memory, lifetime = disorder.memory(device.shape.normalized()), coherent_lifetime(device)
+    if memory < lifetime or is_chaotic(device, seed, executor):
+        return found
+    message = (
+        f"The clean shape is not chaotic, and its disorder takes a length of {memory:.3g} "
+        f"√area to mix the orbits, while they stay for {lifetime:.3g}. The universal curve "
+        "does not apply, and the expected one is rough; check it with `weakloc simulate`."
+    )
+    return (*found, Caveat("weak-disorder", message))
 
 
-def with_own_disorder(calibration: Calibration, device: Device) -> Calibration:
-    """The calibration, made anew from the orbits if the device has another disorder."""
-    own, known = device.relative_disorder, calibration.kappa.disorder
-    if own is None and known is not None:
-        raise InputError(
-            "the calibration has disorder and the device has none; give the Device its "
-            "`disorder`, or calibrate the clean shape"
-        )
-    if own is None or (known is not None and _alike(own, known)):
-        return calibration
-    return disordered_calibration(calibration.shape, own, calibration.levels, seed=calibration.seed)
-
-
-def _alike(a: Disorder, b: Disorder) -> bool:
-    same_path = math.isclose(a.collision_length, b.collision_length, rel_tol=1e-6)
-    return same_path and (a.scattering, a.specularity) == (b.scattering, b.specularity)
+def is_chaotic(device: Device, seed: int, executor: Executor | None) -> bool:
+    """Whether the device's shape is chaotic without any disorder."""
+    return remembered(chaos, walls_of(device), seed=seed, executor=executor).chaotic
 
 
 def strong_disorder(device: Device) -> tuple[Caveat, ...]:

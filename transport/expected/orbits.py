@@ -1,4 +1,4 @@
-"""The semiclassical conductance of one case, from the orbits between its contacts.
+"""The semiclassical conductance of a device, from the orbits between its contacts.
 
 An orbit of length ℓ stays coherent with the chance s = exp(−ℓ/vτ_φ); the rest is absorbed and fed
 back, as by the evenly spread probe. That gives the classical conductance. A path that returns to
@@ -13,15 +13,21 @@ each flux, and the exact δg(t) of the universal theory then supplies all orders
 from __future__ import annotations
 
 import math
+from concurrent.futures import Executor
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from billiard.classical.contacts.line_shape import cosines
 from billiard.classical.contacts.passages import passages
 from billiard.classical.tracing.table import table_of
 from rmt.common.result import Floats
+from rmt.common.tasks import run_tasks
+from transport.cavity.ensemble import Ensemble
+from transport.dot.device import Device
 from transport.exact.dephasing import dephased_dip
 from transport.expected.cases import Case
+from transport.universal.line_shape import ExactLine
 
 PATHS = 8192
 # Where the orbits' curves are tabulated, in h/e: in steps of 5%, and evenly near zero.
@@ -30,15 +36,41 @@ FLUXES = 0.03 * np.sinh(np.linspace(0, 7, 141))
 LEAST_LINE = 0.02
 
 
-def orbit_conductance(case: Case, gammas: Floats) -> Floats:
-    """g [γ, flux] in e²/h on `FLUXES`, for each dephasing rate of the case's gate setting."""
-    shape, positions, *_ = case.ensemble.member(case.number, fitted=case.leads_fit)
-    channels = np.array(case.setting.channels)
-    wavenumber = case.setting.fermi_wavenumber * math.sqrt(case.setting.area)
+def orbit_curves(
+    device: Device, cases: list[Case], gammas: Floats, executor: Executor | None
+) -> tuple[Floats, Floats]:
+    """Fields in T, and the orbits' g [case, γ, field] for these dephasing rates of the device.
+
+    Each case is shifted from its own gate setting's universal limit to that of the whole sweep.
+    """
+    tasks = [
+        (
+            arranged.ensemble,
+            n,
+            s.channels,
+            s.fermi_wavenumber * s.area**0.5,
+            gammas * s.area / device.area,
+        )
+        for s, arranged, n in cases
+    ]
+    found = run_tasks(_conductance, tasks, label="Orbits between contacts", executor=executor)
+    field, limit = FLUXES / device.flux(1.0), ExactLine(device).limit
+    curves = []
+    for case, g in zip(cases, found, strict=True):
+        flux = np.minimum(case.setting.flux(field), FLUXES[-1])
+        curves.append(CubicSpline(FLUXES, g, axis=1)(flux) + limit - ExactLine(case.setting).limit)
+    return field, np.array(curves)
+
+
+def _conductance(
+    ensemble: Ensemble, number: int, pair: tuple[int, int], wavenumber: float, gammas: Floats
+) -> Floats:
+    """g [γ, flux] in e²/h on `FLUXES`, for one copy with this `pair` of channel numbers."""
+    shape, positions, channels = ensemble.shape, ensemble.shifted_positions(number), np.array(pair)
     # Openings that hold exactly their channels give the quantum dwell time.
     spans = channels * math.pi / wavenumber / table_of(shape).outer_length
-    generator = np.random.default_rng([case.ensemble.seed, case.number, 2])
-    paths = passages(shape, positions % 1, spans, PATHS, generator, case.ensemble.disorder)
+    generator = np.random.default_rng([ensemble.seed, number, 2])
+    paths = passages(shape, positions, spans, PATHS, generator, ensemble.disorder)
     # At unit area and speed the Heisenberg time is the wavenumber.
     coherent = np.exp(-np.outer(gammas, paths["dwell"]) / wavenumber)
     back = paths["exit"] == paths["entry"]
@@ -53,7 +85,7 @@ def orbit_conductance(case: Case, gammas: Floats) -> Floats:
     weights = coherent[:, back] / channels[paths["entry"][back]] ** 2
     totals = np.maximum(weights.sum(axis=1, keepdims=True), np.finfo(float).tiny)
     lines = weights @ cosines(paths["area"][back], FLUXES) / totals
-    dips = [_dip(line, case.setting.channels, g) for line, g in zip(lines, gammas, strict=True)]
+    dips = [_dip(line, pair, g) for line, g in zip(lines, gammas, strict=True)]
     # The universal theory keeps the share M/(M + γ) coherent; these paths keep their own.
     kept = totals[:, 0] / max(np.sum(1.0 / channels[paths["entry"][back]] ** 2), 1e-300)
     return classical[:, None] - (kept * (1 + gammas / channels.sum()))[:, None] * np.array(dips)

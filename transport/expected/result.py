@@ -14,6 +14,7 @@ SOURCES = {
     "k": "k",
     "short_orbits": "short orbits",
     "contacts": "contacts",
+    "sampling": "sampling the waves",
     "depletion": "depletion",
     "spin_orbit": "spin-orbit rates",
 }
@@ -22,7 +23,7 @@ SOURCES = {
 class ExpectedConductance(Result):
     """The mean conductance to expect of a dot's own shape and contacts, short orbits included.
 
-    `magnetoconductance` returns this as its `expected` when it is given a shape. Each error is one
+    `magnetoconductance` returns this as its `expected` for a device with a shape. Each error is one
     standard deviation of the distance to a full wave calculation for the same dot.
 
     Attributes
@@ -49,8 +50,8 @@ class ExpectedConductance(Result):
         The error of `fwhm`, in T.
     error_sources : dict of str to (float, float, float)
         What each source adds in quadrature to the errors of `g_far`, `depth` and `fwhm`, in their
-        units. The sources are "k", "short_orbits" and "contacts", and where they apply "depletion"
-        and "spin_orbit".
+        units. The sources are "k", "short_orbits" and "contacts", which are zero if waves were
+        solved, and where they apply "sampling", "depletion" and "spin_orbit".
     method : str
         What the curve was found from: "orbits" or "orbits and waves".
     positions : (float, float) or None
@@ -82,7 +83,7 @@ class ExpectedConductance(Result):
             ("expected g beyond the dip", f"{with_error(self.g_far, self.g_far_error)} e²/h"),
             ("found from", self.method + ", between plausible contacts" * (self.positions is None)),
         ]
-        for source, (level, depth, fwhm) in self.error_sources.items():
+        for source, (level, depth, fwhm) in self._sources().items():
             shares = f"depth {depth / abs(self.depth):.0%}, FWHM {fwhm / self.fwhm:.0%}"
             rows.append((f"error from {SOURCES[source]}", f"{shares}, g {level:.2f} e²/h"))
         return rows
@@ -96,6 +97,9 @@ class ExpectedConductance(Result):
         sizes = (self.g_far, self.depth, self.fwhm)
         shares = {
             SOURCES[source]: [error / abs(size) for error, size in zip(errors, sizes, strict=True)]
-            for source, errors in self.error_sources.items()
+            for source, errors in self._sources().items()
         }
         return figures.draw_error_sources(ax, shares)
+
+    def _sources(self) -> dict[str, tuple[float, float, float]]:
+        return {source: errors for source, errors in self.error_sources.items() if any(errors)}

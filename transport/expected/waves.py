@@ -1,48 +1,63 @@
-"""A short wave simulation of a few cases, to measure what their orbits miss."""
+"""A short wave simulation of a few copies of a device."""
 
 from __future__ import annotations
 
+import math
 from concurrent.futures import Executor
 
 import numpy as np
 
-from billiard.quantum.differences.problem import MEAN_SPACING
 from rmt.common.result import Floats
 from rmt.common.tasks import run_tasks
 from transport.cavity.copies import energies_needed, simulate_copy, spread_over
 from transport.cavity.reduced import REACH
-from transport.expected.cases import Case
+from transport.dot.device import Device
+from transport.dot.gated import known_positions
+from transport.expected.cases import CASES, Case
+from transport.universal.line_shape import ExactLine
 
 # The copies hold about this many electrons in all, so that a small dot, whose copies differ most
 # and cost least, gets more of them. They give the depth to about 0.02 e²/h.
 TOTAL_ELECTRONS, FEWEST_COPIES, DISTORTIONS = 14_000, 6, 6
-# In half widths of the orbits' dip.
-FIELDS = np.array([0, 0.8, 1.7, 3, 4.7, 6.8, 9.5])
+# In half widths of the dip, the fields reach this far. They are evenly spaced, in this step, in
+# asinh of the field over the knee; so one dip gets seven fields.
+FIELD_REACH, FIELD_STEP, FIELD_KNEE = 9.5, 0.39, 1.9
 # The waves' cost grows as the square of the electrons, and the orbits' error falls.
 MOST_ELECTRONS = 6000
 
 
-def wave_cases(cases: list[Case]) -> list[Case]:
-    """The first few, or none if the waves cannot serve."""
-    largest = max(case.setting.electrons for case in cases)
-    chosen = cases[: max(2 * round(TOTAL_ELECTRONS / largest / 2), FEWEST_COPIES)]
-    return chosen if largest <= MOST_ELECTRONS and all(case.leads_fit for case in chosen) else []
+def copies_wanted(device: Device) -> int:
+    """How many copies to simulate; none if the dot is too large or its contacts are unknown."""
+    largest = max(setting.electrons for setting in device.gate_settings())
+    if largest > MOST_ELECTRONS or known_positions(device) is None:
+        return 0
+    return min(max(2 * round(TOTAL_ELECTRONS / largest / 2), FEWEST_COPIES), CASES)
 
 
-def wave_fields(cases: list[Case], half_width: float) -> Floats:
-    """The fields in T at which to simulate."""
-    # One basis serves them all.
-    strongest = min(REACH / float(case.setting.flux(1.0)) for case in cases)
-    return FIELDS * min(half_width, 0.999 * strongest / FIELDS[-1])
+def wave_curves(
+    device: Device,
+    cases: list[Case],
+    gammas: Floats,
+    half_widths: Floats,
+    executor: Executor | None,
+) -> tuple[Floats, Floats]:
+    """Fields in T that span dips of these `half_widths`, and the mean g [case, γ, field] there.
 
-
-def wave_conductances(cases: list[Case], fields: Floats, executor: Executor | None) -> Floats:
-    """The mean g [case, field]."""
-    tasks = []
-    for case in cases:
-        (low, high), setting = case.window, case.setting
-        count = DISTORTIONS * energies_needed(setting, (high**2 - low**2) / MEAN_SPACING)
-        waves = (spread_over(low, high, count), setting.flux(fields), setting.dephasing_rate)
-        tasks.append((case.ensemble, *waves, DISTORTIONS, case.number))
+    Each case is shifted from its own gate setting's universal limit to that of the whole sweep.
+    """
+    # One basis must serve all the fields.
+    strongest = 0.999 * min(REACH / float(case.setting.flux(1.0)) for case in cases)
+    top = min(FIELD_REACH * half_widths.max(), strongest)
+    knee = FIELD_KNEE * min(half_widths.min(), top / FIELD_REACH)
+    span = math.asinh(top / knee)
+    fields, tasks = knee * np.sinh(np.linspace(0, span, 1 + math.ceil(span / FIELD_STEP))), []
+    for setting, arranged, number in cases:
+        count = DISTORTIONS * energies_needed(setting, arranged.levels)
+        waves = spread_over(arranged.low, arranged.high, count), setting.flux(fields)
+        rates = gammas * setting.area / device.area
+        tasks.append((arranged.ensemble, *waves, rates, DISTORTIONS, number))
     copies = run_tasks(simulate_copy, tasks, label="Waves in the dot", executor=executor)
-    return np.array([copy["g"].mean(axis=1) for copy in copies])
+    shifts = [ExactLine(device).limit - ExactLine(case.setting).limit for case in cases]
+    return fields, np.array(
+        [c["g"].mean(axis=2).T + s for c, s in zip(copies, shifts, strict=True)]
+    )

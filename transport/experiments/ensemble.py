@@ -175,6 +175,18 @@ class GateEnsemble:
         return tuple(found)
 
 
+def averaged_maps(maps: list[GateEnsemble]) -> list[AveragedTrace]:
+    """The mean of each map. Traces whose gates agree to within a step get the same number."""
+    steps = [np.array([np.diff(np.unique(gate)).min() for gate in each.gates.T]) for each in maps]
+    if len({len(step) for step in steps}) > 1:
+        raise InputError("the maps of a series must all vary the same gates; fit each map alone")
+    gates = np.vstack([each.gates for each in maps])
+    cells = np.round((gates - gates[0]) / np.min(steps, axis=0))
+    numbers = np.unique(cells, axis=0, return_inverse=True)[1].ravel()
+    rows = np.split(numbers, np.cumsum([len(each.gates) for each in maps])[:-1])
+    return [each.averaged()._replace(rows=own) for each, own in zip(maps, rows, strict=True)]
+
+
 def _lagged(values: Floats) -> Floats:
     """Σ v(x) v(x + lag) of each row."""
     size = fft.next_fast_len(2 * values.shape[1], real=True)

@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from collections.abc import Mapping
+from concurrent.futures import Executor
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from rmt.common.checks import InputError
+from billiard.shapes.shape import Shape
+from rmt.common.checks import DEFAULT_SEED, InputError
 from rmt.common.result import Caveat, Floats, with_error
-from transport.dot.device import Device, require_device
-from transport.experiments.ensemble import GateEnsemble
+from transport.dot.coefficient import KnownK
+from transport.dot.device import Device, dephased, whole_dot
+from transport.experiments.ensemble import GateEnsemble, averaged_maps
 from transport.experiments.map_results import MapFit, MapStatistics
 from transport.experiments.readings import Readings
+from transport.fitting.analysis import FitOptions
 from transport.fitting.fit import fit_averaged
 from transport.fluctuations.variance import ACCURACY, device_variance
 
@@ -33,7 +37,15 @@ def fit_map(
     *,
     window: float | tuple[float, float] | None = None,
     series_resistance: float = 0.0,
-    **options: Any,
+    calibration: KnownK = None,
+    background: str = "linear",
+    fixed: Mapping[str, float] | None = None,
+    spin_orbit: bool = False,
+    shape: Shape | None = None,
+    positions: ArrayLike | None = None,
+    widths: ArrayLike | None = None,
+    seed: int = DEFAULT_SEED,
+    executor: Executor | None = None,
 ) -> MapFit:
     """Average a map of gate voltage against field, fit its mean, and measure its fluctuations.
 
@@ -43,8 +55,8 @@ def fit_map(
     Parameters
     ----------
     device : Device
-        Gives the area and the channels. Its temperature lowers the variance, and so matters for
-        the γ from the variance.
+        The dot, as for `fit_trace`. Its temperature lowers the variance, and so matters for the γ
+        from the variance.
     gate : array_like, or a tuple of two
         One or two gate voltages, in any unit. Readings with the same values make one trace.
     field, g : array_like
@@ -55,9 +67,8 @@ def fit_map(
         Fit only within this distance of zero field, or between these two fields, in T.
     series_resistance : float
         A resistance in series with the dot, in Ω. It is subtracted before the fit.
-    **options
-        `calibration`, `background`, `fixed`, `spin_orbit`, `shape`, `positions`, `widths`, `seed`
-        and `executor`, as for `fit_trace`.
+    calibration, background, fixed, spin_orbit, shape, positions, widths, seed, executor : optional
+        As for `fit_trace`.
 
     Returns
     -------
@@ -81,13 +92,15 @@ def fit_map(
     >>> print(f"{found.fit.k:.0f} {found.fit.gamma:.0f}")
     5 2
     """
-    readings = Readings.checked(named_gates(gate), field, g, series_resistance, window)
-    ensemble = GateEnsemble(readings)
-    fit = fit_averaged(require_device(device), ensemble.averaged(), series_resistance, **options)
-    dip = (fit.k, fit.gamma, fit.gamma_error)
-    statistics = map_statistics(
-        ensemble, device, fit.field_offset or 0.0, *dip, bool(fit.spin_orbit)
+    dot = whole_dot(device, shape, positions=positions, widths=widths)
+    options = FitOptions(
+        calibration, series_resistance, background, fixed, spin_orbit, seed, executor
     )
+    ensemble = GateEnsemble(
+        Readings.checked(named_gates(gate), field, g, series_resistance, window)
+    )
+    fit = fit_averaged(dot, averaged_maps([ensemble])[0], options)
+    statistics = map_statistics(ensemble, dot, fit, fit)
     return MapFit(statistics=statistics, fit=fit, warnings=statistics.warnings + fit.warnings)
 
 
@@ -99,20 +112,13 @@ def named_gates(gate: Any) -> dict[str, Any]:
     return {f"gate {n}": values for n, values in enumerate(gate, 1)}
 
 
-def map_statistics(
-    ensemble: GateEnsemble,
-    device: Device,
-    offset: float,
-    k: float | None,
-    dip_gamma: float | None,
-    dip_error: float | None,
-    has_spin: bool,
-) -> MapStatistics:
-    """The other arguments come from the universal fit of the mean."""
+def map_statistics(ensemble: GateEnsemble, device: Device, fit: Any, sweep: Any) -> MapStatistics:
+    """The universal `fit` gives k and the offset, and its `sweep` the γ of this map's dip."""
+    k, offset = fit.k, fit.field_offset or 0.0
     (variance, deviations), trace = ensemble.variance(), ensemble.averaged()
     width, width_error = ensemble.correlation_field(offset)
     gamma = error = fitted = None
-    if k and not (has_spin or device.spin_orbit) and variance.mean() > 0:
+    if k and not (fit.spin_orbit or device.spin_orbit) and variance.mean() > 0:
         t = (k * device.flux(ensemble.field - offset)) ** 2
         # What the mean and the drift took rests on correlations too long to measure, and is
         # uncertain by as much as itself.
@@ -135,7 +141,8 @@ def map_statistics(
         gamma=gamma,
         gamma_error=error,
         fitted_variance=fitted,
-        warnings=ensemble.warnings() + _disagreement(device, gamma, error, dip_gamma, dip_error),
+        warnings=ensemble.warnings()
+        + _disagreement(device, gamma, error, sweep.gamma, sweep.gamma_error),
     )
 
 
@@ -143,7 +150,7 @@ def _rate_from_variance(
     device: Device, t: Floats, measured: float, error: float
 ) -> tuple[float, float, Floats]:
     def variance(gamma: float, at: Floats) -> Floats:
-        return device_variance(replace(device, dephasing_time=None, gamma=gamma), at)
+        return device_variance(dephased(device, gamma), at)
 
     some = np.quantile(t, (np.arange(64) + 0.5) / 64)
 

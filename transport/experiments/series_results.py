@@ -11,7 +11,7 @@ from rmt.common.result import Caveat, Floats, Result, with_error
 from transport.dot.device import Device
 from transport.experiments.map_results import MapStatistics
 from transport.figures import series as figures
-from transport.fitting.result import SpinOrbitFit
+from transport.fitting.result import EquivalentDisorder, SpinOrbitFit, time_in_words
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,8 +28,8 @@ class SeriesPoint(Result):
         The magnetic fields in T.
     g, fitted : numpy.ndarray
         The measured and the fitted conductance, in e²/h.
-    gamma, gamma_error : float
-        The dimensionless dephasing rate γ.
+    gamma, gamma_error : float or None
+        The dimensionless dephasing rate γ. None if the series shows peaks, or is no dip at all.
     dephasing_time, dephasing_time_error : float or None
         τ_φ in s. None if γ, or the dip, is within two errors of zero.
     least_dephasing_time, most_dephasing_time : float or None
@@ -42,24 +42,20 @@ class SeriesPoint(Result):
     field: Floats
     g: Floats
     fitted: Floats
-    gamma: float
-    gamma_error: float
-    dephasing_time: float | None
-    dephasing_time_error: float | None
-    least_dephasing_time: float | None
-    most_dephasing_time: float | None
+    gamma: float | None = None
+    gamma_error: float | None = None
+    dephasing_time: float | None = None
+    dephasing_time_error: float | None = None
+    least_dephasing_time: float | None = None
+    most_dephasing_time: float | None = None
     statistics: MapStatistics | None = None
 
     def in_words(self) -> str:
         """Give γ, and τ_φ or its bound, as one line of text."""
-        if self.dephasing_time:
-            time = with_error(1e9 * self.dephasing_time, 1e9 * (self.dephasing_time_error or 0))
-            return f"γ = {with_error(self.gamma, self.gamma_error)}, τ_φ = {time} ns"
-        if self.least_dephasing_time:
-            time = f"{1e9 * self.least_dephasing_time:.2g}"
-            return f"γ = {with_error(self.gamma, self.gamma_error)}, τ_φ over {time} ns"
-        most = self.most_dephasing_time
-        return f"no clear dip, τ_φ under {1e9 * most:.2g} ns" if most else "no clear dip"
+        if self.dephasing_time or self.least_dephasing_time:
+            time = "= " * bool(self.dephasing_time) + time_in_words(self)
+            return f"γ = {with_error(self.gamma, self.gamma_error)}, τ_φ {time}"
+        return "no clear dip" + f", τ_φ {time_in_words(self)}" * bool(self.most_dephasing_time)
 
 
 class DephasingLaw(Result):
@@ -118,11 +114,13 @@ class SeriesFit(Result):
     field_offset, field_offset_error : float
         The field of the dip's centre, in T.
     k, k_error : float or None
-        The dimensionless k of √t = k × flux; None in `expected`.
+        The dimensionless k of √t = k × flux; None in `expected`, and if there is no dip.
     k_geometry, k_geometry_error : float or None
-        The k of the calibration that was given, for comparison.
+        The device's k, as given or calibrated, for comparison.
     width_ratio, width_ratio_error : float or None
         In `expected`, the measured width of the dips over the expected one.
+    equivalent_disorder : EquivalentDisorder or None
+        If `k` is below `k_geometry`, the disorder that would account for the difference.
     spin_orbit : SpinOrbitFit or None
         The spin-orbit length, if it was fitted.
     expected : SeriesFit or None
@@ -146,6 +144,7 @@ class SeriesFit(Result):
     k_geometry_error: float | None = None
     width_ratio: float | None = None
     width_ratio_error: float | None = None
+    equivalent_disorder: EquivalentDisorder | None = None
     spin_orbit: SpinOrbitFit | None = None
     expected: SeriesFit | None = None
     note: str = ""
@@ -157,7 +156,7 @@ class SeriesFit(Result):
         ]
         rows += self.law.summary() if self.law else []
         rows += self.spin_orbit.summary() if self.spin_orbit else []
-        if self.k is None:
+        if self.width_ratio is not None:
             return [
                 *rows,
                 ("width over the expected", with_error(self.width_ratio, self.width_ratio_error)),
@@ -167,6 +166,7 @@ class SeriesFit(Result):
         rows.append(("k", with_error(self.k, self.k_error)))
         if self.k_geometry is not None:
             rows.append(("k of the geometry", with_error(self.k_geometry, self.k_geometry_error)))
+        rows += self.equivalent_disorder.summary() if self.equivalent_disorder else []
         offset = with_error(1e3 * self.field_offset, 1e3 * self.field_offset_error)
         return [*rows, ("field offset", f"{offset} mT"), *[("note", self.note)] * bool(self.note)]
 

@@ -7,12 +7,14 @@ rests on the fit with the option mended.
 
 from __future__ import annotations
 
-from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+from scipy.special import chdtrc, chdtri
+
 from transport.fitting.model import LEAST_COHERENCE
-from transport.fitting.solver import Held, Solution
+from transport.fitting.solver import Fit, Held
 
 BACKGROUNDS = ("constant", "linear", "quadratic")
 # Errors that count as evidence; more than three, since a fit picks the best of many trial dips.
@@ -33,39 +35,59 @@ _END_SHARE = 0.1
 class Judged(NamedTuple):
     """The fit on which the verdict rests, and a sentence on each option that was changed for it."""
 
-    fit: Solution
+    fit: Fit
     remedies: tuple[str, ...] = ()
 
 
-def stands_out(fit: Solution) -> bool:
-    """Whether the dip or peak can be told from the noise and the background."""
-    depth, error = fit.depth()
-    return abs(fit.dip.coherence) > LEAST_COHERENCE and abs(depth) > SIGNIFICANT * error
+def depth_of(fit: Fit, n: int) -> tuple[float, float]:
+    """The spinless depth of sweep n in e²/h, which is negative for a peak, and its error."""
+    u = float(fit.coherences[n])
+    step = 1e-4 * max(abs(u), 1)
+    depth, lower = (float(fit.model.dip(0.0, each)) for each in (u, u - step))
+    return depth, (depth - lower) / step * float(fit.coherence_errors[n])
 
 
-def judge(free: Solution) -> Judged:
-    """`free`, a fit of depth and width with its errors, or the fit that mends its options."""
+def standing_out(fit: Fit) -> list[int]:
+    """The sweeps whose dip or peak can be told from the noise and the background."""
+    sizes = [depth_of(fit, n) for n in fit.sweeps]
+    is_clear = np.array([abs(depth) > SIGNIFICANT * error for depth, error in sizes])
+    return np.flatnonzero(is_clear & (np.abs(fit.coherences) > LEAST_COHERENCE)).tolist()
+
+
+def feature(fit: Fit, n: int) -> str:
+    depth, error = depth_of(fit, n)
+    return f"a {'dip' if depth >= 0 else 'peak'} of {abs(depth):.3g} ± {error:.2g} e²/h"
+
+
+def judge(free: Fit) -> Judged:
+    """Return `free`, in which k and γ are not held, or else the fit that mends its options."""
     judged = _with_enough_background(free)
-    if stands_out(judged.fit) or not _one_sided(free) or free.held.offset is not None:
+    if standing_out(judged.fit) or not _one_sided(free) or free.held.offset is not None:
         return judged
-    centred = Solution(free.model, free.trace, free.degree, Held(offset=0.0), None)
-    centred.estimate_errors(centred.held)
-    fit, remedies = _with_enough_background(centred)
-    if not stands_out(fit):
+    fit, remedies = _with_enough_background(free.refit(held=Held(offset=0.0), afresh=True))
+    if not standing_out(fit):
         return judged
     remedy = (
         "The sweep is one-sided, so a free offset leaves the depth open: fix `field_offset`. "
-        f"At zero offset the trace shows {_feature(fit)}."
+        f"At zero offset the trace shows {feature(fit, fit.clearest)}."
     )
     return Judged(fit, (remedy, *remedies))
 
 
-def _one_sided(fit: Solution) -> bool:
-    first, last = fit.trace.field[[0, -1]]
+def beats_white_noise(lower: Fit, higher: Fit) -> bool:
+    """An F test, which a richer fit must pass before the costly test against correlated noise."""
+    fields = [trace.field.size for trace in lower.traces]
+    gain = fields @ ((lower.misfits - higher.misfits) / (higher.misfits + 1e-30))
+    freedom = 1 + (higher.degree - lower.degree) * (len(fields) - 1)
+    return bool(gain > chdtri(freedom, chdtrc(1, SIGNIFICANT**2)))
+
+
+def _one_sided(fit: Fit) -> bool:
+    first, last = fit.traces[fit.clearest].field[[0, -1]]
     return bool(min(abs(first), abs(last)) <= _END_SHARE * (last - first))
 
 
-def _with_enough_background(fit: Solution) -> Judged:
+def _with_enough_background(fit: Fit) -> Judged:
     richer = _needed_background(fit)
     if richer is None or not _differ(fit, richer):
         return Judged(fit)
@@ -73,35 +95,33 @@ def _with_enough_background(fit: Solution) -> Judged:
         name = BACKGROUNDS[richer.degree]
         remedy = f"The background is not {BACKGROUNDS[fit.degree]}: set `background` to {name}."
     else:
-        also = "" if fit.degree == len(BACKGROUNDS) - 1 else ", and set `background` to quadratic"
+        also = ", and set `background` to quadratic" * (fit.degree < len(BACKGROUNDS) - 1)
         remedy = f"The background bends more than a parabola: narrow the `window`{also}."
-    if stands_out(richer):
-        remedy += f" Apart from the background, the trace shows {_feature(richer)}."
+    if richer.clearest in standing_out(richer):
+        remedy += f" Apart from the background, the trace shows {feature(richer, richer.clearest)}."
     return Judged(richer, (remedy,))
 
 
-def _needed_background(fit: Solution) -> Solution | None:
-    """The fit with a higher degree of background than `fit`, if the trace calls for one."""
-    solve = partial(Solution, fit.model, fit.trace, held=fit.held)
-    if not _beats_white_noise(fit, solve(_HIGHEST_DEGREE, start=fit.dip)):
+def _needed_background(fit: Fit) -> Fit | None:
+    """The fit with a higher degree of background than `fit`, if the data call for one."""
+    if not beats_white_noise(fit, fit.refit(degree=_HIGHEST_DEGREE)):
         return None
-    fits = [fit, *(solve(d, start=None) for d in range(fit.degree + 1, _HIGHEST_DEGREE + 1))]
-    candidates = [higher for lower, higher in pairwise(fits) if _beats_white_noise(lower, higher)]
-    for higher in candidates:
-        higher.estimate_errors(fit.held)
-    candidates = list(filter(_credible, candidates))
+    # The wrong background may have misplaced the dip, but a search with spin takes seconds.
+    degrees = range(fit.degree + 1, _HIGHEST_DEGREE + 1)
+    fits = [fit, *(fit.refit(degree=degree, afresh=fit.spin is None) for degree in degrees)]
+    candidates = [b for a, b in pairwise(fits) if beats_white_noise(a, b) and _credible(b)]
     for higher in reversed(candidates):
         term, error = higher.leading_term()
         is_stiff = higher.degree < len(BACKGROUNDS) and not _one_sided(fit)
-        needed = SIGNIFICANT if is_stiff else _SIGNIFICANT_BEND
-        if abs(term) > needed * error:
+        if abs(term) > (SIGNIFICANT if is_stiff else _SIGNIFICANT_BEND) * error:
             return higher
     # What a polynomial leaves of another curve counts as noise, and can mask its leading term.
-    clearer = (c for c in candidates if c.misfit < _CLEARER * fit.misfit and stands_out(c))
-    return None if stands_out(fit) else next(clearer, None)
+    most = _CLEARER * fit.misfits.sum()
+    clearer = (each for each in candidates if each.misfits.sum() < most and standing_out(each))
+    return None if standing_out(fit) else next(clearer, None)
 
 
-def _credible(richer: Solution) -> bool:
+def _credible(richer: Fit) -> bool:
     """On one side a polynomial can take the dip's place, and leave the dip a mere fluctuation.
 
     So the feature must then stand out, and beyond a parabola it must be what theory expects: a
@@ -109,22 +129,14 @@ def _credible(richer: Solution) -> bool:
     """
     if not _one_sided(richer):
         return True
-    expected = richer.held.offset is not None and 0 < richer.dip.coherence <= 1
-    return stands_out(richer) and (richer.degree < len(BACKGROUNDS) or expected)
+    expected = richer.held.offset is not None and 0 < richer.coherences[richer.clearest] <= 1
+    return bool(standing_out(richer)) and (richer.degree < len(BACKGROUNDS) or bool(expected))
 
 
-def _beats_white_noise(lower: Solution, higher: Solution) -> bool:
-    """An F test, which a term must pass before the costly test against correlated noise."""
-    return lower.misfit - higher.misfit > SIGNIFICANT**2 * higher.misfit / higher.trace.field.size
-
-
-def _differ(fit: Solution, richer: Solution) -> bool:
-    if not (stands_out(fit) and stands_out(richer)):
+def _differ(fit: Fit, richer: Fit) -> bool:
+    if not (both := set(standing_out(fit)) & set(standing_out(richer))):
         return True
-    ratios = fit.dip.coherence / richer.dip.coherence, fit.dip.width / richer.dip.width
-    return any(abs(ratio - 1) > _NOTABLE_CHANGE for ratio in ratios)
-
-
-def _feature(fit: Solution) -> str:
-    depth, error = fit.depth()
-    return f"a {'dip' if depth > 0 else 'peak'} of {abs(depth):.3g} ± {error:.2g} e²/h"
+    ratios = [
+        (fit.coherences[n] / richer.coherences[n], fit.width(n) / richer.width(n)) for n in both
+    ]
+    return bool(np.abs(np.subtract(ratios, 1)).max() > _NOTABLE_CHANGE)

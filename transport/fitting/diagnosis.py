@@ -1,19 +1,26 @@
-"""Reasons why the line shape does not describe a trace, each as one sentence."""
+"""Reasons why the line shape does not describe the sweeps of a fit, each as one sentence."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
 from rmt.common.result import Caveat, with_error
 from rmt.common.wording import option
 from transport.dot.device import CONDUCTANCE_QUANTUM
-from transport.fitting.alternatives import SIGNIFICANT, Judged, stands_out
+from transport.fitting.alternatives import (
+    SIGNIFICANT,
+    Judged,
+    beats_white_noise,
+    depth_of,
+    feature,
+    standing_out,
+)
 from transport.fitting.model import LEAST_COHERENCE
 from transport.fitting.result import EquivalentDisorder
-from transport.fitting.solver import Held, Solution
+from transport.fitting.solver import COHERENCE, LOG_STRENGTH, OFFSET, Fit, Held
 
 # The theory itself is not trusted to better than this share, however small the noise.
 _THEORY_SLACK = 0.1
@@ -28,6 +35,8 @@ _LEVEL_FACTOR = 2.0
 # sweep holds only a few independent fluctuations.
 _MISFIT_FACTOR = 6.0
 _MISFIT_SHARE = 0.02
+# No sweep may leave the line by this share of its depth, beyond its noise.
+_GROSS_SHARE = 0.2
 # Fitted and calibrated k disagree if three errors and this share apart; short orbits give 25%.
 _K_SLACK = 0.3
 # No depletion changes the area by this factor, but a wrong unit of field does.
@@ -37,59 +46,89 @@ _UNIT_FACTOR = 8.0
 _NOTABLE_SHORTFALL = 0.02
 
 
-def has_dip(free: Solution) -> bool:
+def has_dip(fit: Fit) -> bool:
     """Whether k and γ mean anything at all."""
-    return LEAST_COHERENCE < free.dip.coherence < _MOST_COHERENCE
+    return bool(LEAST_COHERENCE < fit.coherences[fit.clearest] < _MOST_COHERENCE)
 
 
-def poor_fit(judged: Judged, held: Held, slack: float = _THEORY_SLACK) -> tuple[Caveat, ...]:
+def poor_fit(judged: Judged, held: Held, names: Sequence[str]) -> tuple[Caveat, ...]:
     """At most one warning: what the user's options hide, and what is wrong once they are mended.
 
-    The dip may exceed the model's greatest depth by the share `slack`.
+    The sweeps at fault are called by their `names`.
     """
-    free = judged.fit
-    reasons = [*judged.remedies, *_level(free), *_depth(free, slack)]
-    if has_dip(free):
-        reasons += [*_width(free), *_line_shape(free), *_held_values(free, held)]
+    fit, clear = judged.fit, standing_out(judged.fit)
+
+    def faults(check: Callable[[Fit, int], str], sweeps: Iterable[int]) -> list[str]:
+        found = {n: reason for n in sweeps if (reason := check(fit, n))}
+        return [_at([names[n] for n in found]) + reason for reason in found.values()][:1]
+
+    reasons = [*judged.remedies, *faults(_level, fit.sweeps), *faults(_depth, clear)]
+    if not clear:
+        reasons.append(
+            "No dip can be told from the fluctuations and the background (the best fit is "
+            f"{feature(fit, fit.clearest)}): average more traces, widen the window, or fix "
+            "parameters."
+        )
+    if has_dip(fit):
+        reasons += faults(_width, [fit.clearest])
+        reasons += faults(_line_shape, clear) or faults(_gross_misfit, fit.sweeps if clear else ())
+        reasons += _held_values(fit, held)
     if not reasons:
         return ()
-    return (Caveat("poor-fit", " ".join(["The model does not describe this trace.", *reasons])),)
+    subject = "this trace" if len(names) == 1 else "these data"
+    return (Caveat("poor-fit", " ".join([f"The model does not describe {subject}.", *reasons])),)
 
 
-def _depth(free: Solution, slack: float) -> Iterator[str]:
-    coherence, full = free.dip.coherence, float(free.model.dip(0.0, 1.0))
-    depth, error = free.depth()
-    size = f"{abs(depth):.3g} ± {error:.2g}"
-    if not stands_out(free):
-        kind = "dip" if coherence >= 0 else "peak"
-        yield (
-            f"No dip can be told from the fluctuations and the background (the best fit is a "
-            f"{kind} of {size} e²/h): average more traces, widen the window, or fix parameters."
-        )
-    elif coherence < 0:
-        yield (
-            f"The conductance has a peak of {size} e²/h in place of a dip: check whether the "
-            "signal is a resistance. Spin-orbit coupling also gives a peak; to fit its length, set "
+def _at(names: list[str]) -> str:
+    more = f" and {len(names) - 4} more" * (len(names) > 4)
+    return f"At {', '.join(names[:4])}{more}: " if any(names) else ""
+
+
+def _excess(fit: Fit, n: int) -> str:
+    """The start of a sentence if the dip or peak of sweep n exceeds the theory's; else empty."""
+    (depth, error), full = depth_of(fit, n), float(fit.model.dip(0.0, 1.0))
+    error = math.hypot(error, fit.model.depth_error(1.0) * full)
+    if depth <= min(full + max(_THEORY_SLACK * full, SIGNIFICANT * error), _MOST_COHERENCE * full):
+        return ""
+    if fit.dip(n, fit.x, np.zeros(1))[0] < 0:
+        return f"The peak is {depth / full:.2g} times as high as"
+    return f"The dip of {depth:.3g} ± {error:.2g} e²/h is deeper than the {full:.3g} e²/h that"
+
+
+def _depth(fit: Fit, n: int) -> str:
+    if fit.coherences[n] < 0:
+        return (
+            f"The conductance has {feature(fit, n)} in place of a dip: check whether the signal is "
+            "a resistance. Spin-orbit coupling also gives a peak; to fit its length, set "
             f"{option('spin_orbit', True)}."
         )
-    elif depth > min(full + max(slack * full, SIGNIFICANT * error), _MOST_COHERENCE * full):
-        yield (
-            f"The dip of {size} e²/h is deeper than the {full:.3g} e²/h that these contacts "
-            "allow: check the unit, the series resistance and the channels."
-        )
+    # A line whose own depth is uncertain may be at fault itself, which `too_deep` says.
+    if fit.model.depth_error(1.0) or not (excess := _excess(fit, n)):
+        return ""
+    return f"{excess} these contacts allow: check the unit, the series resistance and the channels."
 
 
-def _background(fit: Solution) -> float:
-    return float(np.interp(fit.dip.offset, fit.trace.field, fit.background))
+def too_deep(own: Fit, names: Sequence[str]) -> tuple[Caveat, ...]:
+    """A warning if a dip is deeper than that of the device's own line without dephasing."""
+    if not (found := {n: excess for n in own.sweeps if (excess := _excess(own, n))}):
+        return ()
+    message = (
+        f"{_at([names[n] for n in found])}{next(iter(found.values()))} this shape and these "
+        "contacts give without dephasing. Check them, the channels and the series resistance; "
+        "disorder also ends short orbits, and the universal fit then applies."
+    )
+    return (Caveat("estimates-disagree", message),)
 
 
-def low_background(fit: Solution, series_resistance: float) -> tuple[Caveat, ...]:
+def _background(fit: Fit, n: int) -> float:
+    return float(np.interp(fit.x[OFFSET], fit.traces[n].field, fit.background(n)))
+
+
+def low_background(fit: Fit, series_resistance: float) -> tuple[Caveat, ...]:
     """The only sign of a forgotten series resistance, which inflates γ and spoils nothing else."""
-    level, ideal = _background(fit), fit.model.limit
-    noise, deviations = fit.residuals.std(), fit.trace.deviations
-    if deviations is not None:  # a map knows how far its mean may be off
-        noise = max(noise, np.linalg.norm(deviations, axis=0).mean())
-    if ideal - level <= max(_NOTABLE_SHORTFALL * ideal, SIGNIFICANT * noise):
+    level, ideal = float(np.median([_background(fit, n) for n in fit.sweeps])), fit.model.limit
+    noise = np.median([max(fit.residuals[n].std(), fit.traces[n].scatter) for n in fit.sweeps])
+    if level <= 0 or ideal - level <= max(_NOTABLE_SHORTFALL * ideal, SIGNIFICANT * noise):
         return ()
     total = series_resistance + (1 / level - 1 / ideal) / CONDUCTANCE_QUANTUM
     message = (
@@ -100,46 +139,76 @@ def low_background(fit: Solution, series_resistance: float) -> tuple[Caveat, ...
     return (Caveat("low-background", message),)
 
 
-def _level(free: Solution) -> Iterator[str]:
-    level = _background(free)
-    if not 1 / _LEVEL_FACTOR < level / free.model.limit < _LEVEL_FACTOR:
-        yield (
-            f"The background is {level:.3g} e²/h where these contacts give "
-            f"{free.model.limit:.3g} e²/h: check the unit, the series resistance and the channels."
-        )
+def rough_errors(fit: Fit) -> tuple[Caveat, ...]:
+    """A warning if the spin-orbit length is free and the errors rest on one trace's residuals."""
+    message = (
+        "With the spin-orbit length free, the fit can take up smooth fluctuations unseen. On "
+        "simulated single traces one error then held the truth only half of the time. Fit a "
+        "series, or a map with its gate, whose traces show the fluctuations themselves."
+    )
+    is_alone = len(fit.traces) == 1 and fit.traces[0].deviations is None
+    return (Caveat("rough-errors", message),) if fit.free()[LOG_STRENGTH] and is_alone else ()
 
 
-def _width(free: Solution) -> Iterator[str]:
-    distance = np.abs(free.trace.field - free.dip.offset)
-    half = free.model.fwhm(free.dip.width, free.dip.coherence) / 2
+def _level(fit: Fit, n: int) -> str:
+    level = _background(fit, n)
+    if 1 / _LEVEL_FACTOR < level / fit.model.limit < _LEVEL_FACTOR:
+        return ""
+    return (
+        f"The background is {level:.3g} e²/h where these contacts give "
+        f"{fit.model.limit:.3g} e²/h: check the unit, the series resistance and the channels."
+    )
+
+
+def _width(fit: Fit, n: int) -> str:
+    distance = np.abs(fit.traces[n].field - fit.x[OFFSET])
+    half = fit.model.fwhm(fit.width(n), fit.coherences[n]) / 2
     if distance.max() < 1.5 * half or distance.min() > half / 2:
-        yield "The fields do not cover the dip from its centre to its flank: widen the window."
-    elif np.sum(distance <= half) < _LEAST_FIELDS_IN_DIP:
-        yield "Too few fields lie within the dip to resolve it: sweep in finer steps."
+        return "The fields do not cover the dip from its centre to its flank: widen the window."
+    if np.sum(distance <= half) < _LEAST_FIELDS_IN_DIP:
+        return "Too few fields lie within the dip to resolve it: sweep in finer steps."
+    return ""
 
 
-def _line_shape(free: Solution) -> Iterator[str]:
-    on_dip = np.abs(free.trace.field - free.dip.offset) < 2 * free.dip.width
+def _line_shape(fit: Fit, n: int) -> str:
+    on_dip = np.abs(fit.traces[n].field - fit.x[OFFSET]) < 2 * fit.width(n)
     if min(on_dip.sum(), (~on_dip).sum()) < 4 * _LEAST_FIELDS_IN_DIP:
-        return
-    inner, outer = (math.sqrt(np.mean(free.residuals[part] ** 2)) for part in (on_dip, ~on_dip))
-    depth = float(free.model.dip(0.0, free.dip.coherence))
-    if inner > max(_MISFIT_FACTOR * outer, _MISFIT_SHARE * depth):
-        yield (
-            f"The dip has another shape, with residuals of {inner / depth:.0%} of its depth: "
-            "the dot may not be chaotic, or short orbits may dominate."
-        )
+        return ""
+    inner, outer = (math.sqrt(np.mean(fit.residuals[n][part] ** 2)) for part in (on_dip, ~on_dip))
+    depth = depth_of(fit, n)[0]
+    allowed = max(_MISFIT_SHARE, 2 * fit.model.depth_error(fit.coherences[n]))
+    if inner <= max(_MISFIT_FACTOR * outer, allowed * depth):
+        return ""
+    return (
+        f"The dip has another shape, with residuals of {inner / depth:.0%} of its depth: "
+        "the dot may not be chaotic, or short orbits may dominate."
+    )
 
 
-def _held_values(free: Solution, held: Held) -> Iterator[str]:
-    quantities = {
-        "k": (held.k, lambda dip: free.model.k_times_width(dip.coherence) / dip.width),
-        "gamma": (held.coherence, lambda dip: dip.coherence),
-    }
-    for name, (value, quantity) in quantities.items():
-        if value is None or abs(quantity(free.dip) / value - 1) < _THEORY_SLACK:
+def _gross_misfit(fit: Fit, n: int) -> str:
+    residuals, size = fit.residuals[n], np.ptp(fit.background(n) - fit.fitted(n))
+    rough = np.std(np.diff(residuals))
+    smooth = np.var(residuals) - rough**2 / 2 - SIGNIFICANT * fit.traces[n].scatter ** 2
+    if smooth <= max(_GROSS_SHARE * size, rough / 2) ** 2:
+        return ""
+    return (
+        "The trace leaves the line by over a fifth of its depth: average more traces, narrow the "
+        f"{option('window')}, raise the {option('background')}, or for antilocalization set "
+        f"{option('spin_orbit', True)}."
+    )
+
+
+def _held_values(fit: Fit, held: Held) -> Iterator[str]:
+    """Each held value is compared with a fit in which it is free."""
+    trials = [("k", held.k, held.k, fit, fit.k)]
+    trials.append(("gamma", held.coherence, held.coherence, fit, lambda x: x[COHERENCE]))
+    if held.offset is not None and beats_white_noise(fit, loose := fit.refit(held=Held())):
+        width = fit.width(fit.clearest)
+        trials.append(("field_offset", held.offset, width, loose, lambda x: x[OFFSET]))
+    for name, value, scale, free, quantity in trials:
+        if value is None or (miss := abs(quantity(free.x) - value)) < _THEORY_SLACK * (scale or 0):
             continue
-        if abs(quantity(free.dip) - value) > SIGNIFICANT * free.error(quantity):
+        if miss > SIGNIFICANT * free.error(quantity):
             yield f"The data contradict the fixed {name}: free it to see what they prefer."
 
 

@@ -14,6 +14,7 @@ from billiard.classical.disorder import Disorder, checked_disorder
 from billiard.classical.statistics.diffusion import kappa_limit
 from billiard.shapes.shape import Shape
 from rmt.common.result import Floats
+from rmt.common.tasks import remembered
 from transport.dot.device import Device
 from transport.fitting.result import EquivalentDisorder
 
@@ -39,8 +40,7 @@ def equivalent_disorder(
         inverse: list[float] = []
         for x in grid:
             disorder = checked_disorder(disorder_at(x))
-            limit = kappa_limit(shape, PRECISION, True, seed, executor, disorder)
-            inverse.append(1 / (limit.value or math.inf))
+            inverse.append(remembered(_inverse_kappa, shape, disorder, seed, executor=executor))
             if inverse[-1] > wanted[-1]:
                 break
         rising = np.maximum.accumulate(inverse)
@@ -58,3 +58,9 @@ def equivalent_disorder(
         specularity=share,
         specularity_range=(0.0 if math.isnan(least) else least, most),
     )
+
+
+def _inverse_kappa(
+    shape: Shape, disorder: Disorder | None, seed: int, executor: Executor | None
+) -> float:
+    return 1 / (kappa_limit(shape, PRECISION, True, seed, executor, disorder).value or math.inf)

@@ -12,7 +12,6 @@ to a peak, or beyond u = 1 to a dip that is too deep, and report either for what
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -20,7 +19,7 @@ from numpy.polynomial.chebyshev import chebfit, chebpts1, chebval
 from scipy.optimize import brentq
 
 from rmt.common.result import Floats
-from transport.dot.device import Device
+from transport.dot.device import Device, dephased
 from transport.exact.dip import t_scale
 from transport.universal.line_shape import ExactLine
 
@@ -38,9 +37,9 @@ class LineModel(Protocol):
 
     limit: float
 
-    def dip(self, x: Floats | float, coherence: float) -> Floats: ...
+    def depth_error(self, coherence: float) -> float: ...
 
-    def profile(self, x: Floats | float, coherence: float) -> Floats: ...
+    def dip(self, x: Floats | float, coherence: float) -> Floats: ...
 
     def fwhm(self, width: float, coherence: float) -> float: ...
 
@@ -59,24 +58,28 @@ class DipModel:
         table = []
         for coherence in (across + 1) / 2:
             gamma = self.gamma(coherence)
-            line = ExactLine(replace(device, dephasing_time=None, gamma=gamma))
+            line = ExactLine(dephased(device, gamma))
             t = t_scale(self._channels + gamma) * (1 - along) / (1 + along)
             table.append(chebfit(along, line.dip(t) / coherence, _FIELD_NODES - 1))
         self._table = chebfit(across, table, _COHERENCE_NODES - 1)
 
+    def depth_error(self, coherence: float) -> float:
+        """The relative error of the line's own depth."""
+        return 0.0
+
     def dip(self, x: Floats | float, coherence: float) -> Floats:
         """δg in e²/h at the fields x = B/B_w."""
-        return coherence * self.profile(x, coherence)
+        return coherence * self._profile(x, coherence)
 
-    def profile(self, x: Floats | float, coherence: float) -> Floats:
+    def _profile(self, x: Floats | float, coherence: float) -> Floats:
         """F, that is δg/u."""
         series = chebval(2 * min(max(coherence, 0), _LAST_COHERENCE) - 1, self._table)
         return chebval(2 / (1 + np.square(x)) - 1, series)
 
     def fwhm(self, width: float, coherence: float) -> float:
         """The full width at half depth, in the unit of `width`."""
-        half = self.profile(0.0, coherence) / 2
-        return 2 * width * brentq(lambda x: self.profile(x, coherence) - half, 0, 1e3)
+        half = self._profile(0.0, coherence) / 2
+        return 2 * width * brentq(lambda x: self._profile(x, coherence) - half, 0, 1e3)
 
     def gamma(self, coherence: float) -> float:
         return (self._channels + 1) * (1 / coherence - 1)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.constants import e
@@ -14,6 +14,17 @@ from transport.figures import fits as figures
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+def time_in_words(result: Any) -> str:
+    """A result's τ_φ with its error, or else the bound on it."""
+    if result.dephasing_time:
+        return f"{with_error(1e9 * result.dephasing_time, 1e9 * result.dephasing_time_error)} ns"
+    if result.least_dephasing_time:
+        return f"over {1e9 * result.least_dephasing_time:.2g} ns"
+    if result.most_dephasing_time:
+        return f"under {1e9 * result.most_dephasing_time:.2g} ns"
+    return "unbounded" if result.gamma == 0 else with_error(None, None)
 
 
 class SpinOrbitFit(Result):
@@ -54,8 +65,8 @@ class ExpectedFit(Result):
         The fit at the trace's fields, in e²/h.
     gamma, dephasing_time : float
         The dephasing rate, and τ_φ in s. The time is None if γ is within two errors of zero.
-    least_dephasing_time : float
-        The lower bound on τ_φ at two errors, in s.
+    least_dephasing_time, most_dephasing_time : float
+        The bounds on τ_φ at two errors, in s. The second is None if there is no upper bound.
     depth, fwhm : float
         Of the trace, in e²/h and T.
     coherent_depth : float
@@ -73,6 +84,7 @@ class ExpectedFit(Result):
     dephasing_time: float | None
     dephasing_time_error: float | None
     least_dephasing_time: float
+    most_dephasing_time: float | None = None
     depth: float
     depth_error: float
     coherent_depth: float
@@ -86,13 +98,10 @@ class ExpectedFit(Result):
     warnings: tuple[Caveat, ...] = ()
 
     def summary(self) -> list[tuple[str, str]]:
-        time = f"over {1e9 * self.least_dephasing_time:.2g}"
-        if self.dephasing_time and self.dephasing_time_error:
-            time = with_error(1e9 * self.dephasing_time, 1e9 * self.dephasing_time_error)
         coherent = with_error(self.coherent_depth, self.coherent_depth_error)
         return [
             ("γ", with_error(self.gamma, self.gamma_error)),
-            ("τ_φ", f"{time} ns"),
+            ("τ_φ", time_in_words(self)),
             ("depth without dephasing", f"{coherent} e²/h, from {self.method}"),
             ("width over the expected", with_error(self.width_ratio, self.width_ratio_error)),
             *(self.spin_orbit.summary() if self.spin_orbit else ()),
@@ -138,7 +147,7 @@ class TraceFit(Result):
 
     Errors are one standard deviation and allow for correlated residuals. The error of a fixed
     parameter is 0. A quantity that the trace cannot give is None, and so is its error: k and γ for
-    a peak or a flat trace, or the dephasing time at γ = 0.
+    a peak or a flat trace, or τ_φ if γ or the dip is within two errors of zero.
 
     Attributes
     ----------
@@ -164,6 +173,8 @@ class TraceFit(Result):
         The dephasing time τ_φ, in s.
     dephasing_time_error : float or None
         The standard error of `dephasing_time`, in s.
+    least_dephasing_time, most_dephasing_time : float or None
+        The bounds on τ_φ at two errors, in s, where they exist.
     depth : float
         The depth of the dip, in e²/h; negative for a peak.
     depth_error : float
@@ -178,7 +189,7 @@ class TraceFit(Result):
     field_offset_error : float or None
         The standard error of `field_offset`, in T.
     k_geometry : float or None
-        The dimensionless k from the calibration, if one was given.
+        The device's dimensionless k, as given or calibrated.
     k_geometry_error : float or None
         The standard error of `k_geometry`.
     series_resistance : float
@@ -188,8 +199,8 @@ class TraceFit(Result):
     fixed : tuple of str
         The names of the parameters that were held.
     expected : ExpectedFit or None
-        The fit of the device's own line shape, which allows for its short orbits, if a shape was
-        given. It has its own `gamma`, and its own `dephasing_time` in s.
+        The fit of the device's own line shape, which allows for its short orbits, if it has a
+        shape. It has its own `gamma`, and its own `dephasing_time` in s.
     equivalent_disorder : EquivalentDisorder or None
         If `k` is below `k_geometry`, the disorder that would account for the difference: either a
         `mean_free_path` in m, or a `specularity`.
@@ -212,6 +223,8 @@ class TraceFit(Result):
     gamma_error: float | None = None
     dephasing_time: float | None = None
     dephasing_time_error: float | None = None
+    least_dephasing_time: float | None = None
+    most_dephasing_time: float | None = None
     depth: float
     depth_error: float
     fwhm: float | None = None
@@ -239,7 +252,7 @@ class TraceFit(Result):
         rows = [
             ("k", self._text("k")),
             ("γ", self._text("gamma")),
-            ("τ_φ", "unbounded" if self.gamma == 0 else self._text("dephasing_time", 1e9, " ns")),
+            ("τ_φ", time_in_words(self) + " (fixed)" * ("dephasing_time" in self.fixed)),
             *(self.spin_orbit.summary() if self.spin_orbit else ()),
             ("depth", self._text("depth", 1, " e²/h")),
             ("FWHM", self._text("fwhm", 1e3, " mT")),

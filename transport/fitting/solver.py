@@ -1,41 +1,40 @@
-"""Least squares of the dip and its background, with any of the parameters held."""
+"""Least squares of one or more sweeps of the field, with any of the parameters held.
+
+All sweeps share k, the field offset and any spin-orbit strength. Each has its own coherence and its
+own polynomial background, and is weighted by its own residuals. A trace is a series of one sweep.
+The backgrounds are linear in their coefficients, so they are projected out at each step.
+
+k is not itself a parameter, since it diverges where the dip vanishes. The width of the clearest
+sweep stands for it, and so a fit can pass from a dip to a peak.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial.polynomial import polyvander
 from scipy.optimize import least_squares
 
+from billiard.classical.statistics.spin import SpinFluxes
 from rmt.common.result import Floats
-from transport.fitting.model import LEAST_COHERENCE, LineModel
-from transport.fitting.noise import noise_of
+from transport.fitting.model import LineModel
+from transport.fitting.noise import SINGULAR, FittedSweep, Noise
+from transport.fitting.start import lorentzian_start, nearer_of_rivals, width_range
 from transport.fitting.traces import AveragedTrace
+from transport.spin.rates import STRENGTHS, DeviceSpin
 
-# Trial centres and widths of the search for a starting point.
-_TRIAL_CENTRES = 25
-_TRIAL_WIDTHS = 12
-# The width is kept below this multiple of the sweep, beyond which the dip is only a parabola.
-_WIDEST = 2.0
-# Near the end of a sweep a broad peak can mimic the flank of a dip, and a broad dip that of a peak.
-# The worse fit of the two is such a mimic, and may be the true one, if it explains this share of
-# what the better explains, and leaves less than this multiple of its squared residuals. The
-# multiple is generous because a mimic can follow the few smooth fluctuations of a sweep by chance.
-_RIVAL_SHARE = 0.8
-_RIVAL_MISFIT = 25.0
-# Of central differences in log width, coherence and offset over width.
-_STEP = 1e-5
-
-
-class Dip(NamedTuple):
-    """The nonlinear parameters of a `LineModel`: width and offset in T, and the coherence."""
-
-    width: float
-    coherence: float
-    offset: float
+# The places of the parameters. The width and the offset are in T, and a coherence follows for each
+# sweep.
+LOG_WIDTH, OFFSET, LOG_STRENGTH, COHERENCE = range(4)
+# Where k ties the width to the coherence, the coherence stays this far from zero.
+_FAINTEST = 1e-3
+# Of finite differences, in the natural unit of each parameter.
+_STEP = 1e-6
 
 
 class Held(NamedTuple):
@@ -46,134 +45,255 @@ class Held(NamedTuple):
     offset: float | None = None
 
 
-class Solution:
-    """A converged fit, and the errors of whatever is derived from it.
+class SpinModel(NamedTuple):
+    """The device's spin-orbit coupling. With `by_strength`, its strength is fitted."""
 
-    The background is a polynomial of `degree` in the field. It is linear in its coefficients,
-    so it is projected out at each step and the search is over three numbers at most.
+    device: DeviceSpin
+    by_strength: Callable[[float], SpinFluxes] | None = None
+
+
+class Fit:
+    """A converged fit with the parameters `x`, and the errors of whatever follows from them.
+
+    The backgrounds have this `degree`. Without a `start`, the fit searches for one.
     """
 
     def __init__(
-        self, model: LineModel, trace: AveragedTrace, degree: int, held: Held, start: Dip | None
+        self,
+        model: LineModel,
+        traces: Sequence[AveragedTrace],
+        degree: int,
+        held: Held,
+        spin: SpinModel | None = None,
+        start: Fit | None = None,
     ) -> None:
-        self.model, self.trace, self.degree, self.held = model, trace, degree, held
-        field, self._root = trace.field, np.sqrt(trace.counts)
-        self._span = float(np.ptp(field))
-        self._powers = polyvander((field - field.mean()) / self._span, degree)
-        self._basis = np.linalg.qr(self._powers * self._root[:, None])[0]
-        self.dip = self._minimise(start) if start else self._dip_or_peak()
-        self.residuals = self._residuals(self.dip) / self._root
-        self.misfit = self._misfit(self.dip)
-        self.fitted = trace.g - self.residuals
-        self.background = self.fitted + self._delta_g(self.dip)
+        self.model, self.traces, self.degree = model, traces, degree
+        self.held, self.spin, self.sweeps = held, spin, range(len(traces))
+        self._roots = [np.sqrt(trace.counts) for trace in traces]
+        self._powers = [
+            polyvander((t.field - t.field.mean()) / np.ptp(t.field), degree) * root[:, None]
+            for t, root in zip(traces, self._roots, strict=True)
+        ]
+        self._bases = [np.linalg.qr(powers)[0] for powers in self._powers]
+        if start is None:
+            flat = [self._less_background(n, traces[n].g) for n in self.sweeps]
+            self.clearest = int(np.argmax([f.std() / (np.diff(f).std() or 1) for f in flat]))
+            self.x = self._start(flat[self.clearest])
+        else:
+            self.clearest, self.x = start.clearest, start.x.copy()
+            self.x[LOG_WIDTH] = math.log(start.width(self.clearest))
+        if held.offset is not None:
+            self.x[OFFSET] = held.offset
+        if held.coherence is not None:
+            self.x[COHERENCE:] = held.coherence
+        for _ in range(min(len(traces), 2)):
+            sizes = np.array([self._residuals(n, self.x).std() for n in self.sweeps])
+            self.weights = 1 / np.maximum(sizes, 1e-3 * sizes.max() + 1e-9)
+            self.x = self._minimise(self.x, self.sweeps, self.weights)
+        self.residuals = [self._residuals(n, self.x) / self._roots[n] for n in self.sweeps]
+        self.misfits = np.array([self._misfit(n, self.x) for n in self.sweeps])
 
-    def estimate_errors(self, held: Held) -> None:
-        """Prepare `error`, counting as free what `held` leaves free."""
-        self._free_for_errors = held
-        columns = self._derivatives(self._delta_g)
-        x = (self.trace.field - self.dip.offset) / self.dip.width
-        jacobian = np.column_stack([*columns, self._powers])
-        self._uncertainty = noise_of(self.trace, x, self.residuals, jacobian)
+    def refit(
+        self, degree: int | None = None, held: Held | None = None, *, afresh: bool = False
+    ) -> Fit:
+        """The fit with another `degree` or `held`, which starts from this one unless `afresh`."""
+        options = degree or self.degree, held or self.held, self.spin
+        return Fit(self.model, self.traces, *options, start=None if afresh else self)
 
-    def error(self, quantity: Callable[[Dip], float]) -> float:
-        """The standard error of a function of the parameters."""
-        background = np.zeros(self._powers.shape[1])
-        return self._uncertainty.error(np.r_[self._derivatives(quantity), background])
+    @property
+    def coherences(self) -> Floats:
+        return self.x[COHERENCE:]
 
-    def depth(self) -> tuple[float, float]:
-        """The depth in e²/h, negative for a peak, and its standard error."""
+    def width(self, n: int, x: Floats | None = None) -> float:
+        """The model's width B_w of sweep n, in T."""
+        x = self.x if x is None else x
+        return self.model.k_times_width(abs(x[COHERENCE + n])) / self.k(x)
 
-        def depth(dip: Dip) -> float:
-            return float(self.model.dip(0.0, dip.coherence))
+    def k(self, x: Floats) -> float:
+        product = self.model.k_times_width(abs(x[COHERENCE + self.clearest]))
+        return self.held.k or product / math.exp(x[LOG_WIDTH])
 
-        return depth(self.dip), self.error(depth)
+    def dip(self, n: int, x: Floats, field: Floats) -> Floats:
+        """δg of sweep n, at fields that count from the dip's centre."""
+        coherence, width = x[COHERENCE + n], self.width(n, x)
+
+        def spinless(b: Floats) -> Floats:
+            return self.model.dip(b / width, coherence)
+
+        if self.spin is None:
+            return spinless(field)
+        fluxes = self.spin.by_strength and self.spin.by_strength(math.exp(x[LOG_STRENGTH]))
+        return self.spin.device.dip(spinless, field, fluxes, max(self.model.gamma(coherence), 0))
+
+    def fitted(self, n: int) -> Floats:
+        return self.traces[n].g - self.residuals[n]
+
+    def background(self, n: int) -> Floats:
+        return self.fitted(n) + self._dip_in_trace(n, self.x)
+
+    def error(self, quantity: Callable[[Floats], float]) -> float:
+        """The standard error of a function of `x`."""
+        return self._error_along(self._gradients(quantity))
+
+    @cached_property
+    def coherence_errors(self) -> Floats:
+        gradients = np.diag(self._units(self.x))[COHERENCE:]
+        return np.array([self._error_along(gradient) for gradient in gradients])
+
+    def covariance(self, quantities: Callable[[Floats], Floats]) -> Floats:
+        """The covariance of several functions of `x`, from the errors of each and of their sums."""
+        gradients = self._gradients(quantities).T
+        errors = np.array([self._error_along(each) for each in gradients])
+        units = gradients / np.maximum(errors, np.finfo(float).tiny)[:, None]
+        sums = np.array([[self._error_along(a + b) for a in units] for b in units])
+        return np.clip(sums**2 / 2 - 1, -1, 1) * np.outer(errors, errors)
 
     def leading_term(self) -> tuple[float, float]:
-        """The coefficient of the background's highest power, and its standard error."""
-        coefficients = np.linalg.lstsq(self._powers, self.background)[0]
-        free = sum(value is None for value in self._free_for_errors)
-        return coefficients[-1], self._uncertainty.error(np.eye(free + coefficients.size)[-1])
+        """The sum over the sweeps of the background's highest coefficient, and its error."""
+        rows = [np.linalg.pinv(self._powers[n])[-1] * self.weights[n] for n in self.sweeps]
 
-    def _derivatives(self, function: Callable[[Dip], Floats | float]) -> list[Floats | float]:
-        held = self._free_for_errors
-        steps = _STEP * np.eye(sum(value is None for value in held))
-        return [
-            (function(self._moved(self.dip, s, held)) - function(self._moved(self.dip, -s, held)))
-            / (2 * _STEP)
-            for s in steps
-        ]
+        def term(x: Floats) -> float:
+            levels = (self.traces[n].g + self._dip_in_trace(n, x) for n in self.sweeps)
+            return sum(r @ (g * root) for r, g, root in zip(rows, levels, self._roots, strict=True))
 
-    def _moved(self, dip: Dip, steps: Floats, held: Held) -> Dip:
-        """`dip` after `steps` in its free parameters: log width, coherence, offset over width."""
-        move = np.zeros(3)
-        move[[value is None for value in held]] = steps
-        size = max(abs(dip.coherence), 1)
-        coherence = dip.coherence + move[1] * size if held.coherence is None else held.coherence
-        offset = dip.offset + move[2] * dip.width if held.offset is None else held.offset
-        if held.k is None:
-            return Dip(dip.width * math.exp(move[0]), coherence, offset)
-        return Dip(self.model.k_times_width(coherence) / held.k, coherence, offset)
+        through_dip = self._responses(self._gradients(term))
+        noise = self._linearised[2]
+        return term(self.x), noise.error([a + b for a, b in zip(rows, through_dip, strict=True)])
 
-    def _delta_g(self, dip: Dip) -> Floats:
-        return self.model.dip((self.trace.field - dip.offset) / dip.width, dip.coherence)
+    def _dip_in_trace(self, n: int, x: Floats) -> Floats:
+        return self.dip(n, x, self.traces[n].field - x[OFFSET])
 
-    def _residuals(self, dip: Dip) -> Floats:
-        weighted = (self.trace.g + self._delta_g(dip)) * self._root
-        return weighted - self._basis @ (self._basis.T @ weighted)
+    def _less_background(self, n: int, g: Floats) -> Floats:
+        weighted = g * self._roots[n]
+        return weighted - self._bases[n] @ (self._bases[n].T @ weighted)
 
-    def _misfit(self, dip: Dip) -> float:
-        """The weighted sum of squared residuals."""
-        return float(np.sum(self._residuals(dip) ** 2))
+    def _residuals(self, n: int, x: Floats) -> Floats:
+        """Each is multiplied by the root of its count."""
+        return self._less_background(n, self.traces[n].g + self._dip_in_trace(n, x))
 
-    def _widths(self) -> tuple[float, float]:
-        """The narrowest and the widest dip that these fields could show."""
-        gaps = np.diff(self.trace.field)
-        return max(float(np.quantile(gaps, 0.1)) / 2, 1e-6 * self._span), _WIDEST * self._span
+    def _misfit(self, n: int, x: Floats) -> float:
+        return float(np.sum(self._residuals(n, x) ** 2))
 
-    def _minimise(self, start: Dip) -> Dip:
-        free, field = np.array([value is None for value in self.held]), self.trace.field
+    def free(self) -> np.ndarray:
+        """Which of the parameters are fitted."""
+        k, coherence, offset = (value is None for value in self.held)
+        strength = bool(self.spin and self.spin.by_strength)
+        return np.array([k, offset, strength] + [coherence] * len(self.traces))
+
+    def _units(self, x: Floats) -> Floats:
+        """A change of each parameter that changes the line by about as much as its own size."""
+        return np.r_[1, self.width(self.clearest, x), 1, np.maximum(np.abs(x[COHERENCE:]), 1)]
+
+    def _slopes(self, n: int, x: Floats, free: np.ndarray) -> Floats:
+        """The derivatives [field, parameter] of the residuals of sweep n, in natural units."""
+        here, steps = self._residuals(n, x), _STEP * np.diag(self._units(x))
+        slopes = np.zeros((len(here), len(x)))
+        for place in {*range(COHERENCE), COHERENCE + n, COHERENCE + self.clearest}:
+            if free[place]:
+                slopes[:, place] = (self._residuals(n, x + steps[place]) - here) / _STEP
+        return slopes
+
+    def _bounds(self, x: Floats) -> Floats:
+        """The least and the greatest value of each parameter, as two rows."""
+        field = self.traces[self.clearest].field
+        coherences = [_FAINTEST, np.inf]
+        if self.spin is None and self.held.k is None:
+            is_peak = x[COHERENCE + self.clearest] < 0
+            coherences = [-np.inf, -_FAINTEST] if is_peak else coherences
+            coherences = [-np.inf, np.inf] if len(self.traces) == 1 else coherences
+        offsets = field[[0, -1]] + np.array([-0.5, 0.5]) * np.ptp(field)
+        shared = [np.log(width_range(field)), offsets, np.log(STRENGTHS[[0, -1]])]
+        return np.array(shared + [coherences] * len(self.traces)).T
+
+    def _minimise(self, start: Floats, chosen: Sequence[int], weights: Floats) -> Floats:
+        """The best parameters for the `chosen` sweeps."""
+        free = self.free()
+        free[COHERENCE:] &= np.isin(self.sweeps, chosen)
         if not free.any():
-            return self._moved(start, np.zeros(0), self.held)
-        least = -np.inf if self.held.k is None else LEAST_COHERENCE
-        bounds = np.array(
-            [
-                np.log(np.array(self._widths()) / start.width),
-                (np.array([least, np.inf]) - start.coherence) / max(abs(start.coherence), 1),
-                (field[[0, -1]] + np.array([-0.5, 0.5]) * self._span - start.offset) / start.width,
-            ]
-        )[free]
-        scale = float(np.linalg.norm(self._residuals(start._replace(coherence=0.0)))) or 1.0
-        best = least_squares(
-            lambda steps: self._residuals(self._moved(start, steps, self.held)) / scale,
-            np.clip(0, *bounds.T),
-            bounds=bounds.T,
-            ftol=1e-12,
-            gtol=1e-12,
-        )
-        return self._moved(start, best.x, self.held)
+            return start
+        start = np.where(free, np.clip(start, *(bounds := self._bounds(start))), start)
+        units = self._units(start)
 
-    def _dip_or_peak(self) -> Dip:
-        """The better of the two; if they are rivals, the one that keeps closer to zero field."""
-        fits = sorted((self._minimise(self._search(sign)) for sign in (1, -1)), key=self._misfit)
-        better, worse, flat = map(self._misfit, (*fits, Dip(1.0, 0.0, 0.0)))
-        if flat - worse > _RIVAL_SHARE * (flat - better) and worse < _RIVAL_MISFIT * better:
-            return min(fits, key=lambda dip: abs(dip.offset) + dip.width)
-        return fits[0]
+        # The solver's variables begin at 1, which makes its first trust region one unit wide.
+        def parameters(values: Floats) -> Floats:
+            x = start.copy()
+            x[free] += (values - 1) * units[free]
+            return x
 
-    def _search(self, sign: int) -> Dip:
-        """The Lorentzian dip (+1) or peak (-1) that explains most, of a grid of them."""
-        field, rest = self.trace.field, self._residuals(Dip(1.0, 0.0, 0.0))
-        centres = np.array([self.held.offset])
-        if self.held.offset is None:
-            extremes = field[[np.argmin(rest), np.argmax(rest), np.argmin(np.abs(field))]]
-            centres = np.append(np.quantile(field, np.linspace(0, 1, _TRIAL_CENTRES)), extremes)
-        trials = []
-        for width in np.geomspace(*self._widths(), _TRIAL_WIDTHS + 2)[1:-1]:
-            shapes = self._root / (1 + ((field - centres[:, None]) / width) ** 2)
-            shapes -= shapes @ self._basis @ self._basis.T
-            overlap, norm = shapes @ rest, np.sum(shapes**2, axis=1) + np.finfo(float).tiny
-            gain = -sign * overlap / np.sqrt(norm)
-            i = np.argmax(gain)
-            coherence = -overlap[i] / norm[i] / float(self.model.profile(0.0, 1.0))
-            trials.append((gain[i], Dip(width, coherence, centres[i])))
-        return max(trials)[1]
+        def residuals(values: Floats) -> Floats:
+            x = parameters(values)
+            return np.concatenate([weights[n] * self._residuals(n, x) for n in chosen])
+
+        def jacobian(values: Floats) -> Floats:
+            x = parameters(values)
+            slopes = np.vstack([weights[n] * self._slopes(n, x, free) for n in chosen])
+            return (slopes * units / self._units(x))[:, free]
+
+        limits = (1 + (bounds - start) / units)[:, free]
+        return parameters(least_squares(residuals, np.ones(free.sum()), jacobian, limits).x)
+
+    def _start(self, flat: Floats) -> Floats:
+        """Fit the clearest sweep alone, which is `flat` once its background is taken off."""
+        n, trace = self.clearest, self.traces[self.clearest]
+        if self.spin is None and len(self.traces) == 1 and self.held[:2] == (None, None):
+            fits, weights = [], np.array([1 / (flat.std() or 1)])
+            for sign in 1, -1:
+                width, depth, centre = lorentzian_start(
+                    trace, flat, self._bases[n], self.held.offset, sign
+                )
+                trial = np.array([math.log(width), centre, 0, depth / self.model.dip(0.0, 1.0)])
+                fits.append(self._minimise(trial, [n], weights))
+            distances = [abs(x[OFFSET]) + self.width(n, x) for x in fits]
+            misfits = [self._misfit(n, x) for x in fits]
+            return fits[nearer_of_rivals(misfits, float(flat @ flat), distances)]
+        plain = Fit(self.model, [trace], self.degree, Held(offset=self.held.offset)).x
+        if self.spin is None:
+            return np.append(plain[:COHERENCE], np.full(len(self.traces), plain[COHERENCE]))
+        return self._start_with_spin(plain, np.full(len(self.traces), 1 / (flat.std() or 1)))
+
+    def _start_with_spin(self, plain: Floats, weights: Floats) -> Floats:
+        """The `plain` fit may have found one half of a split dip, so try a grid around it."""
+        n, coherence = self.clearest, self.held.coherence or np.clip(abs(plain[COHERENCE]), 0.05, 1)
+        widths = plain[LOG_WIDTH] + np.log([1.0] if self.held.k else np.geomspace(0.25, 4, 7))
+        centres = [plain[OFFSET]] + [0] * (self.held.offset is None)
+        fits = []
+        for strength in np.geomspace(0.25, 2.5, 8) if self.free()[LOG_STRENGTH] else [1.0]:
+            trials = (
+                np.array([width, centre, math.log(strength), *[coherence] * len(self.traces)])
+                for width, centre in product(widths, centres)
+            )
+            fits.append(self._minimise(min(trials, key=lambda x: self._misfit(n, x)), [n], weights))
+        return min(fits, key=lambda x: self._misfit(n, x))
+
+    @cached_property
+    def _linearised(self) -> tuple[list[FittedSweep], Floats, Noise]:
+        """The sweeps at the best fit, the inverse of their information, and their noise."""
+        free, sweeps = self.free(), []
+        information = np.zeros((len(self.x),) * 2)
+        for n, trace in enumerate(self.traces):
+            slopes = self._slopes(n, self.x, free)
+            places = np.flatnonzero(slopes.any(axis=0))
+            slopes = slopes[:, places]
+            information[np.ix_(places, places)] += self.weights[n] ** 2 * slopes.T @ slopes
+            centred = trace.field - self.x[OFFSET], self.width(n), self.residuals[n]
+            sweeps.append(FittedSweep(trace, *centred, slopes, places, self._powers[n]))
+        size = np.sqrt(information.diagonal())
+        size = np.maximum(size, SINGULAR * (size.max() or 1))
+        scaled = information / np.outer(size, size) + 1e-12 * np.eye(len(size))
+        inverse = np.linalg.inv(scaled) * np.outer(free / size, free / size)
+        return sweeps, inverse, Noise(sweeps)
+
+    def _gradients(self, function: Callable[[Floats], Any]) -> Floats:
+        """In natural units."""
+        steps = _STEP * np.diag(self._units(self.x))
+        return np.array([function(self.x + s) - function(self.x - s) for s in steps]) / (2 * _STEP)
+
+    def _responses(self, gradient: Floats) -> list[Floats]:
+        """How a quantity with this gradient changes with each weighted reading of each sweep."""
+        sweeps, inverse, _ = self._linearised
+        change = -inverse @ gradient
+        pairs = zip(sweeps, self.weights, strict=True)
+        return [weight**2 * sweep.slopes @ change[sweep.places] for sweep, weight in pairs]
+
+    def _error_along(self, gradient: Floats) -> float:
+        return self._linearised[2].error(self._responses(gradient))

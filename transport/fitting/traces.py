@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rmt.common.checks import InputError, number, numbers
-from rmt.common.result import Floats
+from rmt.common.result import Floats, Ints
 from transport.dot.channels import entries
 from transport.dot.device import CONDUCTANCE_QUANTUM
 
@@ -22,7 +22,8 @@ SAME_FIELD = 1e-9
 class AveragedTrace(NamedTuple):
     """Distinct rising fields in T, the mean g in e²/h at each, and the readings behind it.
 
-    The mean of a map has `deviations` D [trace, field], with which its covariance is DᵀD.
+    The mean of a map has `deviations` D [trace, field], with which its covariance is DᵀD. Its
+    `rows` number the traces, so that traces of several maps at the same gates have the same number.
     """
 
     field: Floats
@@ -30,6 +31,13 @@ class AveragedTrace(NamedTuple):
     counts: Floats
     averaged: int = 1
     deviations: Floats | None = None
+    rows: Ints | None = None
+
+    @property
+    def scatter(self) -> float:
+        """The rms error of a map's mean, in e²/h; 0 for a plain sweep, which does not know it."""
+        known = self.deviations
+        return 0.0 if known is None else float(np.linalg.norm(known)) / self.field.size**0.5
 
 
 def prepare(

@@ -5,32 +5,30 @@ from __future__ import annotations
 import math
 from concurrent.futures import Executor
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from billiard.calibration import Calibration
 from billiard.classical.contacts.dwell import short_dwell
+from billiard.classical.tracing.displacement import SMOOTHED_WALL
 from billiard.shapes.shape import Shape
 from rmt.common.checks import DEFAULT_SEED, InputError, integer, numbers
 from rmt.common.result import Caveat, Floats, with_error
-from transport.dot.device import Device, require_device
-from transport.dot.gated import other_depletions, universal_errors
-from transport.dot.validity import (
-    SHORT_ORBITS,
-    coefficient,
-    coherent_lifetime,
-    strong_disorder,
-    strong_field,
-)
+from transport.dot.coefficient import Coefficient, KnownK, coefficient
+from transport.dot.device import Device, whole_dot
+from transport.dot.validity import SHORT_ORBITS, coherent_lifetime, dot_warnings, strong_field
+from transport.exact.dip import t_scale
 from transport.expected.comparison import difference, short_orbits
-from transport.expected.conductance import Geometry, expected_conductance
+from transport.expected.conductance import expected_conductance
+from transport.expected.sampling import estimate_curves
 from transport.fluctuations.variance import device_correlation_step, device_variance
+from transport.prediction.depletion import depletion_errors
 from transport.prediction.result import Magnetoconductance
 from transport.sampling.batches import LEAST_SAMPLES
 from transport.spin.curves import expected_with_spin, universal_fields
 from transport.spin.rates import DeviceSpin
-from transport.universal.line_shape import ExactLine, SampledLine, half_width, t_scale
+from transport.universal.line_shape import ExactLine, SampledLine, half_width
 
 # The default fields reach this many full widths on each side, where 3% of the dip is left.
 _DEFAULT_REACH = 3.0
@@ -44,7 +42,7 @@ _LEAST_DEPTH_IN_ERRORS = 5.0
 
 def magnetoconductance(
     device: Device,
-    calibration: Calibration | float,
+    calibration: KnownK = None,
     *,
     field: ArrayLike | None = None,
     k_error: float | None = None,
@@ -63,25 +61,19 @@ def magnetoconductance(
     Parameters
     ----------
     device : Device
-        The dot and its contacts.
-    calibration : billiard.Calibration or float
+        The dot. If it has a shape, the result also holds the `expected` curve, which takes some
+        seconds. That curve follows from the shape and the contacts alone, and not from k.
+    calibration : billiard.Calibration or float, optional
         A calibration of the dot's shape, which is scaled to the device's electrons and passes on
         its warnings. A number is taken as the dimensionless coefficient k of √t = k × flux at the
-        device's Fermi energy, and is not scaled.
+        device's Fermi energy, and is not scaled. By default k is the device's own, and if it has
+        none its shape is calibrated, which takes some seconds.
     field : array_like, optional
         The magnetic fields, in T. By default 201 fields span the dip.
     k_error : float, optional
         The standard error of a k that is given as a number, dimensionless.
-    shape : billiard.Shape, optional
-        The dot's shape, in any unit; it is scaled to the device's area. With a shape the result
-        also holds the `expected` curve, which takes some seconds. That curve follows from the shape
-        and the contacts alone, and not from `calibration`.
-    positions : (float, float), optional
-        The centres of the contacts, as fractions of the outer wall; see `billiard.Shape.wall_at`.
-        Without positions the expected curve is a mean over plausible ones, unless the shape is a
-        `billiard.GatedDot`, whose openings are then the contacts.
-    widths : float or (float, float), optional
-        The widths of the contacts, in m. By default they suit the device's channels.
+    shape, positions, widths : optional
+        These replace the device's own; see `Device`. A `shape` also drops the device's contacts.
     samples : int
         For tunnel contacts, the number of S-matrices drawn at each of eight values of the crossover
         parameter t.
@@ -111,28 +103,73 @@ def magnetoconductance(
     >>> print(f"{curve.g[0]:.2f} {curve.g[1]:.2f} {curve.depth:.2f}")
     0.67 1.00 0.33
     """
-    known = coefficient(require_device(device), calibration, k_error)
+    dot = whole_dot(device, shape, positions=positions, widths=widths)
     fields = None if field is None else _fields(field)
     samples, seed = integer("samples", samples, LEAST_SAMPLES), integer("seed", seed)
-    geometry = Geometry.checked(shape, positions, widths, seed)
-    walls = shape or getattr(calibration, "shape", None)
-    spin = DeviceSpin(device, walls, seed) if device.spin_orbit else None
-    line = (
-        SampledLine(device, samples, seed, executor) if device.transmissions else ExactLine(device)
+    known = coefficient(dot, calibration, seed, executor, k_error=k_error)
+    _require_k(known)
+    spin = DeviceSpin(dot, known.walls, seed) if dot.spin_orbit else None
+    line = SampledLine(dot, samples, seed, executor) if dot.transmissions else ExactLine(dot)
+    curve = spinless = universal_curve(dot, known, line, fields, spin.field if spin else 0.0)
+    if spin and isinstance(line, ExactLine):
+        changed, split = universal_fields(
+            spin, line, curve.k, curve.k_error, curve.fwhm, curve.field
+        )
+        no_scatter: dict[str, Any] = {"variance": None, "correlation_field": None}
+        curve = replace(curve, **changed, **no_scatter, warnings=split + curve.warnings)
+    depth_share, fwhm_share = depletion_errors(dot, seed, executor)
+    curve = replace(
+        curve,
+        depth_error=math.hypot(curve.depth_error, depth_share * curve.depth),
+        fwhm_error=math.hypot(curve.fwhm_error, fwhm_share * curve.fwhm),
+        warnings=curve.warnings + dot_warnings(dot, seed, executor),
     )
+    if dot.shape is None:
+        return curve
+    try:
+        (estimate,) = estimate_curves(dot, np.array([dot.dephasing_rate]), seed, executor).values()
+    except InputError as reason:
+        note = f"There is no expected curve: {reason}. {SHORT_ORBITS}"
+        return replace(
+            curve, note=note, warnings=(*curve.warnings, Caveat("no-expected-curve", note))
+        )
+    expected = expected_conductance(dot, estimate, curve.field)
+    note = difference(expected, spinless.depth, spinless.fwhm, line.limit)
+    if not known.is_calibrated:
+        note += " Its width follows from the given k, and the expected one from the shape."
+    misses = short_orbits(expected, spinless.depth, spinless.fwhm if known.is_calibrated else None)
+    if spin:
+        expected = expected_with_spin(expected, estimate, spin, dot.levels)
+        note += " These figures are those of the dip before spin-orbit coupling changes it."
+    warnings = expected.warnings + misses
+    said = {warning.code for warning in warnings}
+    warnings += tuple(w for w in curve.warnings if w.code not in said)
+    return replace(curve, expected=expected, note=note, warnings=warnings)
+
+
+def universal_curve(
+    device: Device,
+    known: Coefficient,
+    line: ExactLine | SampledLine,
+    fields: Floats | None,
+    beyond: float = 0.0,
+) -> Magnetoconductance:
+    """The spinless curve of random-matrix theory. Default fields reach `beyond` the dip, in T."""
+    k, k_error = _require_k(known)
     depth = float(line.dip(np.zeros(1))[0])
     depth_error = float(line.error(np.array([0, np.inf]), [1, -1]))
     channels, per_tesla = device.openness + device.dephasing_rate, float(device.flux(1.0))
     root, root_error = half_width(line, t_scale(channels))
-    fwhm = 2 * root / (known.k * per_tesla)
+    fwhm = 2 * root / (k * per_tesla)
     if fields is None:
-        reach = _DEFAULT_REACH * fwhm + (spin.field if spin else 0)
+        reach = _DEFAULT_REACH * fwhm + beyond
         fields = np.linspace(-1, 1, _DEFAULT_FIELDS) * reach
-    ks = (known.k, max(known.k - known.k_error, 0), known.k + known.k_error)
+    ks = (k, max(k - k_error, 0), k + k_error)
     with np.errstate(over="ignore"):
         t = np.outer(ks, fields * per_tesla) ** 2
     dip, wider, narrower = line.dip(t)
-    universal = Magnetoconductance(
+    is_exact = isinstance(line, ExactLine)
+    return Magnetoconductance(
         device=device,
         field=fields,
         g=line.limit - dip,
@@ -143,73 +180,31 @@ def magnetoconductance(
         depth=depth,
         depth_error=depth_error,
         fwhm=fwhm,
-        fwhm_error=fwhm * math.hypot(known.k_error / known.k, root_error / root),
-        k=known.k,
-        k_error=known.k_error,
-        crossover_field=math.sqrt(channels / 8) / (known.k * per_tesla),
+        fwhm_error=fwhm * math.hypot(k_error / k, root_error / root),
+        k=k,
+        k_error=k_error,
+        crossover_field=math.sqrt(channels / 8) / (k * per_tesla),
         method=line.method,
+        variance=device_variance(device, t[0]) if is_exact else None,
+        correlation_field=device_correlation_step(device) / (k * per_tesla) if is_exact else None,
         warnings=(
             *known.warnings,
             *short_dwell(coherent_lifetime(device), known.settling_time),
             *strong_field(device, np.abs(fields).max()),
-            *strong_disorder(device),
             *_unresolved(depth, depth_error),
         ),
     )
-    spinless = universal
-    if spin and isinstance(line, ExactLine):
-        changed, split = universal_fields(spin, line, known.k, known.k_error, fwhm, fields)
-        universal = replace(universal, **changed, warnings=split + universal.warnings)
-    elif not device.transmissions:
-        step = device_correlation_step(device) / (known.k * per_tesla)
-        universal = replace(
-            universal, variance=device_variance(device, t[0]), correlation_field=step
-        )
-    if geometry is None:
-        return universal
-    others = other_depletions(device, geometry.gated, widths)
-    depth_share, fwhm_share = universal_errors(device, others, seed, executor)
-    universal = replace(
-        universal,
-        depth_error=math.hypot(universal.depth_error, depth_share * universal.depth),
-        fwhm_error=math.hypot(universal.fwhm_error, fwhm_share * universal.fwhm),
-        warnings=universal.warnings + geometry.warnings(device, executor),
-    )
-    return _with_expected(
-        universal, spinless, geometry, spin, isinstance(calibration, Calibration), executor
-    )
 
 
-def _with_expected(
-    universal: Magnetoconductance,
-    spinless: Magnetoconductance,
-    geometry: Geometry,
-    spin: DeviceSpin | None,
-    calibrated: bool,
-    executor: Executor | None,
-) -> Magnetoconductance:
-    try:
-        estimate = geometry.estimate(universal.device, executor)
-    except InputError as reason:
-        note = f"There is no expected curve: {reason}. {SHORT_ORBITS}"
-        warning = Caveat("no-expected-curve", note)
-        return replace(universal, note=note, warnings=(*universal.warnings, warning))
-    expected = expected_conductance(geometry, estimate, universal.field)
-    depth, fwhm, limit = spinless.depth, spinless.fwhm, spinless.g[0] + spinless.delta_g[0]
-    note = difference(expected, depth, fwhm, limit)
-    if not calibrated:
-        note += " Its width follows from the given k, and the expected one from the shape."
-    misses = short_orbits(expected, depth, fwhm if calibrated else None)
-    if spin:
-        expected = expected_with_spin(expected, estimate, spin, universal.device.levels)
-        note += " These figures are those of the dip before spin-orbit coupling changes it."
-    warnings = expected.warnings + misses
-    said = {warning.code for warning in warnings}
-    return replace(
-        universal,
-        expected=expected,
-        note=note,
-        warnings=warnings + tuple(w for w in universal.warnings if w.code not in said),
+def _require_k(known: Coefficient) -> tuple[float, float]:
+    if known.k is not None:
+        return known.k, known.k_error or 0.0
+    if not known.is_calibrated:
+        raise InputError("the curve needs k; give the device a `shape` to calibrate, or give k")
+    reasons = ", ".join(w.code for w in known.warnings if w.code != SMOOTHED_WALL)
+    raise InputError(
+        f"this shape has no k ({reasons}), so the universal curve does not apply; "
+        "use a chaotic shape, or give k yourself"
     )
 
 

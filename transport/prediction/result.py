@@ -120,13 +120,13 @@ class Magnetoconductance(Result):
         bottom, kilohms = limit - self.depth, 1e-3 / CONDUCTANCE_QUANTUM
         spin = self.spin_orbit_field
         return [
-            *(self.expected.summary() if self.expected else ()),
-            *self.device.summary(),
             ("k at the Fermi energy", with_error(self.k, self.k_error)),
-            ("universal g at zero field", f"{bottom:.4g} e²/h ({kilohms / bottom:.4g} kΩ)"),
-            ("universal g beyond the dip", f"{limit:.4g} e²/h ({kilohms / limit:.4g} kΩ)"),
             ("universal depth", f"{with_error(self.depth, self.depth_error)} e²/h"),
             ("universal FWHM", f"{with_error(self.fwhm * 1e3, self.fwhm_error * 1e3)} mT"),
+            ("universal g at zero field", f"{bottom:.4g} e²/h ({kilohms / bottom:.4g} kΩ)"),
+            ("universal g beyond the dip", f"{limit:.4g} e²/h ({kilohms / limit:.4g} kΩ)"),
+            *(self.expected.summary() if self.expected else ()),
+            *self.device.summary(),
             *([] if spin is None else [("spin-orbit field", f"{spin * 1e3:.3g} mT")]),
             ("crossover field", f"{self.crossover_field * 1e3:.3g} mT"),
             ("cyclotron radius there", f"{self.cyclotron_radius * 1e6:.3g} µm"),

@@ -66,8 +66,7 @@ class Simulation(Result):
     method_error : float
         How far the mean conductance at the strongest field moves with a smaller basis, in e²/h.
     prediction : Magnetoconductance or None
-        The universal curve for ideal contacts. None unless a k, or a calibration that has one, was
-        given.
+        The universal curve for ideal contacts. None if the shape has no k, or it was skipped.
     orbits : billiard.LeadOrbits
         The classical paths between the same contacts, with the semiclassical line shape.
     rise_error : ndarray or None

@@ -10,23 +10,31 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from billiard.calibration import Calibration
-from billiard.classical import chaos
 from billiard.classical.contacts.orbits import lead_orbits
-from billiard.shapes.shape import Shape, checked_shape
+from billiard.quantum.differences.resolution import check_degeneracy, check_size
+from billiard.quantum.differences.subspace import margin_for
+from billiard.shapes.shape import Shape
 from rmt.common.checks import DEFAULT_SEED, InputError, integer, numbers
 from rmt.common.result import Floats
 from rmt.common.tasks import run_tasks
-from transport.cavity.copies import DEFAULT_STEP, energies_needed, simulate_copy, spread_over
+from transport.cavity.arrangement import arrange
+from transport.cavity.copies import (
+    DEFAULT_STEP,
+    MOST_COPIES,
+    energies_needed,
+    simulate_copy,
+    spread_over,
+)
 from transport.cavity.ensemble import DEFAULT_STRAIN
-from transport.dot.device import Device, require_device
-from transport.dot.validity import strong_disorder, weak_field_limit, with_own_disorder
-from transport.prediction.magnetoconductance import magnetoconductance
+from transport.dot.coefficient import Coefficient, KnownK, coefficient
+from transport.dot.device import Device, walls_of, whole_dot
+from transport.dot.validity import is_chaotic, strong_disorder, weak_field_limit
+from transport.prediction.magnetoconductance import universal_curve
 from transport.prediction.result import Magnetoconductance
 from transport.simulation import validity
-from transport.simulation.arrangement import arrange
 from transport.simulation.result import Simulation
 from transport.simulation.statistics import jackknife, summarise, thermal_square
+from transport.universal.line_shape import ExactLine
 from transport.universal.profile import universal_profile
 
 # In expected half widths. On the last three a Lorentzian has 1.5% of its depth left.
@@ -38,14 +46,14 @@ FALLBACK_HALF_FLUX = 0.2
 TOTAL_LEVELS, SAMPLE_RANGE, DEFAULT_DISTORTIONS = 1600, (10, 50), 8
 # A scatter of fewer copies would itself be uncertain by more than 40%.
 FEWEST_SAMPLES = 4
-MAX_SAMPLES, MAX_ENERGIES, MAX_FIELDS, MAX_VALUES = 10_000, 100_000, 500, 10**8
+MAX_ENERGIES, MAX_FIELDS, MAX_VALUES = 100_000, 500, 10**8
 
 
 def simulate(
     device: Device,
-    shape: Shape,
+    shape: Shape | None = None,
     *,
-    calibration: Calibration | float | None = None,
+    calibration: KnownK = None,
     positions: ArrayLike | None = None,
     widths: ArrayLike | None = None,
     potential: Any = None,
@@ -68,23 +76,13 @@ def simulate(
     Parameters
     ----------
     device : Device
-        The dot and its contacts.
-    shape : billiard.Shape
-        The dot's shape, in any unit; it is scaled to the device's area.
-    calibration : billiard.Calibration or float, optional
-        A calibration or the dimensionless k, as for `magnetoconductance`. With one, the result also
-        holds the universal curve, and draws it beside the simulated one.
-    positions : (float, float), optional
-        The centres of the contacts, as fractions of the outer wall; see `billiard.Shape.wall_at`.
-        The default positions avoid direct paths. A `billiard.GatedDot` has its own contacts, and
-        the waves pass through its constrictions.
-    widths : float or (float, float), optional
-        The widths of the contacts, in m. By default they suit the device's channels.
-    potential : callable or tuple of array_like, optional
-        The potential V inside the shape, for soft walls, in J from the bottom of the band. Give a
-        function of the arrays x and y, or a grid (x, y, V) with V indexed by [x, y]. Here x and y
-        are the shape's coordinates at its true size, in m. V then sets the channels, and the leads
-        may have any width.
+        The dot, which needs a shape. If that is a `billiard.GatedDot`, the waves pass through its
+        constrictions.
+    shape, positions, widths, potential : optional
+        These replace the device's own; see `Device`. A `shape` also drops the device's contacts.
+    calibration : billiard.Calibration, float or False, optional
+        The k of the universal curve, which the result holds beside the simulated one; see
+        `magnetoconductance`. False skips that curve, and with it the calibration.
     field : array_like, optional
         Up to 500 magnetic fields, in T; zero is added if it is missing. By default 12 fields span
         the dip.
@@ -128,31 +126,27 @@ def simulate(
 
     >>> import billiard
     >>> import transport
-    >>> dot = transport.Device(area=0.1e-12, electrons=200, channels=(1, 1))
     >>> shape = billiard.asymmetric_stadium()
-    >>> simulated = transport.simulate(dot, shape, field=[0, 0.05], samples=6)
+    >>> dot = transport.Device(area=0.1e-12, electrons=200, channels=(1, 1), shape=shape)
+    >>> simulated = transport.simulate(dot, calibration=False, field=[0, 0.05], samples=6)
     >>> rise = simulated.g[1] - simulated.g[0]
     >>> print(rise > 3 * simulated.rise_error[1])
     True
     """
-    size, seed = math.sqrt(require_device(device).area), integer("seed", seed)
+    device = whole_dot(device, shape, positions=positions, widths=widths, potential=potential)
+    shape, size, seed = walls_of(device), math.sqrt(device.area), integer("seed", seed)
     given = None if field is None else _checked_fields(field)
+    flux = 0.0 if given is None else float(device.flux(np.abs(given).max()))
     arrangement = arrange(
-        device,
-        checked_shape(shape),
-        positions=positions,
-        widths=widths,
-        potential=potential,
-        energy_range=energy_range,
-        shifts=shifts,
-        strain=strain,
-        step=step,
-        flux=0.0 if given is None else float(device.flux(np.abs(given).max())),
-        seed=seed,
+        device, seed, energy_range=energy_range, shifts=shifts, strain=strain, step=step, flux=flux
     )
     (ensemble, tuned, openings, low, high), levels = arrangement, arrangement.levels
+    check_degeneracy(shape.normalized(), flux, low**2)
+    check_size(ensemble.spacing, math.ceil(levels) + 2 * margin_for((1, math.ceil(device.levels))))
     if distortions is None and (
-        energies is not None or not strain or not (device.disorder or chaos(shape).chaotic)
+        energies is not None
+        or not strain
+        or not (device.disorder or is_chaotic(device, DEFAULT_SEED, executor))
     ):
         distortions = 0
     samples, distortions, count = _sample_sizes(device, levels, samples, distortions, energies)
@@ -171,7 +165,8 @@ def simulate(
         device, transmissions=None, sweep_channels=None, sweep_areas=None, spin_orbit=None
     )
     half_flux = orbits.half_flux and orbits.half_flux * _broadening(ideal)
-    fields, prediction = _fields_and_prediction(ideal, calibration, given, half_flux)
+    known = coefficient(device, calibration, seed, executor)
+    fields, prediction = _fields_and_prediction(ideal, known, given, half_flux)
     wavenumbers = spread_over(low, high, count)
     shared = (ensemble, wavenumbers, device.flux(fields), device.dephasing_rate, distortions)
     tasks = [(*shared, n) for n in range(samples)]
@@ -218,14 +213,14 @@ def _sample_sizes(
     """The checked numbers of copies, distortions and energies, with defaults for None."""
     if distortions is None:
         distortions = DEFAULT_DISTORTIONS
-    distortions = integer("distortions", distortions, 0, MAX_SAMPLES)
+    distortions = integer("distortions", distortions, 0, MOST_COPIES)
     if samples is None:  # without distortions, four times the copies give about the same error
         wanted = np.clip(TOTAL_LEVELS / levels, *SAMPLE_RANGE) * (1 if distortions else 4)
         samples = 2 * round(float(wanted) / 2)
     if energies is None:
         energies = min(energies_needed(device, levels) * (distortions or 1), MAX_ENERGIES)
     count = integer("energies", energies, distortions or 1, MAX_ENERGIES)
-    return integer("samples", samples, FEWEST_SAMPLES, MAX_SAMPLES), distortions, count
+    return integer("samples", samples, FEWEST_SAMPLES, MOST_COPIES), distortions, count
 
 
 def _mean_squares(values: Floats, traces: int, thermal: float) -> Floats:
@@ -256,22 +251,15 @@ def _check_values(count: int) -> None:
 
 
 def _fields_and_prediction(
-    device: Device,
-    calibration: Calibration | float | None,
-    fields: Floats | None,
-    half_flux: float | None,
+    device: Device, known: Coefficient, fields: Floats | None, half_flux: float | None
 ) -> tuple[Floats, Magnetoconductance | None]:
-    if isinstance(calibration, Calibration):
-        calibration = with_own_disorder(calibration, device)
-        calibration = calibration if calibration.k else None
+    line = ExactLine(device)
     if fields is None:
         half_field = (half_flux or FALLBACK_HALF_FLUX) / device.flux(1.0)
         # κ(∞) misjudges a dot that is left before κ settles, so the orbits go first.
-        if half_flux is None and calibration is not None:
-            half_field = magnetoconductance(device, calibration, field=[0]).fwhm / 2
+        if half_flux is None and known.k:
+            half_field = universal_curve(device, known, line, np.zeros(1)).fwhm / 2
         top = min(half_field * FIELD_GRID[-1], weak_field_limit(device))
         fields = FIELD_GRID / FIELD_GRID[-1] * top
-    if calibration is None:
-        return fields, None
     span = np.abs(fields).max() * np.linspace(-1, 1, 301)
-    return fields, magnetoconductance(device, calibration, field=span)
+    return fields, universal_curve(device, known, line, span) if known.k else None

@@ -10,8 +10,8 @@ import numpy as np
 from billiard.shapes.shape import Shape
 from rmt.common.result import Caveat, Floats
 from rmt.theory.dip import FAR, DipSize, Profile, no_single_dip
-from transport.cavity.potentials import OwnPotential
 from transport.dot.device import Device
+from transport.dot.potential import OwnPotential
 from transport.dot.validity import strong_field
 from transport.prediction.result import Magnetoconductance
 
@@ -29,7 +29,7 @@ def of_universal_curve(
     prediction: Magnetoconductance | None, of_orbits: tuple[Caveat, ...]
 ) -> tuple[Caveat, ...]:
     """Its warnings, but for those that the simulation and its orbits decide for themselves."""
-    decided = ("short-dwell", "not-chaotic", "strong-field", "strong-disorder", "diffusive-dot")
+    decided = ("short-dwell", "not-chaotic", "strong-field")
     return tuple(
         Caveat(warning.code, f"Of the universal curve only: {warning.message}")
         for warning in (prediction.warnings if prediction else ())

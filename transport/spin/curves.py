@@ -111,7 +111,7 @@ def expected_with_spin(
     best = values()
     errors = {
         source: _rms([values(step) - values(-step) for step in estimate.steps(source)], best)
-        for source in spinless.error_sources
+        for source in estimate.covariances
     }
     # The orbits' c is exact in a small dot, and only its departure from that is uncertain.
     share, (c, flips) = rate_error(levels), spin.fluxes
@@ -132,7 +132,8 @@ def expected_with_spin(
         g=best[3 : 3 + count],
         g_error=total[3 : 3 + count],
         rise_error=total[3 + count :],
-        error_sources={source: tuple(each[:3].tolist()) for source, each in errors.items()},
+        error_sources=spinless.error_sources
+        | {source: tuple(each[:3].tolist()) for source, each in errors.items()},
         warnings=_structure(partial(spin.dip, dip_of(estimate)[1]), probe) + spinless.warnings,
     )
 

@@ -4,9 +4,10 @@ import importlib
 import os
 import sys
 from collections.abc import Sequence
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
+from typer.core import TyperArgument, TyperCommand, TyperGroup
 
 import weakloc
 from weakloc.cli.printing import note
@@ -22,6 +23,24 @@ _GROUPS = {
 # Typer does not export this base of its errors, and takes it from different places by release.
 _UsageError = typer.BadParameter.__mro__[1]
 _BAD_INPUT, _INTERRUPTED = 2, 130
+
+
+class _PlainHelp:
+    """Help without the Python types that Typer shows beside switches and arguments."""
+
+    def format_help(self: Any, context: Any, formatter: Any) -> None:
+        for parameter in self.get_params(context):
+            if isinstance(parameter, TyperArgument) or not parameter.metavar:
+                parameter.display_type_rich = lambda ctx: None
+        super().format_help(context, formatter)  # type: ignore[misc]
+
+
+class _Command(_PlainHelp, TyperCommand):
+    pass
+
+
+class _Group(_PlainHelp, TyperGroup):
+    pass
 
 
 @guarded_streams()
@@ -53,6 +72,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 def application() -> typer.Typer:
     """All commands under one name."""
     app = typer.Typer(
+        cls=_Group,
         add_completion=False,
         pretty_exceptions_enable=False,
         rich_markup_mode="markdown",
@@ -62,7 +82,7 @@ def application() -> typer.Typer:
     for group, names in _GROUPS.items():
         for name in names:
             command = getattr(importlib.import_module(f"{__name__}.commands.{name}"), name)
-            app.command(name, rich_help_panel=group)(command)
+            app.command(name, cls=_Command, rich_help_panel=group)(command)
     return app
 
 

@@ -5,16 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from scipy.constants import e
-
 import transport
-from weakloc.cli.steps import attributes, measured
+from weakloc.cli.export import exported
 from weakloc.report import panels
 from weakloc.report.outcome import Outcome
 
 if TYPE_CHECKING:
-    from transport.experiments.map_results import MapStatistics
-    from transport.fitting.result import SpinOrbitFit
     from weakloc import DeviceFile
     from weakloc.cli.measurement import Measurement
 
@@ -38,7 +34,7 @@ def outcome(described: DeviceFile, measurement: Measurement, result: Any) -> Out
         shown,
         subject=described.name,
         result=result,
-        data=shown.data | {"traces": [_account(each) for each in measurement.files]},
+        data=shown.data | {"traces": measurement.files},
         rows=[row for each in measurement.files for row in each.summary()] + summary,
         highlights=[row for row in summary if row[0] in _HIGHLIGHTS],
         inputs={"device": described, "shape": described.shape, "traces": measurement.files},
@@ -46,42 +42,11 @@ def outcome(described: DeviceFile, measurement: Measurement, result: Any) -> Out
     )
 
 
-def _account(each: Any) -> dict[str, Any]:
-    names = ("source", "field_column", "signal_column", "skipped_lines", "selection")
-    return {"rows": len(each.g)} | attributes(each, names)
-
-
-def _scaled(result: Any, names: tuple[str, ...], suffix: str, factor: float) -> dict[str, Any]:
-    return {name + suffix: (x := getattr(result, name)) and factor * x for name in names}
-
-
-def _spin_data(found: SpinOrbitFit | None) -> dict[str, Any] | None:
-    if found is None:
-        return None
-    lengths = _scaled(found, ("length", "length_error", "least_length", "most_length"), "_um", 1e6)
-    return lengths | _scaled(found, ("coupling", "coupling_error"), "_meV_nm", 1e12 / e)
-
-
 def _trace(result: transport.TraceFit) -> Outcome:
-    shared = ("gamma", "depth", "dephasing_time", "fwhm")
-    own = result.expected and {
-        **measured(result.expected, (*shared, "coherent_depth", "width_ratio")),
-        "least_dephasing_time_ns": 1e9 * result.expected.least_dephasing_time,
-        "spin_orbit": _spin_data(result.expected.spin_orbit),
-        **attributes(result.expected, ("method", "warnings")),
-    }
-    found = result.equivalent_disorder
-    disorder = found and {
-        "mean_free_path_um": 1e6 * found.mean_free_path,
-        "mean_free_path_range_um": [1e6 * length for length in found.mean_free_path_range],
-        **attributes(found, ("specularity", "specularity_range")),
-    }
     return Outcome(
         title="Fit of the weak-localization dip",
         result=result,
-        data=measured(result, ("k", *shared, "k_geometry", "field_offset"))
-        | {"spin_orbit": _spin_data(result.spin_orbit), "equivalent_disorder": disorder}
-        | {"expected": own, "note": result.note},
+        data=exported(result),
         columns={
             "B (mT)": 1e3 * result.field,
             "g (e^2/h)": result.g,
@@ -94,54 +59,30 @@ def _trace(result: transport.TraceFit) -> Outcome:
     )
 
 
-def _map_data(found: MapStatistics) -> dict[str, Any]:
-    return {
-        "field_mT": 1e3 * found.field,
-        **measured(found, ("mean", "variance")),
-        **_scaled(found, ("correlation_field", "correlation_field_error"), "_mT", 1e3),
-        "gamma_from_variance": found.gamma,
-        "gamma_from_variance_error": found.gamma_error,
-        "gate_settings": len(found.g),
-        **attributes(found, ("independent_traces", "noise")),
-    }
-
-
 def _map(result: transport.MapFit, gates: str) -> Outcome:
     shown, found = _trace(result.fit), result.statistics
     return replace(
         shown,
         title="Fit of a map",
-        data=shown.data | _map_data(found),
-        columns=shown.columns | attributes(found, ("mean_error", "variance", "variance_error")),
+        data=shown.data | exported(found),
+        columns=shown.columns | exported(found, "mean_error variance±"),
         panels=[*panels.map_panels(found, gates), *shown.panels],
     )
 
 
 def _series_data(result: transport.SeriesFit, kelvin: float) -> dict[str, Any]:
-    points = [
-        {
-            "value": float(f"{point.value / kelvin:.12g}"),
-            "temperature_K": point.value if result.are_temperatures else None,
-            **measured(point, ("gamma", "dephasing_time")),
-            **_scaled(point, ("least_dephasing_time", "most_dephasing_time"), "_ns", 1e9),
-            **(_map_data(point.statistics) if point.statistics else {}),
-        }
-        for point in result.points
-    ]
-    units = {"saturation": "_per_ns", "linear": "_per_ns_K", "quadratic": "_per_ns_K2"}
-    law = result.law and {
-        name + error + unit: getattr(result.law, name + error) / 1e9
-        for name, unit in units.items()
-        for error in ("", "_error")
-    }
-    return {"series": points, "law": law, "spin_orbit": _spin_data(result.spin_orbit)}
+    """Each sweep also has its value in the file's unit, and the statistics of any map."""
+    data = exported(result)
+    for entry, point in zip(data["series"], result.points, strict=True):
+        entry["value"] = float(f"{point.value / kelvin:.12g}")
+        entry["temperature_K"] = point.value if result.are_temperatures else None
+        entry |= exported(point.statistics) or {}
+    return data | {"expected": result.expected and _series_data(result.expected, kelvin)}
 
 
 def _series(result: transport.SeriesFit, kelvin: float, label: str, gates: str) -> Outcome:
-    data = measured(result, ("k", "k_geometry", "field_offset")) | _series_data(result, kelvin)
-    own = result.expected and (
-        measured(result.expected, ("width_ratio",)) | _series_data(result.expected, kelvin)
-    )
+    data = _series_data(result, kelvin)
+    own = data["expected"]
     names = [name for name in data["series"][0] if "gamma" in name or "dephasing" in name]
     columns: dict[str, Any] = {
         "T (K)" if result.are_temperatures else label: [p.value for p in result.points]
@@ -152,7 +93,7 @@ def _series(result: transport.SeriesFit, kelvin: float, label: str, gates: str) 
     return Outcome(
         title="Fit of a series",
         result=result,
-        data=data | {"expected": own, "note": result.note},
+        data=data,
         columns=columns,
         panels=panels.series_panels(result, label)
         + (panels.map_panels(coldest, gates) if coldest else []),

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import dataclass
-from typing import Any, TypeVar
 
 from rmt import InputError
 from rmt.common.tasks import task_setting
@@ -16,41 +14,16 @@ from weakloc.jobs.cache import cache_folder, prune
 from weakloc.jobs.executors import dask_cluster, local_processes
 from weakloc.jobs.store import FolderStore, usable_store
 
-T = TypeVar("T")
-
-
-@dataclass(frozen=True)
-class Job:
-    """What a command passes on to the libraries."""
-
-    executor: Executor | None = None
-    results: FolderStore | None = None
-
-    def cached(
-        self, what: str | None, function: Callable[..., T], subject: Any, **options: Any
-    ) -> T:
-        """`function(subject, **options)` on the executor, or its result from an earlier command.
-
-        Reuse is announced under the name `what`, if there is one.
-        """
-        if self.results is None:
-            return function(subject, **options, executor=self.executor)
-        try:
-            result: T = self.results.get(function, (subject, options))
-        except KeyError:
-            result = function(subject, **options, executor=self.executor)
-            self.results.put(function, (subject, options), result)
-        else:
-            if what:
-                note(f"Reusing the cached {what}; --no-cache computes it anew.")
-        return result
-
 
 @contextmanager
 def running(
     *, workers: int | None, scheduler: str | None, checkpoint: str | None, no_cache: bool
-) -> Iterator[Job]:
-    """Tasks go to the cache until the command has succeeded, so that any command can resume."""
+) -> Iterator[Executor | None]:
+    """The executor of a command's tasks.
+
+    Tasks go to the cache until the command has succeeded, so that any command can resume. Results
+    that later commands need again, such as a calibration, stay there.
+    """
     if workers is not None and scheduler is not None:
         raise InputError("--workers and --scheduler exclude each other; give one")
     results = tasks = None
@@ -64,13 +37,15 @@ def running(
         with (
             _executor(workers, scheduler) as executor,
             progress_display() as progress,
-            task_setting(store=tasks, progress=progress, threads=workers),
+            task_setting(store=tasks, results=results, progress=progress, threads=workers),
         ):
-            yield Job(executor, results)
+            yield executor
     except KeyboardInterrupt:
         if tasks and not tasks.failure:
             note("Finished tasks are kept; run the same command again to resume.")
         raise
+    if results and results.reused:
+        note("Reusing the cached results of an earlier command; --no-cache computes them anew.")
     if tasks and tasks.reused:
         plural = "s" * (tasks.reused > 1)
         note(f"Resumed: {tasks.reused} finished task{plural} came from {tasks.folder}.")

@@ -1,5 +1,6 @@
 """Arguments and options that several commands take."""
 
+from concurrent import futures
 from typing import Annotated
 
 from typer import Argument, Option
@@ -9,6 +10,9 @@ DEFAULT_SEED = 0
 DEFAULT_SHAPE = "asymmetric-stadium"
 
 _OUTPUT, _RUNNING, _FILE = "Output", "Running", "Reading the file"
+
+# Not an option itself: the first parameter of a command that takes --workers and the like.
+Executor = futures.Executor | None
 
 ShapeName = Annotated[
     str,
@@ -170,6 +174,9 @@ Where = Annotated[
 
 Json = Annotated[
     bool, Option("--json", help="Print one JSON object and nothing else.", rich_help_panel=_OUTPUT)
+]
+Verbose = Annotated[
+    bool, Option("--verbose", help="Print every row of the summary.", rich_help_panel=_OUTPUT)
 ]
 Out = Annotated[
     str | None,

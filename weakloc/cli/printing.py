@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import json
-import math
 import sys
-from dataclasses import asdict, is_dataclass
 from typing import Any
 
 from weakloc.cli import terminal
+from weakloc.cli.export import exported
 from weakloc.report.outcome import Outcome, Rows, shown_rows
 
 # A longer table is shown by its ends: it would push the rest off a terminal's screen.
@@ -23,19 +22,7 @@ def note(message: str) -> None:
 
 def print_json(data: dict[str, Any]) -> None:
     """Strict JSON, with null for what is not finite."""
-    sys.stdout.write(json.dumps(_plain(data), allow_nan=False) + "\n")
-
-
-def _plain(value: Any) -> Any:
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if is_dataclass(value) and not isinstance(value, type):
-        value = asdict(value)
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    sys.stdout.write(json.dumps(exported(data), allow_nan=False) + "\n")
 
 
 def print_tables(outcome: Outcome) -> None:
@@ -49,7 +36,7 @@ def print_tables(outcome: Outcome) -> None:
             for line in outcome.drawing.splitlines():
                 console.print(line, no_wrap=True)
         if outcome.rows:
-            console.print(_rows_table(outcome.rows))
+            console.print(_rows_table(outcome.brief or outcome.rows))
         if outcome.print_columns:
             console.print(_columns_table(outcome.columns))
     lines = (line.rstrip() for line in printed.get().rstrip().splitlines())

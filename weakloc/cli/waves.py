@@ -2,34 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from transport import Simulation
-from weakloc.cli.steps import attributes, prediction_data
 from weakloc.report.outcome import Panel, Section
-
-
-def simulation_data(result: Simulation) -> dict[str, Any]:
-    names = ("transmission", "direct_share", "prompt_share", "dwell_time", "half_flux")
-    orbits = [name + suffix for name in names for suffix in ("", "_error")]
-    return {
-        "field_mT": 1e3 * result.field,
-        **attributes(
-            result,
-            ("g", "g_error", "rise_error", "variance", "variance_error", "depth", "depth_error"),
-        ),
-        "fwhm_mT": result.fwhm and 1e3 * result.fwhm,
-        "fwhm_error_mT": result.fwhm_error and 1e3 * result.fwhm_error,
-        "channels": result.device.channels,
-        "positions": result.positions,
-        "widths_nm": [1e9 * width for width in result.widths],
-        "samples": len(result.conductances),
-        "energies": len(result.wavenumbers),
-        "distortions": result.distortions,
-        "method_error": result.method_error,
-        "prediction": result.prediction and prediction_data(result.prediction),
-        "orbits": attributes(result.orbits, (*orbits, "flux", "line_shape", "warnings")),
-    }
 
 
 def simulation_sections(

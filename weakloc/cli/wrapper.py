@@ -19,6 +19,7 @@ def _option(name: str, annotation: Any, default: Any) -> inspect.Parameter:
 
 _OUTPUT = [
     _option("json", options.Json, False),
+    _option("verbose", options.Verbose, False),
     _option("out", options.Out, None),
     _option("overwrite", options.Overwrite, False),
 ]
@@ -31,23 +32,23 @@ _RUNNING = [
 
 
 def reported(*, always_write: bool = False) -> Callable[[Callable[..., Outcome]], Any]:
-    """Give a function the options --json, --out and --overwrite, and act on them.
+    """Give a function the options --json, --verbose, --out and --overwrite, and act on them.
 
-    If its first parameter is `job`, it also gets --workers, --scheduler, --checkpoint and
-    --no-cache, and is passed the `Job` that they describe. With `always_write` the files go to a
-    new folder unless --out names one.
+    If its first parameter is `executor`, it also gets --workers, --scheduler, --checkpoint and
+    --no-cache, and is passed the executor that they describe. With `always_write` the files go to
+    a new folder unless --out names one.
     """
 
     def decorate(function: Callable[..., Outcome]) -> Any:
         own = inspect.signature(function).parameters
-        added = _OUTPUT + _RUNNING * ("job" in own)
+        added = _OUTPUT + _RUNNING * ("executor" in own)
 
         @wraps(function)
         def command(**arguments: Any) -> None:
             shared = {option.name: arguments.pop(option.name) for option in added}
             _carry_out(function, arguments, always_write, **shared)
 
-        parameters = [p for p in own.values() if p.name != "job"] + added
+        parameters = [p for p in own.values() if p.name != "executor"] + added
         command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         command.__annotations__ = {p.name: p.annotation for p in parameters}
         return command
@@ -61,6 +62,7 @@ def _carry_out(
     always_write: bool,
     *,
     json: bool,
+    verbose: bool,
     out: str | None,
     overwrite: bool,
     **where: Any,
@@ -87,7 +89,7 @@ def _carry_out(
             folder = folder or files.unused_folder()
             written = files.write_folder(folder, name, outcome, kept, overwrite=overwrite)
     finally:  # a disk that filled up meanwhile should not cost the numbers too
-        _show(outcome, written, json=json)
+        _show(replace(outcome, brief=()) if verbose else outcome, written, json=json)
 
 
 def _compute(
@@ -97,8 +99,8 @@ def _compute(
         return function(**arguments)
     from weakloc.cli.job import running
 
-    with running(**where) as job:
-        return function(job, **arguments)
+    with running(**where) as executor:
+        return function(executor, **arguments)
 
 
 def _show(outcome: Outcome, written: list[Path], *, json: bool) -> None:
@@ -109,5 +111,7 @@ def _show(outcome: Outcome, written: list[Path], *, json: bool) -> None:
         print_tables(outcome)
     for warning in outcome.warnings:
         note(f"warning: {warning}")
-    if written:
-        note(f"The report is {written[0]}; data and figures lie beside it.")
+    hints = [f"The report is {written[0]}, with the data beside it." if written else ""]
+    hints.append("--verbose prints more." if outcome.brief and not json else "")
+    if any(hints):
+        note(" ".join(hints).strip())

@@ -45,11 +45,12 @@ class Outcome:
     result, inputs
         For the HDF5 file; the command's own arguments are added to the inputs.
     data
-        The JSON object, but for its warnings. It may hold arrays.
+        The JSON object, but for its warnings. It may hold arrays and results.
     drawing
         Text art for the terminal.
-    rows
-        (label, value with its unit), for the terminal and the report.
+    rows, brief
+        (label, value with its unit), for the terminal and the report. If there are `brief` rows,
+        the terminal shows only those, but for --verbose.
     columns, print_columns
         The CSV table by heading, and whether the terminal shows it too.
     highlights
@@ -64,6 +65,7 @@ class Outcome:
     data: dict[str, Any]
     drawing: str = ""
     rows: Rows = ()
+    brief: Rows = ()
     columns: dict[str, Any] = field(default_factory=dict)
     print_columns: bool = False
     highlights: Rows = ()

@@ -84,11 +84,8 @@ def prediction_panels(curve: transport.Magnetoconductance) -> list[Panel]:
             curve.plot,
         )
     ]
-    if curve.expected:
-        caption = (
-            "What the expected curve's error comes from: the finite-size error of k, what short "
-            "orbits do to waves, and the places of the contacts."
-        )
+    if curve.expected and sum(map(any, curve.expected.error_sources.values())) > 1:
+        caption = "What the expected curve's error comes from."
         panels.append(Panel("errors", "Sources of error", caption, curve.expected.plot_errors))
     return panels
 

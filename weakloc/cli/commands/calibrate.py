@@ -1,6 +1,6 @@
 """`weakloc calibrate`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
@@ -8,13 +8,10 @@ from weakloc.cli import options
 from weakloc.cli.wrapper import reported
 from weakloc.report.outcome import Outcome
 
-if TYPE_CHECKING:
-    from weakloc.cli.job import Job
-
 
 @reported()
 def calibrate(
-    job: "Job",
+    executor: options.Executor,
     shape: options.ShapeName = options.DEFAULT_SHAPE,
     levels: options.Levels = None,
     precision: options.Precision = None,
@@ -42,16 +39,20 @@ def calibrate(
     methods are a fit of the spectral rigidity Δ3, the diffusion of flux along classical orbits, and
     the matrix elements of the flux.
     """
+    import billiard
     import weakloc
     from rmt.common.result import with_error
+    from rmt.common.tasks import remembered
     from weakloc.cli import steps
+    from weakloc.cli.export import exported
     from weakloc.report.panels import calibration_rows, calibration_section
 
     how = steps.calibration_options(levels=levels, precision=precision, method=method)
     walls = weakloc.read_shape(shape, layer=layer, cell=cell, delimiter=delimiter, decimal=decimal)
-    how["disorder"] = steps.shape_disorder(shape, walls, mean_free_path, scattering, specularity)
-    result = steps.cached_calibration(job, walls, seed, how)
-    data, rows = steps.calibration_data(result), calibration_rows(result)
+    if disorder := steps.shape_disorder(shape, walls, mean_free_path, scattering, specularity):
+        how["disorder"] = disorder
+    result = remembered(billiard.calibrate, walls, seed=seed, executor=executor, **how)
+    data, rows = exported(result), calibration_rows(result)
     highlights = [(f"k at N = {result.mean_level:g}", with_error(result.k, result.k_error))]
     warnings = result.warnings
     if electrons is not None:
@@ -69,7 +70,7 @@ def calibrate(
         result=result,
         data=data,
         rows=rows,
-        columns={"method": steps.ESTIMATES}
+        columns={"method": tuple(result.estimates)}
         | {name: [found.get(name) for found in estimates] for name in ("k", "k_error")},
         highlights=[*highlights, ("κ(∞)", with_error(data["kappa"], data["kappa_error"]))],
         sections=[calibration_section(result)],

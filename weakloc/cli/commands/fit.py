@@ -1,6 +1,6 @@
 """`weakloc fit`."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -8,15 +8,12 @@ from weakloc.cli import options
 from weakloc.cli.wrapper import reported
 from weakloc.report.outcome import Outcome
 
-if TYPE_CHECKING:
-    from weakloc.cli.job import Job
-
 _COLUMNS = "Columns and units"
 
 
 @reported()
 def fit(
-    job: "Job",
+    executor: options.Executor,
     traces: Annotated[
         list[str],
         Argument(
@@ -153,9 +150,6 @@ def fit(
     one expected for this dot's shape and contacts. The depth of the dip gives the dimensionless
     dephasing rate γ (gamma), and its width the coefficient k in √t = k × flux.
     """
-    from dataclasses import replace
-    from functools import partial
-
     import weakloc
     from weakloc.cli import steps
     from weakloc.cli.fits import outcome
@@ -184,21 +178,9 @@ def fit(
         "where": where,
     }
     measured = Measurement.read(traces, reading, series, gate, temperatures)
-    fitted = partial(measured.fit, described.device, **settings)
-    # The calibration and the device's own line shape are slow, so they wait until there is a dip.
-    known: Any = described.k if compare else None
-    no_k: tuple[Any, ...] = ()
-    # A series or a spin-orbit fit is itself slow, and always has a k.
-    result: Any = None
-    has_dip = True
-    if not (measured.is_series or spin_orbit or described.device.spin_orbit):
-        result = fitted(calibration=known)
-        has_dip = getattr(result, "fit", result).k is not None
-    if has_dip and compare and described.k is None:
-        calibration = steps.device_calibration(job, described, seed)
-        known, no_k = (None, calibration.warnings) if calibration.k is None else (calibration, ())
-    if has_dip:
-        result = fitted(
-            calibration=known, spin_orbit=spin_orbit, **steps.geometry(job, described, seed)
-        )
-    return outcome(described, measured, replace(result, warnings=result.warnings + no_k))
+    # Unless the file says how to calibrate, that waits until the fit has found a dip.
+    known: Any = None if compare else False
+    if compare and steps.calibration_options(described):
+        known = steps.device_calibration(described, seed, executor)
+    settings |= {"calibration": known, "spin_orbit": spin_orbit, "seed": seed, "executor": executor}
+    return outcome(described, measured, measured.fit(described.device, **settings))

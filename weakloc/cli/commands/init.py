@@ -19,6 +19,7 @@ def init(
         ),
     ] = False,
     json: options.Json = False,
+    verbose: options.Verbose = False,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Write a commented device file, in which to describe your quantum dot."""

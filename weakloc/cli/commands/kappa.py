@@ -1,6 +1,6 @@
 """`weakloc kappa`."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -8,13 +8,10 @@ from weakloc.cli import options
 from weakloc.cli.wrapper import reported
 from weakloc.report.outcome import Outcome, Panel
 
-if TYPE_CHECKING:
-    from weakloc.cli.job import Job
-
 
 @reported()
 def kappa(
-    job: "Job",
+    executor: options.Executor,
     shape: options.ShapeName = options.DEFAULT_SHAPE,
     precision: Annotated[
         float,
@@ -53,7 +50,8 @@ def kappa(
     """
     import billiard
     import weakloc
-    from weakloc.cli.steps import attributes, shape_disorder
+    from weakloc.cli.export import exported
+    from weakloc.cli.steps import shape_disorder
     from weakloc.cli.values import number_list
     from weakloc.report.panels import kappa_panel
 
@@ -67,18 +65,16 @@ def kappa(
         origin=point,
         gauge=gauge,
         seed=seed,
-        executor=job.executor,
+        executor=executor,
     )
-    limits = ("kappa", "kappa_error", "alpha", "alpha_error", "behaviour", "settling_time")
-    curves = ("tau", "kappa_tau", "kappa_tau_error", "correlator", "correlator_error")
     caption = "Of ℓ = x v_y − y v_x along orbits, at unit area and speed."
     return Outcome(
         title="Flux correlator",
         subject=walls.name,
         result=result,
-        data=attributes(result, (*limits, "disorder", *curves)),
+        data=exported(result),
         rows=result.summary(),
-        columns=attributes(result, curves),
+        columns=exported(result, "tau kappa_tau± correlator±"),
         highlights=result.summary()[:3],
         panels=[
             kappa_panel(result),

@@ -1,6 +1,6 @@
 """`weakloc predict`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
@@ -8,13 +8,10 @@ from weakloc.cli import options
 from weakloc.cli.wrapper import reported
 from weakloc.report.outcome import Outcome
 
-if TYPE_CHECKING:
-    from weakloc.cli.job import Job
-
 
 @reported()
 def predict(
-    job: "Job",
+    executor: options.Executor,
     device: options.DevicePath,
     k: Annotated[
         float | None,
@@ -39,24 +36,12 @@ def predict(
 
     import weakloc
     from weakloc.cli import steps
-    from weakloc.report.panels import fluctuation_panels, prediction_panels
+    from weakloc.cli.predictions import of_predict
 
     described = weakloc.read_device(device)
     if k is not None:
         described = replace(described, k=k, k_error=None)
     fields = steps.field_range(described, field_max, points)
-    calibration = steps.device_calibration(job, described, seed) if described.k is None else None
-    curve = steps.prediction(job, described, calibration, fields, samples, seed)
-    scatter = steps.fluctuations(curve, seed)
-    return Outcome(
-        title="Predicted magnetoconductance",
-        subject=described.name,
-        result=curve,
-        data=steps.prediction_data(curve) | steps.fluctuation_data(scatter),
-        rows=[*steps.shape_rows(described), *curve.summary(), *steps.fluctuation_rows(scatter)],
-        columns=steps.prediction_columns(curve),
-        highlights=steps.prediction_highlights(curve),
-        panels=prediction_panels(curve) + fluctuation_panels(curve, scatter),
-        inputs={"device": described, "shape": described.shape},
-        warnings=curve.warnings,
-    )
+    calibration = steps.device_calibration(described, seed, executor)
+    found = steps.prediction(described.device, calibration, fields, samples, seed, executor)
+    return of_predict(described, calibration, *found)

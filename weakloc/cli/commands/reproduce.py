@@ -1,33 +1,24 @@
 """`weakloc reproduce`."""
 
-from typing import TYPE_CHECKING
-
 from weakloc.cli import options
 from weakloc.cli.wrapper import reported
 from weakloc.report.outcome import Outcome
 
-if TYPE_CHECKING:
-    from weakloc.cli.job import Job
-
 
 @reported()
-def reproduce(job: "Job", seed: options.Seed = options.DEFAULT_SEED) -> Outcome:
+def reproduce(executor: options.Executor, seed: options.Seed = options.DEFAULT_SEED) -> Outcome:
     """Recompute the numbers in the 1994 paper of Pluhař, Weidenmüller, Zuk and Lewenkopf.
 
     Each is shown beside its printed value. With --out, the paper's Figures 3 to 7 are redrawn too.
     """
-    from weakloc.cli.steps import attributes
+    from weakloc.cli.export import exported
     from weakloc.paper import report
     from weakloc.paper.reproduction import Reproduction
 
-    result = Reproduction.compute(seed=seed, executor=job.executor)
+    result = Reproduction.compute(seed=seed, executor=executor)
     claims = result.numbers + result.misprints
-    shapes = [
-        {"shape": each.shape.name}
-        | attributes(each.kappa, ("kappa", "kappa_error"))
-        | attributes(each, ("mean_level", "estimates"))
-        for each in result.shapes
-    ]
+    keys = "shape=shape.name kappa±=kappa.kappa mean_level estimates"
+    shapes = [exported(each, keys) for each in result.shapes]
     return Outcome(
         title="Pluhař, Weidenmüller, Zuk and Lewenkopf, printed against computed",
         result=result,

@@ -10,7 +10,6 @@ from weakloc.report.outcome import Outcome
 
 if TYPE_CHECKING:
     import weakloc
-    from weakloc.cli.job import Job
 
 # High enough to look chaotic, and low enough to cost next to nothing.
 _DRAWN_LEVEL = 80
@@ -18,7 +17,7 @@ _DRAWN_LEVEL = 80
 
 @reported(always_write=True)
 def run(
-    job: "Job",
+    executor: options.Executor,
     device: Annotated[
         str | None,
         Argument(
@@ -38,7 +37,7 @@ def run(
         Option(
             "--simulate",
             help="Also solve the wave equation of the dot with its leads, as `weakloc simulate` "
-            "does.",
+            "does. Its copies of the dot are independent of the expected curve's.",
         ),
     ] = False,
     seed: options.Seed = options.DEFAULT_SEED,
@@ -50,34 +49,32 @@ def run(
     import billiard
     import transport
     from rmt import InputError
+    from rmt.common.tasks import remembered
+    from transport.dot.coefficient import calibration_of
     from weakloc.cli import steps
-    from weakloc.cli.whole_job import outcome
+    from weakloc.cli.predictions import of_run
 
     described = _device(device)
     fields = steps.field_range(described, field_max, points)
     how = steps.calibration_options(described, levels=levels, precision=precision, method=method)
     result: dict[str, Any] = dict.fromkeys(("calibration", "prediction", "state", "orbit"))
-    calibration = None
+    dot, calibration = described.device, None
     if described.k is None:
-        shape, level = described.shape, (_DRAWN_LEVEL, _DRAWN_LEVEL)
-        how["disorder"] = steps.device_disorder(described)
-        calibration = result["calibration"] = steps.cached_calibration(job, shape, seed, how)
-        result["orbit"] = billiard.trajectory(shape, bounces=60)
-        result["state"] = job.cached(
-            None, billiard.spectrum, shape, levels=level, tolerance=0.2, wavefunctions=True
-        )
+        calibration = calibration_of(dot, seed, executor, **{"method": "auto"} | how)
+        state = {"levels": (_DRAWN_LEVEL, _DRAWN_LEVEL), "tolerance": 0.2, "wavefunctions": True}
+        result["state"] = remembered(billiard.spectrum, described.shape, **state, executor=executor)
+        result["orbit"] = billiard.trajectory(described.shape, bounces=60)
+        result["calibration"] = calibration
     elif how:
         raise InputError(f"{device} gives k, so --{next(iter(how))} has no use; drop one of them")
     if calibration is None or calibration.k is not None:
-        result["prediction"] = steps.prediction(job, described, calibration, fields, samples, seed)
-        result["fluctuations"] = steps.fluctuations(result["prediction"], seed)
+        found = steps.prediction(dot, calibration, fields, samples, seed, executor)
+        result["prediction"], result["fluctuations"] = found
     if simulate:
         result["simulation"] = transport.simulate(
-            described.device,
-            calibration=calibration or described.k,
-            **steps.geometry(job, described, seed),
+            dot, calibration=calibration, seed=seed, executor=executor
         )
-    return outcome(described, result)
+    return of_run(described, result)
 
 
 def _device(path: str | None) -> "weakloc.DeviceFile":

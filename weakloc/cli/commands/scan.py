@@ -1,7 +1,7 @@
 """`weakloc scan`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -9,13 +9,10 @@ from weakloc.cli import options
 from weakloc.cli.wrapper import reported
 from weakloc.report.outcome import Outcome, Panel
 
-if TYPE_CHECKING:
-    from weakloc.cli.job import Job
-
 
 @reported()
 def scan(
-    job: "Job",
+    executor: options.Executor,
     shape: Annotated[
         str,
         Argument(
@@ -48,6 +45,7 @@ def scan(
     import billiard
     from rmt import InputError
     from weakloc.cli import steps
+    from weakloc.cli.export import exported
     from weakloc.cli.values import number_list
     from weakloc.files.outlines.names import parse_name
 
@@ -63,23 +61,22 @@ def scan(
         number_list("--values", values),
         fixed=fixed,
         seed=seed,
-        executor=job.executor,
+        executor=executor,
         **steps.calibration_options(levels=levels, precision=precision, method=method),
     )
-    points = [steps.calibration_data(one) for one in result.calibrations]
-    columns = {parameter: result.values, **steps.attributes(result, ("k", "k_error"))}
-    columns["method"] = [point["method"] for point in points]
-    for name in steps.ESTIMATES:
-        found = [point["estimates"][name] or {} for point in points]
+    data = exported(result)
+    columns = {parameter: data["values"], "k": data["k"], "k_error": data["k_error"]}
+    columns["method"] = [point["method"] for point in data["calibrations"]]
+    for name in result.calibrations[0].estimates:
+        found = [point["estimates"][name] or {} for point in data["calibrations"]]
         columns[name] = [estimate.get("k") for estimate in found]
         columns[f"{name}_error"] = [estimate.get("k_error") for estimate in found]
-    names = ("parameter", "values", "k", "k_error", "mean_level")
     caption = "Each estimate of k in √t = k × flux, with one standard error."
     return Outcome(
         title="Scan",
         subject=shape,
         result=result,
-        data=steps.attributes(result, names) | {"calibrations": points},
+        data=data,
         rows=[row for row in result.summary() if row[0] != "shape"],
         columns=columns,
         panels=[Panel("k", f"k against {parameter}", caption, result.plot)],

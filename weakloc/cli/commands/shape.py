@@ -8,12 +8,11 @@ from weakloc.report.outcome import Outcome, Panel
 
 if TYPE_CHECKING:
     from billiard import GatedDot
-    from weakloc.cli.job import Job
 
 
 @reported()
 def shape(
-    job: "Job",
+    executor: options.Executor,
     shape: options.ShapeName = options.DEFAULT_SHAPE,
     seed: options.Seed = options.DEFAULT_SEED,
     layer: options.Layer = None,
@@ -41,14 +40,14 @@ def shape(
 
     import billiard
     import weakloc
+    from weakloc.cli.export import exported
     from weakloc.cli.sketch import sketch
-    from weakloc.cli.steps import attributes
     from weakloc.files.devices.gates import gate_rows
     from weakloc.files.devices.reader import stated_area
     from weakloc.report.panels import orbit_panel
 
     walls = weakloc.read_shape(shape, layer=layer, cell=cell, delimiter=delimiter, decimal=decimal)
-    motion = billiard.chaos(walls, seed=seed, executor=job.executor)
+    motion = billiard.chaos(walls, seed=seed, executor=executor)
     loops, symmetry = walls.polylines(1e-5), walls.symmetry
     points, holes = np.concatenate(loops), len(loops) - 1
     extent = float(np.ptp(points.real)), float(np.ptp(points.imag))
@@ -64,10 +63,8 @@ def shape(
         ("symmetry", str(symmetry)),
         *motion.summary(),
     ]
-    data: dict[str, Any] = attributes(walls, ("name", "area", "perimeter", "centroid"))
-    data |= {"holes": holes, "symmetric": bool(symmetry), "symmetry": symmetry}
-    data |= attributes(motion, ("chaotic", "lyapunov", "lyapunov_error"))
-    data |= attributes(motion, ("regular_share", "regular_share_error"))
+    data = exported(walls, "name area perimeter centroid symmetry") | exported(motion)
+    data |= {"holes": holes, "symmetric": bool(symmetry)}
     data["area_um2"], metal = area and 1e12 * area, []
     if isinstance(walls, billiard.GatedDot):
         data |= _gates_data(walls, 1e9 * unit or float("nan"))

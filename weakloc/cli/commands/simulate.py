@@ -1,6 +1,6 @@
 """`weakloc simulate`."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -8,15 +8,12 @@ from weakloc.cli import options
 from weakloc.cli.wrapper import reported
 from weakloc.report.outcome import Outcome
 
-if TYPE_CHECKING:
-    from weakloc.cli.job import Job
-
 _DEFAULT_POINTS = 12
 
 
 @reported()
 def simulate(
-    job: "Job",
+    executor: options.Executor,
     device: options.DevicePath,
     samples: Annotated[
         int | None,
@@ -91,7 +88,9 @@ def simulate(
     import weakloc
     from rmt import InputError
     from weakloc.cli import steps
-    from weakloc.cli.waves import simulation_data, simulation_sections
+    from weakloc.cli.export import exported
+    from weakloc.cli.waves import simulation_sections
+    from weakloc.files.devices.gates import gate_rows
     from weakloc.files.tables.potential import read_potential
 
     described = weakloc.read_device(device)
@@ -102,7 +101,6 @@ def simulate(
     if potential_units and not potential:
         raise InputError("--potential-units needs --potential")
     grid = potential and read_potential(potential, potential_units)
-    known = described.k or steps.device_calibration(job, described, seed)
     given: dict[str, Any] = {
         "potential": grid,
         "samples": samples,
@@ -115,20 +113,22 @@ def simulate(
         given["field"] = largest * np.linspace(0, 1, count) ** 2
     result = transport.simulate(
         described.device,
-        calibration=known,
-        **steps.geometry(job, described, seed),
+        calibration=steps.device_calibration(described, seed, executor),
+        seed=seed,
+        executor=executor,
         **{name: value for name, value in given.items() if value is not None},
     )
-    rows = [*steps.shape_rows(described), *result.summary()]
+    rows = [("shape", described.shape.name), *gate_rows(described.shape, described.length_unit)]
+    rows += result.summary()
     chosen = [name for name in ("positions", "widths") if getattr(described, name) is None]
     if chosen and not isinstance(described.shape, billiard.GatedDot):
         rows.insert(3, ("chosen here", f"the contacts' {' and '.join(chosen)}"))
-    curves = steps.attributes(result, ("g_error", "variance", "variance_error"))
+    curves = exported(result, "g_error variance±")
     return Outcome(
         title="Simulated magnetoconductance",
         subject=described.name,
         result=result,
-        data=simulation_data(result),
+        data=exported(result),
         rows=rows + [(f"orbits: {label}", value) for label, value in result.orbits.summary()[:5]],
         columns={"B (mT)": 1e3 * result.field, "g (e^2/h)": result.g, **curves},
         print_columns=True,

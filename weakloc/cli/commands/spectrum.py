@@ -1,6 +1,6 @@
 """`weakloc spectrum`."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -8,16 +8,13 @@ from weakloc.cli import options
 from weakloc.cli.wrapper import reported
 from weakloc.report.outcome import Outcome, Panel
 
-if TYPE_CHECKING:
-    from weakloc.cli.job import Job
-
 # More columns of levels than this do not fit a terminal.
 _PRINTED_FLUXES = 5
 
 
 @reported()
 def spectrum(
-    job: "Job",
+    executor: options.Executor,
     shape: options.ShapeName = options.DEFAULT_SHAPE,
     flux: Annotated[
         str,
@@ -77,7 +74,7 @@ def spectrum(
     """
     import billiard
     import weakloc
-    from weakloc.cli.steps import attributes
+    from weakloc.cli.export import exported
     from weakloc.cli.values import level_range, number_list
 
     sides: Any = parity and tuple(
@@ -92,7 +89,7 @@ def spectrum(
         wavefunctions=wavefunctions,
         parity=sides,
         method=method,
-        executor=job.executor,
+        executor=executor,
     )
     columns: dict[str, Any] = {"index": result.index}
     for value, eigenvalues in zip(result.flux, result.eigenvalues, strict=True):
@@ -107,9 +104,7 @@ def spectrum(
         title="Spectrum",
         subject=walls.name,
         result=result,
-        data=attributes(
-            result, ("flux", "index", "eigenvalues", "errors", "mean_spacing", "method")
-        ),
+        data=exported(result),
         rows=[row for row in result.summary() if row[0] != "shape"],
         columns=columns,
         print_columns=len(result.flux) <= _PRINTED_FLUXES,

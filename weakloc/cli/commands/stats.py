@@ -118,6 +118,7 @@ def stats(
     import rmt
     import weakloc
     from rmt.common.wording import lacking
+    from weakloc.cli.export import exported
     from weakloc.cli.values import factor, number_list
     from weakloc.report.panels import statistics_panels
 
@@ -150,23 +151,14 @@ def stats(
             values = values * _HERTZ.get(found.unit.lower(), 1.0)
         rows.append(("read as", f"{how['kind']} of {walls.name}"))
     result = rmt.level_statistics(values, lengths=lengths, trim=shares, seed=seed, **how)
-    table = {"L": result.lengths} | {
-        name: getattr(result, name)
-        for name in ("delta3", "delta3_error", "number_variance", "number_variance_error")
-    }
-    scalars = ("levels", "mean_ratio", "mean_ratio_error", "t", "t_interval", "confidence")
-    preparation = ("degeneracies", "unfolding", "degree", "left_out", "level_range", "gaps")
-    data = {name: getattr(result, name) for name in (*scalars, *preparation)}
-    data |= {"ensemble": result.ensemble, "kramers_pairs": result.kramers_pairs}
-    data["selection"] = found.selection
     summary = result.summary()
     return Outcome(
         title="Level statistics",
         subject=Path(file).name,
         result=result,
-        data={**data, **table, "column": found.column, "skipped_lines": found.skipped_lines},
+        data=exported(result) | exported(found),
         rows=rows + summary,
-        columns=table,
+        columns=exported(result, "L=lengths delta3± number_variance±"),
         highlights=[row for row in summary if row[0] in _HIGHLIGHTS],
         panels=statistics_panels(result),
         inputs=inputs,

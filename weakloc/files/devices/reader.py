@@ -11,7 +11,7 @@ from scipy.constants import e, hbar
 
 import billiard
 from rmt import Caveat, InputError
-from rmt.common.result import Result, with_error
+from rmt.common.result import Result
 from rmt.common.wording import Wording, worded
 from transport.dot.device import Device
 from transport.dot.spin_orbit import SpinOrbit
@@ -46,7 +46,8 @@ class DeviceFile(Result):
     name : str
         The file's key `name`, or else the file's own name without the suffix.
     device : transport.Device
-        The dot's area, electrons and contacts, and any dephasing, disorder or spin-orbit coupling.
+        The whole dot, which `transport` takes. It has the `shape`, `positions`, `widths`, `k` and
+        `k_error` below.
     shape : billiard.Shape
         The walls, in the shape's own unit of length, which is `length_unit` metres. With gates it
         is a `billiard.GatedDot`, which has contacts of its own.
@@ -86,6 +87,12 @@ class DeviceFile(Result):
     text: str = ""
     warnings: tuple[Caveat, ...] = ()
 
+    def __post_init__(self) -> None:
+        parts = {
+            name: getattr(self, name) for name in ("shape", "positions", "widths", "k", "k_error")
+        }
+        object.__setattr__(self, "device", replace(self.device, **parts))
+
     @property
     def length_unit(self) -> float:
         """The shape's unit of length, in m."""
@@ -99,13 +106,8 @@ class DeviceFile(Result):
         list of (str, str)
             The rows that printing shows, each a label and its text.
         """
-        rows = [("device", self.name), ("shape", self.shape.name), *self.device.summary()]
-        rows += gate_rows(self.shape, self.length_unit)
-        if self.widths:
-            rows.append(("contact widths", " and ".join(f"{w * 1e9:.4g} nm" for w in self.widths)))
-        if self.k is not None:
-            rows.append(("given k", with_error(self.k, self.k_error)))
-        return rows
+        gates = gate_rows(self.shape, self.length_unit)
+        return [("device", self.name), *self.device.summary(), *gates]
 
     def plot(self, ax: Axes) -> Axes:
         """Draw the walls, and any gates and openings, at their true size in µm.
@@ -139,7 +141,7 @@ def read_device(path: FilePath) -> DeviceFile:
     Returns
     -------
     DeviceFile
-        The dot in SI units. Its `device` and `shape` are what `transport` and `billiard` take.
+        The dot in SI units. `transport` takes its `device`, and `billiard` its `shape`.
 
     Raises
     ------

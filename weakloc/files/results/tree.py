@@ -61,6 +61,9 @@ def write(parent: h5py.Group, name: str, value: Any) -> None:
         _group(parent, name, "dict", value)
     elif _is_record(value):
         members = {field.name: getattr(value, field.name) for field in fields(value)}
+        # A user's function is code, which no result file holds.
+        functions = (f.name for f in fields(value) if f.metadata.get("may_be_function"))
+        members |= {name: None for name in functions if callable(members[name])}
         _group(parent, name, "object", members).attrs["class"] = type(value).__name__
     else:
         raise TypeError(f"{name} is a {type(value).__name__}, which a result file cannot hold")

@@ -1,4 +1,4 @@
-"""From a simulation's arguments to its ensemble of copies and its window of energies."""
+"""From a device to the ensemble of its copies and the window of energies that they share."""
 
 from __future__ import annotations
 
@@ -8,20 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from billiard.classical.contacts.orbits import checked_widths
 from billiard.classical.contacts.placement import choose_contacts
 from billiard.quantum.differences.problem import MEAN_SPACING
-from billiard.quantum.differences.resolution import check_degeneracy, check_size
-from billiard.quantum.differences.subspace import margin_for
 from billiard.shapes.shape import Shape
 from rmt.common.checks import InputError, number, pair
 from rmt.common.result import Floats
-from transport.cavity.ensemble import Ensemble
-from transport.cavity.interior import STEP_RANGE, spacing_for
-from transport.cavity.potentials import OwnPotential
+from transport.cavity.copies import DEFAULT_STEP
+from transport.cavity.ensemble import DEFAULT_STRAIN, Ensemble
+from transport.cavity.interior import spacing_for
 from transport.dot.contacts import contact_widths, wavenumber_window
-from transport.dot.device import Device
+from transport.dot.device import Device, walls_of
 from transport.dot.gated import own_contacts, tuned_to
+from transport.dot.potential import OwnPotential
 
 
 class Arrangement(NamedTuple):
@@ -41,32 +39,27 @@ class Arrangement(NamedTuple):
 
 def arrange(
     device: Device,
-    shape: Shape,
-    *,
-    positions: ArrayLike | None,
-    widths: ArrayLike | None,
-    potential: Any,
-    energy_range: ArrayLike | None,
-    shifts: ArrayLike | None,
-    strain: float,
-    step: float,
-    flux: float,
     seed: int,
+    *,
+    energy_range: ArrayLike | None = None,
+    shifts: ArrayLike | None = None,
+    strain: float = DEFAULT_STRAIN,
+    step: float = DEFAULT_STEP,
+    flux: float = 0.0,
 ) -> Arrangement:
-    """The arguments are those of `simulate`, and `flux` is the strongest that was asked for."""
-    size, dot, own = math.sqrt(device.area), own_contacts(shape, positions), None
-    if potential is not None:
-        own = OwnPotential.checked(potential, shape, size, device.level_spacing / MEAN_SPACING)
-    # With a potential it is that, and not the leads' widths, which sets the channels.
-    openings = sizes = contact_widths(device, None if own else widths) / size
+    """The keywords are those of `simulate`, and `flux` is the strongest that will be asked for."""
+    shape, size, dot, own = walls_of(device), math.sqrt(device.area), own_contacts(device), None
+    if device.potential is not None:
+        own = OwnPotential.checked(
+            device.potential, shape, size, device.level_spacing / MEAN_SPACING
+        )
+    openings = sizes = contact_widths(device) / size
     if dot:
-        shape = dot = dot if own else tuned_to(device, dot, widths)
+        shape = dot = dot if own else tuned_to(device, dot)
         sizes = dot.widths / math.sqrt(dot.area)
         openings = openings if own else sizes
-    elif own and widths is not None:
-        sizes = (
-            pair("widths", checked_widths(widths), 0, size * shape.normalized().perimeter) / size
-        )
+    elif own and device.widths is not None:
+        sizes = pair("widths", device.widths, 0, size * shape.normalized().perimeter) / size
     window = wavenumber_window(device, openings * size, energy_range, centred=bool(dot or own))
     (low, high), unit = (k * size for k in window), shape.normalized()
 
@@ -78,17 +71,12 @@ def arrange(
     strain = number("strain", strain, 0, 0.3)
     if not (strain or moves is None or moves.any() or device.disorder):
         raise InputError("with no shifts and no strain all copies are alike; allow one of them")
-    check_degeneracy(unit, flux, low**2)
-    fastest = own.fastest(unit, high) if own else high
-    spacing = spacing_for(unit, sizes, fastest, number("step", step, *STEP_RANGE), flux)
-    levels = math.ceil((high**2 - low**2) / MEAN_SPACING)
-    check_size(spacing, levels + 2 * margin_for((1, math.ceil(device.levels))))
+    spacing = spacing_for(unit, sizes, own.fastest(unit, high) if own else high, step, flux)
 
     copies: dict[str, Any] = {"spacing": spacing, "seed": seed, "strain": strain}
     if dot:
         ensemble = Ensemble.through(dot, high, **copies)
     else:
-        chosen = choose_contacts(unit, sizes, seed=seed) if positions is None else positions
-        places = pair("positions", chosen, 0, 1)
+        places = np.array(device.positions or choose_contacts(unit, sizes, seed=seed))
         ensemble = Ensemble.around(unit, places, sizes, shifts=moves, **copies)
     return Arrangement(ensemble.filled(device.relative_disorder, own), shape, openings, low, high)
