@@ -2,7 +2,7 @@
 
     python -m benchmarks.validation.constants
 
-prints those of transport/expected/correction.py, in about four CPU minutes.
+prints those of transport/expected/orbit_errors.py, in about four CPU minutes.
 """
 
 from __future__ import annotations
@@ -14,28 +14,32 @@ from scipy.interpolate import CubicSpline
 from scipy.optimize import minimize
 from scipy.special import logsumexp
 from scipy.stats import multivariate_normal
-from transport.expected.correction import CHANCES, LEAST_NOISE, SCALES, Constants, Prior
 
 from benchmarks.validation import dots
 from benchmarks.validation.waves import simulated
 from rmt.theory.dip import lorentzian_profile, measure_dip
 from transport.expected.cases import cases_of
-from transport.expected.estimate import orbit_curves
+from transport.expected.orbit_errors import Constants, OrbitErrors
+from transport.expected.orbits import orbit_curves
+from transport.expected.sampling import BASIS_ERROR
 from transport.universal.profile import universal_profile
+
+# A few dots lie much further off than the rest. The chance of each multiple of the deviations:
+SCALES, CHANCES = np.array([1.0, 3.0]), np.array([0.9, 0.1])
 
 
 class Sample(NamedTuple):
     """Waves less orbits at fields x in half widths, and the covariance of that from sampling."""
 
-    prior: Prior
+    prior: OrbitErrors
     x: np.ndarray
     difference: np.ndarray
     noise: np.ndarray
 
 
 def sample(name: str, dot: dict[str, Any]) -> Sample:
-    device, shape = dots.device(dot), dots.shapes(name)[dot["shape"]]
-    cases = cases_of(device, shape, dot["positions"], None, 0)
+    device = dots.device(dot, dots.shapes(name)[dot["shape"]])
+    cases = cases_of(device, 0)
     field, curves = orbit_curves(device, cases, np.array([device.dephasing_rate]), None)
     mean = curves.mean(axis=(0, 1))
     depth, fwhm = measure_dip(field, mean, universal_profile(device))
@@ -44,8 +48,8 @@ def sample(name: str, dot: dict[str, Any]) -> Sample:
     form = sum(lorentzian_profile((x[:, None] + sign * x) / 2) for sign in (1, -1))
     scale = np.sum(np.square(dot["rise_error"])) / np.sum(form.diagonal() - 2 * form[0] + 2)
     common = max(np.mean(np.square(dot["g_error"]) - scale * form.diagonal()), 0)
-    noise = scale * form + common + np.cov(orbits.T) / len(cases) + LEAST_NOISE**2 * np.eye(len(x))
-    prior = Prior.of(device, depth, mean[0] + depth)
+    noise = scale * form + common + np.cov(orbits.T) / len(cases) + BASIS_ERROR**2 * np.eye(len(x))
+    prior = OrbitErrors.of(device, depth, mean[0] + depth)
     return Sample(prior, x, dot["g"] - orbits.mean(axis=0), noise)
 
 

@@ -104,7 +104,7 @@ def shapes(name: str) -> dict[str, Shape]:
     return {shape.name: shape for shape in named + drawn}
 
 
-def device(dot: dict[str, Any]) -> transport.Device:
+def device(dot: dict[str, Any], shape: Shape | None = None) -> transport.Device:
     disorder = billiard.Disorder(**dot.get("disorder", {}))
     return transport.Device(
         area=AREA,
@@ -112,6 +112,8 @@ def device(dot: dict[str, Any]) -> transport.Device:
         electrons=dot["electrons"],
         channels=dot["channels"],
         gamma=dot["gamma"],
+        shape=shape,
+        positions=dot["positions"] if shape else None,
     )
 
 
@@ -149,7 +151,7 @@ def _disorder(n: int, rng: np.random.Generator) -> dict[str, Any]:
 
 
 def _positions(unit: Shape, dot: dict[str, Any], rng: np.random.Generator) -> list[float]:
-    widths = contact_widths(device(dot), None) / math.sqrt(AREA)
+    widths = contact_widths(device(dot)) / math.sqrt(AREA)
     spacing = 1 / math.sqrt(2 * math.pi * dot["electrons"])
     places = np.array(choose_contacts(unit, widths)) if dot["contacts"] == "chosen" else None
     while True:

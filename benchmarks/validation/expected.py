@@ -2,7 +2,7 @@
 
     python -m benchmarks.validation.expected SET
 
-takes about a CPU minute a dot, writes expected-SET.csv beside this file, and prints the figures
+takes about half a CPU minute a dot, writes expected-SET.csv beside this file, and prints the figures
 of docs/validation.md. Misses are relative for depth and width, and in e²/h for g. A pull is a miss
 over the stated error and the waves' own, in quadrature.
 """
@@ -12,20 +12,17 @@ from __future__ import annotations
 import csv
 import math
 import sys
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from functools import partial
-from itertools import chain
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 
 import transport
 from benchmarks.validation import dots
 from benchmarks.validation.waves import simulated
-from transport.expected.conductance import Geometry, expected_conductance
-from transport.expected.estimate import estimate_curve
+from transport.expected import waves
 
 # With waves, as users get it; from the orbits alone; and without the contacts' positions.
 ROUTES = ("expected", "orbits", "plausible")
@@ -49,34 +46,27 @@ def misses(dot: dict[str, Any], curve: transport.ExpectedConductance) -> dict[st
     return found
 
 
+def curve_by(route: str, device: transport.Device, field: np.ndarray) -> Any:
+    """The expected curve. It does not depend on k, so any k will do."""
+    device = replace(device, positions=None) if route == "plausible" else device
+    with patch.object(waves, "MOST_ELECTRONS", 0 if route == "orbits" else waves.MOST_ELECTRONS):
+        return transport.magnetoconductance(device, 1.0, field=field).expected
+
+
 def rows_of(name: str, dot: dict[str, Any]) -> list[dict[str, Any]]:
-    device, shape = dots.device(dot), dots.shapes(name)[dot["shape"]]
-    field, known = (
-        np.array(dot["field_mT"]) / 1e3,
-        Geometry.checked(shape, dot["positions"], None, 0),
-    )
-    cases = known.cases(device, None)
-    estimates = {
-        "expected": estimate_curve(device, cases, True, None),
-        "orbits": estimate_curve(device, [replace(c, leads_fit=False) for c in cases], True, None),
-    }
-    if dot["contacts"] == "chosen" and name == "test":
-        estimates["plausible"] = replace(known, positions=None).estimate(device, None)
+    device = dots.device(dot, dots.shapes(name)[dot["shape"]])
+    field = np.array(dot["field_mT"]) / 1e3
+    routes = ROUTES if dot["contacts"] == "chosen" and name == "test" else ROUTES[:2]
     label = {key: dot[key] for key in ("shape", "electrons", "channels", "gamma", "contacts")}
     if device.disorder:
         label["disorder"] = device.disorder.scaled(1e6).in_words(" µm")
-    rows = [
-        label | {"route": route} | misses(dot, expected_conductance(known, estimate, field))
-        for route, estimate in estimates.items()
-    ]
+    rows = [label | {"route": r} | misses(dot, curve_by(r, device, field)) for r in routes]
     # The fit doubles the cost.
     if name != "test" or (dot["contacts"] != "chosen" and not dot["gamma"]):
         return rows
     options = {"background": "constant", "fixed": {"field_offset": 0.0}}
     both_sides = np.append(-field[:0:-1], field), np.append(dot["g"][:0:-1], dot["g"])
-    fit = transport.fit_trace(
-        device, *both_sides, shape=shape, positions=known.positions, **options
-    )
+    fit = transport.fit_trace(device, *both_sides, calibration=False, **options)
     for prefix, result in ("universal_", fit), ("", fit.expected):
         for key in "gamma", "gamma_error":
             rows[0][f"{prefix}fitted_{key}"] = getattr(result, key, None)
@@ -125,8 +115,7 @@ def report(name: str) -> dict[str, dict[str, float]]:
 
 
 def main(name: str) -> None:
-    with ProcessPoolExecutor() as pool:
-        rows = list(chain.from_iterable(pool.map(partial(rows_of, name), simulated(name))))
+    rows = [row for dot in simulated(name) for row in rows_of(name, dot)]
     with table_of(name).open("w", newline="", encoding="utf-8") as file:
         writer = csv.DictWriter(file, max(rows, key=len), lineterminator="\n")
         writer.writeheader()

@@ -181,9 +181,32 @@ def spin_pulls(number: int, sweeps: int = len(TEMPERATURES)) -> dict[str, Any]:
     }
 
 
+def map_series_pulls(number: int) -> dict[str, Any]:
+    """Two maps of one dot at the same gates, which share their fluctuations but not their noise."""
+    device = replace(DEVICE, temperature=0.1)
+    gate, g = simulated_map(number, device)
+    maps = g + np.random.default_rng([number, 1]).normal(0, 0.03, (2, *g.shape))
+    fit = transport.fit_series(
+        device,
+        [[[1]], [[2]]],
+        FIELD,
+        maps,
+        gate=gate[:, None],
+        are_temperatures=False,
+        background="constant",
+    )
+    if fit.k is None:
+        return {"k": math.inf, "γ": [math.inf] * 2}
+    return {
+        "k": (fit.k - K) / fit.k_error,
+        "γ": [(p.gamma - MAP_GAMMA) / p.gamma_error for p in fit.points],
+    }
+
+
 KINDS = {
     "maps": map_pulls,
     "cold-maps": partial(map_pulls, temperature=0),
+    "series-of-maps": map_series_pulls,
     "series": series_pulls,
     "drifting-series": partial(series_pulls, noisy=with_drift),
     "spin-series": spin_pulls,

@@ -36,6 +36,7 @@ def simulation(**options: Any) -> transport.Simulation:
     return transport.simulate(
         device,
         SHAPE,
+        calibration=False,
         positions=POSITIONS,
         widths=(WIDTH * unit,) * 2,
         energy_range=(HALF_WAVES / FERMI) ** 2,

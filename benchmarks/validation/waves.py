@@ -28,12 +28,10 @@ def simulated(name: str) -> list[dict[str, Any]]:
 
 
 def with_waves(name: str, number: int, dot: dict[str, Any]) -> dict[str, Any]:
-    device, shape = dots.device(dot), dots.shapes(name)[dot["shape"]]
-    # No test dot shares its copies with another, or with the expected curve, whose seed is 0.
+    device = dots.device(dot, dots.shapes(name)[dot["shape"]])
+    # No test dot shares its copies with another.
     seed = 1 if name in ("training", "tuning") else 2 + number
-    waves = transport.simulate(
-        device, shape, positions=dot["positions"], samples=COPIES[name], seed=seed
-    )
+    waves = transport.simulate(device, calibration=False, samples=COPIES[name], seed=seed)
     for key in ("g", "g_error", "rise_error", "depth", "depth_error"):
         dot[key] = np.round(getattr(waves, key), 4).tolist()
     for key in ("field", "fwhm", "fwhm_error"):

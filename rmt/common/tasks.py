@@ -138,7 +138,8 @@ def _pool(executor: Executor | None, tasks: int) -> Iterator[tuple[Executor, _Se
     outer, threads, stop = _SETTING.get(), thread_count(), threading.Event()
     inner = _Setting(
         progress=outer.progress if tasks == 1 else None,
-        threads=max(1, threads // max(tasks, 1)),
+        # Twice its share, so that the longest task can use the cores that the others have left.
+        threads=max(1, min(threads, 2 * threads // max(tasks, 1))),
         stops=(*outer.stops, stop),
     )
     with ThreadPoolExecutor(threads) as pool:

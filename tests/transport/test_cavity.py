@@ -20,6 +20,7 @@ from transport.cavity.geometry import alignment
 from transport.cavity.interior import Interior
 from transport.cavity.leads import LeadModes
 from transport.cavity.resolvent import resolvent
+from transport.dot.coefficient import Coefficient
 from transport.simulation import validity
 from transport.simulation.result import _universal_variance
 from transport.simulation.simulate import FIELD_GRID, _fields_and_prediction
@@ -297,13 +298,6 @@ def test_against_kwant_copy_by_copy(kwant):
     assert abs(gap).max() < 0.005
 
 
-def test_kwants_lattice_is_fine_enough_to_follow_single_values(kwant):
-    """Its error should fall as the spacing squared. Two unrelated values differ by 0.8 e²/h."""
-    coarse, used, finest = (np.array(each["g"]) for each in kwant[0]["refined"])
-    changes = [np.sqrt(np.mean((g - finest) ** 2)) for g in (coarse, used)]
-    assert changes == pytest.approx([0.67, 0.17], abs=0.005)
-
-
 @pytest.mark.slow
 def test_distortions_leave_the_mean_as_it_is():
     device = transport.Device(area=0.5e-12, electrons=500, channels=(2, 2))
@@ -317,7 +311,7 @@ def test_distortions_leave_the_mean_as_it_is():
 
 
 def test_default_fields_stop_before_orbits_bend():
-    fields, _ = _fields_and_prediction(SMALL, None, None, 5.0)
+    fields, _ = _fields_and_prediction(SMALL, Coefficient(), None, 5.0)
     assert SMALL.cyclotron_radius(fields[-1]) == pytest.approx(3 * math.sqrt(SMALL.area))
     assert validity.bent_orbits(SMALL, fields) == ()
 

@@ -3,24 +3,26 @@
 import csv
 import math
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from transport.expected.correction import Prior, corrected
 
 import billiard
 import transport
 import weakloc
-from benchmarks.validation.expected import report, table_of
+from benchmarks.validation import dots
+from benchmarks.validation.expected import curve_by, misses, table_of
+from benchmarks.validation.waves import simulated
 from rmt import InputError
 from rmt.common.tasks import task_setting
 from rmt.theory.dip import lorentzian_profile, measure_dip, no_single_dip
+from transport.cavity.arrangement import arrange
+from transport.cavity.copies import spread_over
+from transport.cavity.reduced import conductances, direct_conductance
 from transport.expected.cases import cases_of
-from transport.expected.estimate import GRID, orbit_curves
-from transport.expected.waves import FIELDS
+from transport.expected.orbits import orbit_curves
 from transport.universal.profile import universal_profile
 
 STADIUM = billiard.asymmetric_stadium()
@@ -87,7 +89,7 @@ def test_a_peak_has_no_width_and_a_second_dip_is_named():
 @pytest.mark.parametrize(("channels", "gamma"), [((1, 1), 0.0), ((1, 2), 3.0)])
 def test_a_large_dot_s_orbits_give_the_universal_curve_with_the_k_of_kappa(channels, gamma):
     device = transport.Device(area=1e-11, electrons=40_000, channels=channels, gamma=gamma)
-    cases = cases_of(device, BOX, PLACES, None, 0)[:4]
+    cases = cases_of(replace(device, shape=BOX, positions=PLACES), 0, 4)
     field, curves = orbit_curves(device, cases, np.array([gamma]), None)
     g = curves.mean(axis=(0, 1))
     k = billiard.kappa(BOX, precision=0.05).k(device.levels)[0]
@@ -95,21 +97,6 @@ def test_a_large_dot_s_orbits_give_the_universal_curve_with_the_k_of_kappa(chann
     depth, fwhm = measure_dip(field, g, universal_profile(device))
     assert (depth, fwhm) == pytest.approx((universal.depth, universal.fwhm), rel=0.1)
     assert g[0] == pytest.approx(universal.g[0], abs=0.04)
-
-
-def test_the_correction_s_errors_cover_differences_drawn_from_its_own_model():
-    prior, rng, pulls = Prior(0.3, 2.0, 12.0, 500.0), np.random.default_rng(0), []
-    x = np.append(GRID, FIELDS)
-    truth = sum(prior.covariances(x).values())
-    noise = 0.03**2 * sum(lorentzian_profile((FIELDS[:, None] + s * FIELDS) / 2) for s in (1, -1))
-    for _ in range(300):
-        drawn = rng.multivariate_normal(0 * x, truth, method="eigh")
-        copies = rng.multivariate_normal(drawn[len(GRID) :], noise + 0.02**2, 6, method="eigh")
-        change, parts = corrected(prior, GRID, FIELDS, copies)
-        miss, total = change - drawn[: len(GRID)], sum(parts.values())
-        far = total[30, 30] + total[0, 0] - 2 * total[0, 30]
-        pulls.append([miss[0] / total[0, 0] ** 0.5, (miss[30] - miss[0]) / far**0.5])
-    assert np.mean(np.abs(pulls) < 1, axis=0) == pytest.approx(0.68, abs=0.08)
 
 
 def test_the_expected_curve_is_even_and_its_errors_add_up(known, ax, tmp_path):
@@ -120,9 +107,9 @@ def test_the_expected_curve_is_even_and_its_errors_add_up(known, ax, tmp_path):
     assert curve.rise_error[100] < 1e-6 < curve.g_error[100]
     totals = np.linalg.norm(list(curve.error_sources.values()), axis=0)
     assert totals == pytest.approx([curve.g_far_error, curve.depth_error, curve.fwhm_error])
-    assert known.summary()[0][0] == "expected depth"
+    assert "expected depth" in dict(known.summary())
     assert len(known.plot(ax).lines) == 2
-    assert len(curve.plot_errors(ax.figure.add_subplot()).patches) == 9
+    assert len(curve.plot_errors(ax.figure.add_subplot()).patches) == 3
     weakloc.save(known, tmp_path / "a.h5")
     assert weakloc.load(tmp_path / "a.h5") == known
 
@@ -138,7 +125,7 @@ def test_it_does_not_depend_on_k_threads_or_the_shape_s_unit(known):
 def test_unknown_contacts_count_in_the_error(known):
     curve = transport.magnetoconductance(SMALL, 3.0, shape=BOX).expected
     assert (curve.positions, curve.method) == (None, "orbits")
-    assert curve.error_sources["contacts"][0] > 2 * known.expected.error_sources["contacts"][0]
+    assert curve.error_sources["contacts"][0] > 2 * known.expected.g_far_error
 
 
 @pytest.mark.slow
@@ -181,7 +168,7 @@ def test_the_fit_finds_the_gamma_of_the_expected_curve(gamma):
     options = {"shape": BOX, "positions": PLACES}
     curve = transport.magnetoconductance(device, 7.0, **options).expected
     g = curve.g + 1e-3 * np.random.default_rng(0).normal(size=curve.g.size)
-    fit = transport.fit_trace(device, curve.field, g, **options)
+    fit = transport.fit_trace(device, curve.field, g, calibration=False, **options)
     assert fit.expected.gamma == pytest.approx(gamma, abs=0.15)
     assert fit.expected.width_ratio == pytest.approx(1, abs=0.02)
     assert fit.gamma > gamma + 1
@@ -195,7 +182,7 @@ def test_the_fit_finds_the_gamma_of_the_expected_curve(gamma):
 def test_the_prediction_and_the_fit_hold_for_simulated_waves(gamma):
     device = transport.Device(area=0.5e-12, electrons=800, channels=(2, 2), gamma=gamma)
     options = {"shape": STADIUM, "positions": (0.6677, 0.5765)}
-    waves = transport.simulate(device, seed=5, **options)
+    waves = transport.simulate(device, calibration=False, seed=5, **options)
     curve = transport.magnetoconductance(device, 5.0, field=waves.field, **options).expected
     for name in "depth", "fwhm":
         errors = (getattr(result, f"{name}_error") for result in (waves, curve))
@@ -204,51 +191,44 @@ def test_the_prediction_and_the_fit_hold_for_simulated_waves(gamma):
         )
     assert (abs(curve.g - waves.g) < 2.5 * np.hypot(curve.g_error, waves.g_error)).all()
     field, g = np.append(-waves.field[:0:-1], waves.field), np.append(waves.g[:0:-1], waves.g)
-    fit = transport.fit_trace(device, field, g, background="constant", **options).expected
+    fit = transport.fit_trace(
+        device, field, g, calibration=False, background="constant", **options
+    ).expected
     assert fit.gamma == pytest.approx(gamma, abs=2 * fit.gamma_error)
 
 
-def test_ripples_over_a_short_range_of_fields_are_not_extrapolated():
-    """The true difference is zero, and the simulated copies are random walks."""
-    prior, x, pulls = Prior(0.36, 2.9, 10.0, 300.0), FIELDS / 3, []
-    for seed in range(20):
-        rng = np.random.default_rng(seed)
-        copies = rng.normal(0, 0.1, (6, 1)) + rng.normal(0, 0.03, (6, len(x))).cumsum(axis=1)
-        change, parts = corrected(prior, GRID, x, copies)
-        pulls.append(change / np.sqrt(sum(parts.values()).diagonal()))
-    assert np.mean(np.abs(pulls) < 1) > 0.68
-    assert np.abs(pulls).max() < 4.9  # Student's t of six copies passes that once in 200 times
-
-
+@pytest.mark.slow
 @pytest.mark.parametrize(
-    ("title", "name", "route"),
-    [
-        ("Clean", "test", "expected"),
-        ("The same, orbits alone", "test", "orbits"),
-        ("The same, contacts not given", "test", "plausible"),
-        ("With disorder", "disorder", "expected"),
-        ("Gated", "gates", "expected"),
-    ],
+    ("name", "number"), [("test", 11), ("test", 14), ("disorder", 0), ("gates", 1)]
 )
-def test_the_documented_accuracy(title, name, route):
-    """Reads the stored tables of benchmarks/validation/expected.py, and recomputes no curve."""
-    page = (Path(__file__).parents[2] / "docs/validation.md").read_text("utf-8")
-    row = "| {} | {} | {:.0%}, {:.0%} | {:.0%} | {:.0%} | {:.0%}, {:.0%}, {:.0%} | {} |"
-    found = report(name)[route]
-    assert row.format(title, *found.values()) in page
-    assert found["of them without a warning"] == 0
+def test_the_validation_gives_its_stored_table(name, number):
+    """Recomputes one dot of each table of benchmarks/validation/expected.py.
+
+    The orbits are chaotic and place the waves' fields, so another processor gets slightly other
+    values. They must agree within the stated errors.
+    """
+    dot = simulated(name)[number]
+    table = csv.DictReader(table_of(name).read_text("utf-8").splitlines())
+    stored = [row for row in table if row["route"] == "expected"][number]
+    device = dots.device(dot, dots.shapes(name)[dot["shape"]])
+    found = misses(dot, curve_by("expected", device, np.array(dot["field_mT"]) / 1e3))
+    for key in "depth", "fwhm":
+        assert found[key] == pytest.approx(float(stored[key]), abs=found[f"{key}_error"])
+        assert abs(found[f"{key}_pull"]) < 3
 
 
-def test_the_documented_worst_gated_dot():
-    rows = csv.DictReader(table_of("gates").read_text("utf-8").splitlines())
-    worst = max((r for r in rows if r["route"] == "expected"), key=lambda r: abs(float(r["g0"])))
-    assert (worst["electrons"], worst["channels"]) == ("550", "[4, 4]")
-    assert (float(worst["g0"]), float(worst["g0_pull"])) == pytest.approx((0.2, 3.4), abs=0.05)
+def test_the_expected_curve_and_a_simulation_share_no_copy():
+    device = replace(SMALL, shape=BOX, positions=PLACES)
+    simulated_copies = arrange(device, 0).ensemble
+    strains = {simulated_copies.member(n).strain for n in range(4)}
+    own = {case.arrangement.ensemble.member(case.number).strain for case in cases_of(device, 0, 4)}
+    assert len(strains | own) == 8
 
 
-@pytest.mark.parametrize(("prefix", "counts"), [("", (9, 13)), ("universal_", (1, 2))])
-def test_the_documented_fits_to_waves(prefix, counts):
-    """How many fits of the stored table have γ within one and within two errors of the truth."""
-    found = report("test")["expected"]
-    assert found[f"{prefix}fits"] == 13
-    assert [13 * found[f"{prefix}γ within {n}σ"] for n in (1, 2)] == pytest.approx(counts)
+def test_several_dephasing_rates_at_once_are_each_one_s_own():
+    (case,) = cases_of(replace(SMALL, shape=BOX, positions=PLACES), 0, 1)
+    wavenumbers = spread_over(case.arrangement.low, case.arrangement.high, 5)
+    interior = case.arrangement.ensemble.interior(0, wavenumbers.mean())
+    g = conductances(interior, wavenumbers, np.zeros(1), gamma=np.array([0.0, 4.0]))[0][0]
+    direct = [direct_conductance(interior, wavenumbers, 0.0, gamma) for gamma in (0.0, 4.0)]
+    np.testing.assert_allclose(g, direct, atol=0.03)

@@ -41,10 +41,17 @@ def simulate_copy(
     gamma: float | Floats,
     distortions: int,
     number: int,
+    checked: bool = True,
 ) -> dict[str, np.ndarray]:
     """The `conductances` of one copy: a single task."""
     interior, seed = ensemble.interior(number, wavenumbers.mean()), (ensemble.seed, number, 1)
     g, drift = conductances(
-        interior, wavenumbers, fluxes, gamma=gamma, distortions=distortions, seed=seed
+        interior,
+        wavenumbers,
+        fluxes,
+        gamma=gamma,
+        distortions=distortions,
+        seed=seed,
+        checked=checked,
     )
     return {"g": g, "drift": np.array(drift), "nodes": np.array(len(interior.lattice))}

@@ -93,10 +93,11 @@ def conductances(
     gamma: float | Floats = 0.0,
     distortions: int = 0,
     seed: tuple[int, ...] = (0,),
+    checked: bool = True,
 ) -> tuple[Floats, float]:
     """g [flux, wavenumber], and how far its mean moves with a smaller basis at the last flux.
 
-    The `wavenumbers` rise. Number j feels the random potential j mod `distortions`, if any. An
+    Unless that is `checked`, it is NaN. The `wavenumbers` rise. Number j feels the random potential j mod `distortions`, if any. An
     array of rates `gamma` shares most of the work, and gives g [flux, γ, wavenumber].
     """
     distinct, rows = np.unique(np.abs(fluxes), return_inverse=True)  # g is even in the flux
@@ -109,7 +110,7 @@ def conductances(
         for part in traces
     ]
     modes = [LeadModes.of(leads, each.real) for each in energies]
-    g, potentials = np.empty((len(distinct) + 1, len(rates), len(wavenumbers))), None
+    g, potentials = np.full((len(distinct) + 1, len(rates), len(wavenumbers)), np.nan), None
     for group in np.unique(groups):
         chosen = np.flatnonzero(groups == group)
         anchor = distinct[chosen[[0, -1]]].mean() if group > 0 else 0.0
@@ -119,7 +120,7 @@ def conductances(
             channels = (modes[0].steps[0].imag > 0).sum() + rates.min()
             potentials = Distortions(interior, reduced.vectors, wavenumbers[0] ** 2, channels)
         cases = [(int(row), distinct[row], 1.0) for row in chosen]
-        if group == groups[-1]:
+        if checked and group == groups[-1]:
             cases.append((len(distinct), distinct[-1], CHECKED_MARGIN))
         for n, (part, lead_modes) in enumerate(zip(traces, modes, strict=True)):
             potential = potentials.draw(np.random.default_rng([*seed, n])) if potentials else None

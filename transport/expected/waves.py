@@ -18,7 +18,7 @@ from transport.universal.line_shape import ExactLine
 
 # The copies hold about this many electrons in all, so that a small dot, whose copies differ most
 # and cost least, gets more of them. They give the depth to about 0.02 e²/h.
-TOTAL_ELECTRONS, FEWEST_COPIES, DISTORTIONS = 14_000, 6, 6
+TOTAL_ELECTRONS, FEWEST_COPIES, DISTORTIONS = 10_500, 6, 8
 # In half widths of the dip, the fields reach this far. They are evenly spaced, in this step, in
 # asinh of the field over the knee; so one dip gets seven fields.
 FIELD_REACH, FIELD_STEP, FIELD_KNEE = 9.5, 0.39, 1.9
@@ -55,7 +55,7 @@ def wave_curves(
         count = DISTORTIONS * energies_needed(setting, arranged.levels)
         waves = spread_over(arranged.low, arranged.high, count), setting.flux(fields)
         rates = gammas * setting.area / device.area
-        tasks.append((arranged.ensemble, *waves, rates, DISTORTIONS, number))
+        tasks.append((arranged.ensemble, *waves, rates, DISTORTIONS, number, False))
     copies = run_tasks(simulate_copy, tasks, label="Waves in the dot", executor=executor)
     shifts = [ExactLine(device).limit - ExactLine(case.setting).limit for case in cases]
     return fields, np.array(

@@ -139,4 +139,6 @@ def _differ(fit: Fit, richer: Fit) -> bool:
     ratios = [
         (fit.coherences[n] / richer.coherences[n], fit.width(n) / richer.width(n)) for n in both
     ]
-    return bool(np.abs(np.subtract(ratios, 1)).max() > _NOTABLE_CHANGE)
+    # A line whose own shape is uncertain can seem to need a background within that error.
+    notable = max(_NOTABLE_CHANGE, 2 * fit.model.depth_error(fit.coherences[fit.clearest]))
+    return bool(np.abs(np.subtract(ratios, 1)).max() > notable)

@@ -11,8 +11,8 @@ import math
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.interpolate import CubicSpline
-from scipy.signal import fftconvolve
 
 from rmt.common.checks import DEFAULT_SEED, InputError, integer
 from rmt.common.result import Caveat, Floats, Result
@@ -128,7 +128,7 @@ class StandIn(NamedTuple):
         width = self.thermal / energy_step(total + self.gamma)
         steps = np.arange(-int(THERMAL_REACH * width), int(THERMAL_REACH * width) + 1)
         window = np.cosh(steps / max(2 * width, 1e-9)) ** -2
-        return fftconvolve(np.array(found, float), (window / window.sum())[None, None], "valid")
+        return sliding_window_view(np.array(found, float), len(window), -1) @ window / window.sum()
 
 
 def conductance_fluctuations(

@@ -1,5 +1,7 @@
 """The command `weakloc`: its commands, and how they run, print and write."""
 
+import atexit
+import gc
 import importlib
 import os
 import sys
@@ -48,6 +50,11 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run a command. Bad input gives one line on standard error and the exit status 2."""
     if problem := foreign_billiard():
         _fail(problem, 1)
+    if arguments is None:  # this process is ours alone
+        # Importing the libraries makes a million objects that stay, and collecting among them,
+        # then and at exit, would take a fifth of a short command's time.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     try:
         status = application()(words, prog_name="weakloc", standalone_mode=False)

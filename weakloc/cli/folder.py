@@ -63,11 +63,11 @@ def write_folder(
 ) -> list[Path]:
     """Write all files or none, and return their paths."""
     from weakloc.files.results.hdf5 import to_bytes
-    from weakloc.report.figures import render
+    from weakloc.report.figures import render_all
     from weakloc.report.page import page
 
     names = (outcome.subject, getattr(outcome.inputs.get("shape"), "name", ""))
-    images = {p.name: render(p, names) for part in outcome.parts() for p in part.panels}
+    images = render_all([panel for part in outcome.parts() for panel in part.panels], names)
     inputs = {"command": command, "arguments": arguments, **outcome.inputs}
     if "seed" in arguments:
         inputs["seed"] = arguments["seed"]

@@ -13,6 +13,7 @@ from rmt import InputError
 from rmt.common.checks import integer, number, positive
 from rmt.common.tasks import remembered
 from transport.dot.coefficient import calibration_of
+from transport.prediction.traces import conductance_fluctuations
 from weakloc.cli.values import level_range
 from weakloc.files.units import quantity
 
@@ -86,19 +87,21 @@ def prediction(
     how: dict[str, Any] = {"seed": seed, "executor": executor}
     how |= {"samples": samples} if samples else {}
     largest, points = fields
+    coupling = device.spin_orbit if calibration else None
+    bare = replace(
+        device, shape=None, positions=None, widths=None, potential=None, spin_orbit=coupling
+    )
     if largest is None and points is not None:  # the usual range needs no orbits and no waves
-        coupling = device.spin_orbit if calibration else None
-        bare = replace(device, shape=None, positions=None, widths=None, spin_orbit=coupling)
         largest = float(transport.magnetoconductance(bare, calibration, **how).field.max())
     if largest is not None:
         how["field"] = np.linspace(-1, 1, points or _DEFAULT_POINTS) * largest
     curve = transport.magnetoconductance(device, calibration, **how)
     if curve.correlation_field is None:
         return curve, None
-    return curve, remembered(_fluctuations, replace(curve, expected=None), seed, executor=None)
+    return curve, remembered(_fluctuations, bare, curve.k, seed, executor=None)
 
 
 def _fluctuations(
-    curve: transport.Magnetoconductance, seed: int, executor: None
+    device: transport.Device, k: float, seed: int, executor: None
 ) -> transport.Fluctuations:
-    return transport.conductance_fluctuations(curve, seed=seed)
+    return conductance_fluctuations(transport.magnetoconductance(device, k, field=[0]), seed=seed)

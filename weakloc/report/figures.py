@@ -3,15 +3,21 @@
 from __future__ import annotations
 
 import io
+import multiprocessing
+import sys
+import threading
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 import matplotlib
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.text import Text
 
+from rmt.common.tasks import thread_count
 from weakloc.report.outcome import Panel
 
 # Okabe and Ito's colours, which readers with any colour vision can tell apart.
@@ -32,15 +38,38 @@ _SIZE = (5.2, 3.8)
 _DPI = 200
 
 
+_work: list[tuple[Panel, Iterable[str]]] = []
+
+
+def render_all(panels: Sequence[Panel], names: Iterable[str] = ()) -> dict[str, bytes]:
+    """The image of each panel, by its name.
+
+    Drawing holds Python's lock, so only processes can share it. They are forked, since panels
+    cannot be pickled, and that is safe only on Linux and while no other thread runs.
+    """
+    workers = min(thread_count(), len(panels) // 2)
+    if workers < 2 or sys.platform != "linux" or threading.active_count() > 1:
+        return {panel.name: render(panel, names) for panel in panels}
+    _work[:] = [(panel, names) for panel in panels]
+    with ProcessPoolExecutor(workers, multiprocessing.get_context("fork")) as pool:
+        images = pool.map(_render_number, range(len(panels)))
+        return {panel.name: image for panel, image in zip(panels, images, strict=True)}
+
+
+def _render_number(n: int) -> bytes:
+    return render(*_work[n])
+
+
 def render(panel: Panel, names: Iterable[str] = ()) -> bytes:
     """The panel's image. Labels that hold one of a user's `names` are not read as mathematics."""
     image = io.BytesIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=_SIZE, layout="constrained")
+        figure = Figure(figsize=_SIZE, dpi=_DPI, layout="constrained")
         panel.draw(figure.subplots())
         for text in figure.findobj(Text):
             if any(name and name in text.get_text() for name in names if "$" in name):
                 text.set_parse_math(False)
-        figure.savefig(image, format="png", dpi=_DPI)
+        # `savefig` would draw everything twice, the first time only to find the layout.
+        FigureCanvasAgg(figure).print_png(image, pil_kwargs={"compress_level": 3})
     return image.getvalue()

@@ -10,7 +10,6 @@ from scipy.ndimage import median_filter
 from rmt.common.result import Floats
 from weakloc.files.tables.clusters import by_value, fills_grid, group_medians
 from weakloc.files.tables.passes import pass_starts
-from weakloc.files.tables.sweeps import cycles
 
 # Rows in random order step by 0.29 of the field's range; a sweep of 8 points or more, by less.
 _SHUFFLED = 0.15
@@ -28,6 +27,8 @@ _SIGMAS = 5
 _SAME, _READBACK, _WANDER = 0.01, 0.02, 0.15
 # The standard error of a median of n normal readings is this many mean steps over √n.
 _MEDIAN_ERROR = 1.11
+# A fast setting runs through its values at least this often, and this share of the rows follows it.
+_FEWEST_CYCLES, _REPEATED = 3, 0.9
 
 
 def setpoints(values: Floats, field: Floats, *, is_temperature: bool) -> Floats | None:
@@ -60,6 +61,14 @@ def largest_drift(values: Floats, settings: Floats) -> tuple[float, float]:
             span = np.ptp([np.median(piece) for piece in pieces]) * len(pieces) / (len(pieces) - 1)
             found.append((float(span / abs(setting)), setting))
     return max(found)
+
+
+def cycles(values: Floats) -> bool:
+    """Whether the column runs through the same different values again and again."""
+    period = int(np.argmax(values[1:] == values[0])) + 1
+    if not 1 < period <= len(values) / _FEWEST_CYCLES or len(np.unique(values[:period])) < period:
+        return False
+    return bool(np.mean(values[period:] == values[:-period]) >= _REPEATED)
 
 
 def _is_scanned(values: Floats, field: Floats) -> bool:

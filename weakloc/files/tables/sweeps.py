@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from rmt import Caveat
@@ -12,6 +10,7 @@ from rmt.common.wording import option
 from weakloc.files.tables import names
 from weakloc.files.tables.column import Column
 from weakloc.files.tables.passes import pass_starts
+from weakloc.files.tables.setpoints import cycles, setpoints
 from weakloc.files.tables.table import Table
 from weakloc.files.tables.where import matching
 
@@ -111,37 +110,26 @@ def _settings(column: Column, swept: Floats, starts: list[int]) -> list[tuple[st
         codes: dict[str, int] = {}
         values = np.array([codes.setdefault(w, len(codes)) if w else np.nan for w in column.words])
         words = list(codes)
-    finite = np.isfinite(values)
+    finite = np.isfinite(values + swept)
     if np.count_nonzero(finite) < len(values) / 2:
         return []
-    found = list(_by_pass(values, starts)) if len(starts) > 1 else []
-    if len(found) < 2 and (cycles(values) or _crosses(values, swept, column.is_setting)):
-        found = list(zip(*np.unique(values[finite], return_counts=True), strict=True))
-    return [(words[int(v)] if words else f"{v + 0.0:.7g}", int(count)) for v, count in found]
-
-
-def _by_pass(values: Floats, starts: list[int]) -> Iterator[tuple[float, int]]:
-    """The values that hold during a pass, with readings that differ only by noise as one."""
-    passes = [part[np.isfinite(part)] for part in np.split(values, starts[1:])]
-    passes = [np.sort(part) for part in passes if len(part) >= _SHORTEST]
-    if not passes:
-        return
-    middles = np.array([part[len(part) // 2] for part in passes])
-    spread = np.median([part[-1 - len(part) // 4] - part[len(part) // 4] for part in passes])
-    is_exact = np.mean([part[1] == part[-2] for part in passes]) >= _MOST
-    order = np.argsort(middles)
-    least = 0 if is_exact else np.maximum(_STEP * spread, _DRIFT * np.abs(middles[order][1:]))
-    for group in np.split(order, np.flatnonzero(np.diff(middles[order]) > least) + 1):
-        middle = float(middles[group[len(group) // 2]])
-        yield middle if is_exact else float(f"{middle:.3g}"), sum(len(passes[n]) for n in group)
-
-
-def cycles(values: Floats) -> bool:
-    """Whether the column runs through the same different values again and again."""
-    period = int(np.argmax(values[1:] == values[0])) + 1
-    if not 1 < period <= len(values) / _SHORTEST or len(np.unique(values[:period])) < period:
-        return False
-    return bool(np.mean(values[period:] == values[:-period]) >= _MOST)
+    if not (len(starts) > 1 or cycles(values) or _crosses(values, swept, column.is_setting)):
+        return []
+    values, swept = values[finite], swept[finite]
+    is_read = not (words or column.is_setting)
+    settled = (
+        setpoints(values, swept, is_temperature=column.is_temperature()) if is_read else values
+    )
+    if settled is None:
+        return []
+    found, counts = np.unique(settled, return_counts=True)
+    # Any column has some median in each pass, but a setting's medians lie far apart.
+    spread = np.ptp(np.quantile(values - settled, [0.25, 0.75]))
+    least = np.maximum(_STEP * spread, _DRIFT * np.abs(found[1:])) if spread else 0
+    if np.median(counts) < _SHORTEST or not (np.diff(found) > least).any():
+        return []
+    texts = (words[int(v)] if words else f"{v + 0.0:.{3 if spread else 7}g}" for v in found)
+    return list(zip(texts, counts.tolist(), strict=True))
 
 
 def _crosses(values: Floats, swept: Floats, is_setting: bool) -> bool:
