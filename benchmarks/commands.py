@@ -1,4 +1,8 @@
-"""The time and memory of whole commands, from the start of Python to its exit."""
+"""The time and memory of whole commands, from the start of Python to its exit.
+
+A command with a target is also timed in an earlier release, in turns with this one. The variable
+WEAKLOC_RELEASED names the Python that has that release; `install_release.sh` makes one.
+"""
 
 from __future__ import annotations
 
@@ -13,38 +17,71 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from benchmarks.harness import peak_megabytes
+import numpy as np
 
-SMALL_DOT = """
+from benchmarks.harness import HERE, peak_megabytes
+
+DOT = """
 [shape]
 area = "0.5 um^2"
 [electrons]
-count = 600
+count = {}
 [contacts]
-channels = [1, 1]
+channels = {}
 """
+TURNS = 2
 
 
-def _last_of(*commands: str) -> dict[str, Any]:
-    """Run the commands in one empty folder with an empty cache, and time the last.
+def _write_inputs(folder: Path) -> None:
+    """Two devices, two simulated traces with dips of different depth, and 300 GOE levels."""
+    (folder / "small.toml").write_text(DOT.format(600, [1, 1]), "utf-8")
+    placed = DOT.format(2000, [3, 3]) + "positions = [0.75, 0.55]"
+    (folder / "placed.toml").write_text(placed, "utf-8")
+    rng, field = np.random.default_rng(0), np.linspace(-10, 10, 201)
+    for name, depth, width in ("first", 0.27, 1.3), ("second", 0.17, 1.7):
+        g = 3 - depth / (1 + (field / width) ** 2) + rng.normal(0, 0.004, field.size)
+        table = np.column_stack([field, g])
+        np.savetxt(
+            folder / f"{name}.csv", table, "%.5f", ",", header="B (mT),g (e^2/h)", comments=""
+        )
+    matrix = rng.normal(size=(500, 500))
+    np.savetxt(folder / "levels.txt", np.linalg.eigvalsh(matrix + matrix.T)[100:400])
 
-    The memory is the peak of them all. Compiled kernels are kept elsewhere, so run this twice
-    after an installation.
-    """
+
+def _last_of(python: str | Path, commands: tuple[str, ...]) -> float:
+    """Run the commands in one new folder with an empty cache, and time the last."""
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "small.toml").write_text(SMALL_DOT, "utf-8")
+        _write_inputs(Path(folder))
         environment = os.environ | {"WEAKLOC_CACHE": str(Path(folder, "cache"))}
         for command in commands:
-            words, start = [sys.executable, "-m", "weakloc", *command.split()], time.perf_counter()
+            words, start = [python, "-m", "weakloc", *command.split()], time.perf_counter()
             subprocess.run(words, cwd=folder, env=environment, check=True, capture_output=True)
-        seconds = time.perf_counter() - start
-    return {"seconds": seconds, "peak_mb": peak_megabytes(resource.RUSAGE_CHILDREN)}
+        return time.perf_counter() - start
 
 
+def _measure(*commands: str, target: float | None = None) -> dict[str, Any]:
+    """The memory is the peak of all commands. The first turn may have to compile kernels."""
+    found = {"seconds": _last_of(sys.executable, commands)}
+    found["peak_mb"] = peak_megabytes(resource.RUSAGE_CHILDREN)
+    released = Path(os.environ.get("WEAKLOC_RELEASED", HERE.parent / ".venv-released/bin/python"))
+    if target is None or not released.exists():
+        return found
+    theirs = [_last_of(released, commands)]
+    for _ in range(TURNS - 1):
+        found["seconds"] = min(found["seconds"], _last_of(sys.executable, commands))
+        theirs.append(_last_of(released, commands))
+    ratio = min(theirs) / found["seconds"]
+    return found | {"baseline_seconds": min(theirs), "ratio": ratio, "target": target}
+
+
+_FITS = (f"fit {name}.csv --device placed.toml" for name in ("first", "second"))
 CASES: dict[str, Callable[[], dict[str, Any]]] = {
-    "run": partial(_last_of, "run"),
-    "run_again": partial(_last_of, "run", "run"),
-    "calibrate_precisely": partial(_last_of, "calibrate asymmetric-stadium --precision 0.02"),
-    "simulate": partial(_last_of, "init", "simulate device.toml"),
-    "simulate_small": partial(_last_of, "simulate small.toml"),
+    "run": partial(_measure, "run", target=1),
+    "run_again": partial(_measure, "run", "run", target=2),
+    "fit_again": partial(_measure, *_FITS, target=4),
+    "dg": partial(_measure, "dg", target=2),
+    "stats": partial(_measure, "stats levels.txt", target=2),
+    "calibrate_precisely": partial(_measure, "calibrate asymmetric-stadium --precision 0.02"),
+    "simulate": partial(_measure, "init", "simulate device.toml"),
+    "simulate_small": partial(_measure, "simulate small.toml"),
 }

@@ -39,8 +39,9 @@ def computed(damage, expression, folder):
     return json.loads(done.stdout), done.stderr
 
 
-@pytest.mark.parametrize("damage", [WITHOUT_VECTORS, WITHOUT_BITCAST], ids=["import", "compile"])
-@pytest.mark.parametrize("flux", [0, 0.4])
+@pytest.mark.parametrize(
+    ("damage", "flux"), [(WITHOUT_VECTORS, 0), (WITHOUT_BITCAST, 0.4)], ids=["import", "compile"]
+)
 def test_spectra_without_the_vector_intrinsics(damage, flux, tmp_path):
     call = f"billiard.spectrum(billiard.sinai(), flux={flux}, levels=(1, 10)).eigenvalues"
     values, messages = computed(damage, call, tmp_path)

@@ -1,7 +1,8 @@
 """The mean conductance of one cavity at ten fields, beside Kwant at the same error of the mean.
 
-The mean is over energy and weak potentials. Kwant is granted the best that it could do: every
-solve an independent sample, and no time for building its systems.
+The mean is over energy and weak potentials, on the lattice that `simulate` takes by default. Kwant
+is granted the best that it could do: every solve an independent sample, never more solves than
+weakloc computes values, and no time for building its systems.
 """
 
 from __future__ import annotations
@@ -20,7 +21,7 @@ from transport.cavity.reduced import conductances, direct_conductance
 
 TARGET = 500.0
 SHAPE = billiard.asymmetric_stadium()
-SIZE, WIDTH, SPACING = math.sqrt(SHAPE.area), 0.3, 0.02
+SIZE, WIDTH = math.sqrt(SHAPE.area), 0.3
 # On the left wall and on the top wall.
 POSITIONS = (np.array([3.5, 1.8]) + math.pi) / SHAPE.perimeter
 DISTORTIONS, ENERGIES = 48, 160
@@ -51,7 +52,8 @@ def kwant(interior: Interior, wavenumbers: np.ndarray, fluxes: np.ndarray) -> di
     return run_peer("kwant_cavity", cells=cells, phases=phases, energies=energies, **links, **leads)
 
 
-def compare(spacing: float) -> dict[str, Any]:
+def measure() -> dict[str, Any]:
+    spacing = DEFAULT_STEP / WAVENUMBERS.max()
     interior, wavenumbers = cavity(spacing), WAVENUMBERS[TIMED_ENERGIES]
     peer = kwant(interior, wavenumbers, FLUXES[TIMED_FLUXES])
 
@@ -64,7 +66,7 @@ def compare(spacing: float) -> dict[str, Any]:
         reduced = conductances(interior, wavenumbers, FLUXES[TIMED_FLUXES])[0]
     means = g.reshape(len(FLUXES), ENERGIES, DISTORTIONS).mean(axis=1)
     squared_error = means.var(axis=1, ddof=1).mean() / DISTORTIONS
-    solves = len(FLUXES) * g.var(axis=1).mean() / squared_error
+    solves = min(len(FLUXES) * g.var(axis=1).mean() / squared_error, g.size)
     baseline_seconds = float(np.median(peer["seconds"])) * solves
     return {
         "ratio": baseline_seconds / seconds,
@@ -76,8 +78,3 @@ def compare(spacing: float) -> dict[str, Any]:
         "direct_against_kwant": np.abs(direct - peer["g"]).max(),
         "reduced_against_direct_rms": np.sqrt(np.mean((reduced - direct) ** 2)),
     }
-
-
-def measure() -> dict[str, Any]:
-    coarse = compare(DEFAULT_STEP / WAVENUMBERS.max())
-    return compare(SPACING / SIZE) | {"on_the_default_lattice": coarse}

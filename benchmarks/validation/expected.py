@@ -2,9 +2,9 @@
 
     python -m benchmarks.validation.expected SET
 
-takes about half a CPU minute a dot, writes expected-SET.csv beside this file, and prints the figures
-of docs/validation.md. Misses are relative for depth and width, and in e²/h for g. A pull is a miss
-over the stated error and the waves' own, in quadrature.
+takes about half a CPU minute a dot, writes expected-SET.csv beside this file, and prints the
+figures of docs/validation.md. Misses are relative for depth and width, and in e²/h for g. A pull is
+a miss over the stated error and the waves' own, in quadrature.
 """
 
 from __future__ import annotations

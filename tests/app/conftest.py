@@ -71,6 +71,12 @@ def device_text():
 
 
 @pytest.fixture
+def regular_text():
+    """A disk has no expected curve, which spares a test of other things its orbits."""
+    return DEVICE.replace('"asymmetric-stadium"\nstraight = 1.0', '"disk"')
+
+
+@pytest.fixture
 def known_device(write):
     """The paper's device with the paper's k."""
     return write(DEVICE + "[calibration]\nk = 5.8\n", "known.toml")

@@ -1,18 +1,20 @@
 """Each command against numbers from outside it. Those that calibrate are in test_whole_job."""
 
 import math
+import re
 import subprocess
 import sys
 from importlib.metadata import version
 
 import numpy as np
 import pytest
+import typer
 from scipy.constants import physical_constants
 
 import rmt
 import weakloc
 from rmt.common.checks import DEFAULT_SEED
-from weakloc.cli import options
+from weakloc.cli import application, options
 from weakloc.files.outlines.names import DEFAULT_SHAPE
 
 KLITZING = physical_constants["von Klitzing constant"][0]
@@ -24,9 +26,17 @@ def test_help_imports_no_library():
         "try: weakloc.cli.main(['run', '--help'])\n"
         "finally: print(sorted({'numpy', 'rmt', 'pint', 'h5py'} & set(sys.modules)))"
     )
-    done = subprocess.run([sys.executable, "-c", program], capture_output=True, check=True)
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True)
+    assert done.returncode == 0, done.stderr.decode(errors="replace")
     assert b"scheduler" in done.stdout
     assert done.stdout.splitlines()[-1] == b"[]"
+
+
+def test_help_shows_no_python_types(command):
+    for words in [(), *((name,) for name in typer.main.get_command(application()).commands)]:
+        text = command(*words, "--help").out
+        assert "Usage" in text
+        assert not re.search(r"<(bool|str|int|float|list)", text), words
 
 
 def test_the_defaults_of_the_help_are_the_libraries():
@@ -113,15 +123,16 @@ def test_predict_gives_the_papers_dip(command, known_device):
         ("[gate_sweep]\nchannels = [[1, 1], [1, 2]]", (2 / 6 + 4 / 12) / 2),
     ],
 )
-def test_predict_follows_the_device_file(command, write, device_text, more, depth):
-    path = write(device_text + more, "a.toml")
+def test_predict_follows_the_device_file(command, write, regular_text, more, depth):
+    path = write(regular_text + more, "a.toml")
     assert command("predict", path, "--k", 5.8, "--json").json["depth"] == pytest.approx(
         depth, abs=1e-4
     )
 
 
-def test_fit_finds_what_predict_put_in(command, write, device_text, known_device):
-    dephased = write(device_text + "[dephasing]\ngamma = 2", "a.toml")
+def test_fit_finds_what_predict_put_in(command, write, regular_text):
+    dephased = write(regular_text + "[dephasing]\ngamma = 2", "a.toml")
+    known_device = write(regular_text + "[calibration]\nk = 5.8\nk_error = 0.4", "b.toml")
     curve = command("predict", dephased, "--k", 5, "--json").json
     noise = np.random.default_rng(1).normal(0, 1e-3, len(curve["g"]))
     kilohms = KLITZING / (curve["g"] + noise) / 1e3 + 0.8
@@ -133,6 +144,7 @@ def test_fit_finds_what_predict_put_in(command, write, device_text, known_device
     assert data["field_offset_mT"] == pytest.approx(0.4, abs=0.01)
     assert data["fwhm_mT"] == pytest.approx(curve["fwhm_mT"], rel=0.02)
     assert (data["k_geometry"], data["traces"][0]["rows"]) == (5.8, 201)
+    assert data["k_geometry_error"] == 0.4
     held = command(*words, "--fix", "gamma=2", "--fix", "field_offset=0.4 mT", "--json").json
     assert (held["gamma"], held["gamma_error"]) == (2, 0)
 

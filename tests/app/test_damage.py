@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import transport
 import weakloc
 from rmt import InputError
+from rmt.common.tasks import remembered
 from weakloc.cli.job import running
 from weakloc.files.results import hdf5
 
@@ -99,8 +100,8 @@ def test_a_damaged_entry_of_the_cache_is_computed_again(monkeypatch, capsys):
         return 5.8
 
     def k():
-        with running(workers=None, scheduler=None, checkpoint=None, no_cache=False) as job:
-            value = job.cached("calibration", calibrate, "shape")
+        with running(workers=None, scheduler=None, checkpoint=None, no_cache=False):
+            value = remembered(calibrate, "shape", executor=None)
         return value, capsys.readouterr().err.partition(" ")[0]
 
     monkeypatch.setenv("WEAKLOC_CACHE", "cache")

@@ -23,7 +23,7 @@ def test_every_commented_key_of_the_example_is_valid(write):
     text = (EXAMPLES / "example.toml").read_text("utf-8")
     text = re.sub(r"(?m)^# (?=\[|(?!file|layer|levels|precision)\w+ = )", "", text)
     described = read_device(write(text, "all.toml"))
-    assert (described.k, described.k_error, described.positions) == (5.8, 0.3, (0.3, 0.7))
+    assert (described.k, described.k_error, described.positions) == (5.8, 0.3, (0.25, 0.8))
     assert described.widths == pytest.approx((70e-9, 70e-9))
     assert described.device.transmissions == (1, 1, 1, 0.6, 0.6, 0.6)
     assert described.device.dephasing_time * 1e9 == pytest.approx(0.3)

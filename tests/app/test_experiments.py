@@ -43,9 +43,8 @@ def series():
 
 
 @pytest.fixture
-def tunnelling(write, device_text):
-    """A device without a line shape of its own, which would take seconds: its shape is regular."""
-    return write(device_text.replace('"asymmetric-stadium"\nstraight = 1.0', '"disk"'), "disk.toml")
+def disk(write, regular_text):
+    return write(regular_text, "disk.toml")
 
 
 def long_table(heading, *columns):
@@ -158,8 +157,8 @@ def test_what_is_no_map_or_series_is_refused(fit, words):
         fit()
 
 
-def test_fit_takes_a_map_as_a_table_or_a_matrix(command, write, tunnelling):
-    g, words = gaussian_map(), ("--device", tunnelling, "--no-compare", "--gate", "Vg", "--json")
+def test_fit_takes_a_map_as_a_table_or_a_matrix(command, write, disk):
+    g, words = gaussian_map(), ("--device", disk, "--no-compare", "--gate", "Vg", "--json")
     table = write(long_table("Vg (V),B (T),g (e^2/h)", GATE[:, None], FIELD, g))
     data = command("fit", table, *words, "--out", "out").json
     assert data["gamma"] == pytest.approx(2, abs=3 * data["gamma_error"])
@@ -174,8 +173,8 @@ def test_fit_takes_a_map_as_a_table_or_a_matrix(command, write, tunnelling):
     assert "has 1 gate value" in command("fit", table, *words, "--where", "Vg=-0.6").error
 
 
-def test_fit_takes_a_series_as_one_file_or_several(command, write, tunnelling, series):
-    words = ("--device", tunnelling, "--no-compare", "--json")
+def test_fit_takes_a_series_as_one_file_or_several(command, write, disk, series):
+    words = ("--device", disk, "--no-compare", "--json")
     table = write(long_table("T (mK),B (T),g (e^2/h)", 1e3 * TEMPERATURES[:, None], FIELD, series))
     data = command("fit", table, "--series", "T", *words, "--out", "out").json
     assert [point["value"] for point in data["series"]] == [50, 200, 500, 1000]
@@ -238,14 +237,14 @@ def test_couplings(text):
     assert quantity("rashba", text, "spin-orbit coupling") / e == pytest.approx(7e-13, abs=1e-20)
 
 
-def test_predict_gives_fluctuations_or_spin_orbit_coupling(command, write, tunnelling):
+def test_predict_gives_fluctuations_or_spin_orbit_coupling(command, write, disk):
     words = ("--k", 5.8, "--json")
-    data = command("predict", tunnelling, *words).json
+    data = command("predict", disk, *words).json
     assert len(data["variance"]) == len(data["field_mT"])
     assert data["variance"][100] == pytest.approx(4 * 288 / (6 * 49 * 9), rel=0.01)
     assert data["settings_needed"] == pytest.approx(377, rel=0.02)
     assert data["correlation_field_mT"] == pytest.approx(1.115 / 5.8 / 0.1209, rel=0.02)
-    text = Path(tunnelling).read_text("utf-8") + '[spin_orbit]\nrashba = "-0.2 meV nm"\n'
+    text = Path(disk).read_text("utf-8") + '[spin_orbit]\nrashba = "-0.2 meV nm"\n'
     data = command("predict", write(text, "spin.toml"), *words).json
     assert data["variance"] is None
     assert data["spin_orbit_field_mT"] == pytest.approx(0.0407, rel=0.02)

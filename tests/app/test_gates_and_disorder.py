@@ -115,15 +115,15 @@ def test_unequal_channels_spread_the_depletion(gated):
 
 def test_the_error_of_the_depletion_spreads_area_and_channels(gated):
     held, free = (weakloc.read_device(gated(*keys)) for keys in ((), ("channels",)))
-    others = other_depletions(held.device, held.shape, None)
-    assert {tuple(np.floor(half_waves(*other))) for other in others} == {(2, 2)}
-    others = other_depletions(free.device, free.shape, None)
-    depletions, areas = np.array([(dot.depletion, 1e18 * device.area) for device, dot in others]).T
+    others = other_depletions(held.device)
+    assert {tuple(np.floor(half_waves(other, other.shape))) for other in others} == {(2, 2)}
+    others = other_depletions(free.device)
+    depletions, areas = np.array([(each.shape.depletion, 1e18 * each.area) for each in others]).T
     wall = free.shape.perimeter - free.shape.widths.sum()
     assert np.polyfit(depletions, areas, 1)[0] == pytest.approx(-wall, rel=0.03)
     # The error of 10 nm is cut off where a third opening appears or a contact closes.
     assert 9 < depletions.std() < 10
-    channels = {device.channels for device, _ in others}
+    channels = {device.channels for device in others}
     assert channels == {(1, 1), (2, 2), (3, 3)}
 
 
@@ -305,7 +305,9 @@ def test_the_waves_pass_the_real_constrictions():
             electrons=dot.area * k * k / (2 * math.pi),
             channels=(int(channels),) * 2,
         )
-        waves = transport.simulate(device, dot, field=[0], energies=8, samples=4, strain=1e-9)
+        waves = transport.simulate(
+            device, dot, calibration=False, field=[0], energies=8, samples=4, strain=1e-9
+        )
         direct = [
             transport.smatrix(whole, positions=ends, widths=300, wavenumber=1e-9 * q).g
             for q in waves.wavenumbers

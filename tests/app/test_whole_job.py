@@ -85,3 +85,15 @@ def test_the_packaged_example(command):
     semiclassical = ALPHA["asymmetric-stadium"] * 1000**0.25
     assert prediction["k"] == pytest.approx(semiclassical, abs=2 * prediction["k_error"])
     assert prediction["depth"] == pytest.approx(3 / 7)
+
+
+@pytest.mark.slow
+def test_the_first_run_is_short_follows_the_chain_and_has_no_warning(command):
+    first, whole = command("run"), command("run", "--verbose")
+    labels = [line.split("  ")[0].strip() for line in first.out.splitlines()[2:]]
+    assert len((first.out + first.err).splitlines()) <= 16 < len(whole.out.splitlines())
+    assert [label.split()[0] for label in labels[:10]] == ["k"] * 4 + ["universal"] * 3 + [
+        "expected"
+    ] * 3
+    assert ("orbits and waves" in first.out, "warning" in first.err) == (True, False)
+    assert "Reusing" in whole.err

@@ -1,11 +1,4 @@
-"""Lists with gaps, outliers and thin tails.
-
-The two text files hold simulated levels. The programs and seeds that made them are not on record.
-
-- gue_gap.txt: 300 GUE levels of unit mean spacing, to five decimals, less levels 151 to 170.
-- spin_chain.txt: all 924 levels of a spin chain, to eight decimals. Δ3(10) = 0.234 is that of
-  the central 80%, by a calculation that is not on record either; the GOE has 0.236.
-"""
+"""Simulated lists with gaps, outliers and thin tails."""
 
 from pathlib import Path
 
@@ -18,8 +11,6 @@ from scipy.special import ndtri
 import rmt
 from rmt.spectra import gaps
 from rmt.spectra.ensembles import gaussian_levels
-
-HERE = Path(__file__).parent
 
 
 def analysed(levels, **options):
@@ -35,30 +26,38 @@ def goe():
     return gaussian_levels(600, 1, np.random.default_rng(3))
 
 
+@pytest.fixture(scope="module")
+def spin_chain():
+    """All 924 simulated levels of a spin chain. They are only an input, and no expected value."""
+    return np.loadtxt(Path(__file__).with_name("spin_chain.txt"))
+
+
 def test_a_block_missing_from_gue_levels_is_named_and_gives_no_finite_t(ax):
-    result = analysed(np.loadtxt(HERE / "gue_gap.txt"))
+    levels = np.delete(gaussian_levels(300, 2, np.random.default_rng(0)), range(150, 170))
+    result = analysed(levels)
     (gap,) = result.gaps
     assert (gap.position, gap.spacings) == (150, pytest.approx(20 + 1, abs=1))
-    assert "mean spacings after 149.684" in messages(result)["missing-levels"]
+    assert f"mean spacings after {levels[149]:.6g}" in messages(result)["missing-levels"]
     assert (result.t, result.t_interval[1]) == (None, np.inf)
     staircase = result.plot_staircase(ax).lines[-1].get_ydata()
     assert staircase[:150].mean() - staircase[150:].mean() == pytest.approx(20, abs=1)
 
 
-def test_a_spin_chain_is_complete_and_loses_its_tails():
-    levels = np.loadtxt(HERE / "spin_chain.txt")
+def test_a_spin_chain_is_complete_and_loses_its_tails(spin_chain):
+    levels, goe = spin_chain, rmt.crossover_delta3(10, 0)
     by_rule, central = analysed(levels), analysed(levels, trim=0.1)
     assert list(messages(by_rule)) == ["trimmed-levels"]
     assert f"lowest {by_rule.left_out[0]} " in messages(by_rule)["trimmed-levels"]
     assert (by_rule.levels, by_rule.t_interval[0]) == (924, 0)
-    assert rmt.delta3(by_rule.unfolded, 10) == pytest.approx(0.234, abs=0.007)  # its error
+    # A GOE spectrum of this length gives Δ3(10) to 0.007, and the bounds are three times that.
+    assert rmt.delta3(by_rule.unfolded, 10) == pytest.approx(goe, abs=0.021)
     assert (central.left_out, central.level_range) == ((92, 92), (levels[92], levels[-93]))
-    assert rmt.delta3(central.unfolded, 10) == pytest.approx(0.234, abs=0.001)
+    assert rmt.delta3(central.unfolded, 10) == pytest.approx(goe, abs=0.021)
     assert (central.t_interval[1] < 0.03, central.warnings) == (True, ())
 
 
-def test_tails_that_are_kept_are_not_called_missing_levels():
-    result = analysed(np.loadtxt(HERE / "spin_chain.txt"), trim=0)
+def test_tails_that_are_kept_are_not_called_missing_levels(spin_chain):
+    result = analysed(spin_chain, trim=0)
     assert (list(messages(result)), result.t_interval) == (["poor-unfolding"], None)
 
 

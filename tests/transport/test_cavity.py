@@ -145,13 +145,14 @@ def test_the_thermal_variance_is_that_of_the_smoothed_trace(thermal):
 def test_every_copy_differs_even_where_the_leads_nearly_touch():
     device = transport.Device(area=0.1e-12, electrons=160, channels=(1, 1))
     options = {"positions": (0.2, 0.242), "samples": 12, "energies": 10, "field": [0.01, 0.03]}
-    result = transport.simulate(device, STADIUM, **options)
+    result = transport.simulate(device, STADIUM, calibration=False, **options)
     assert result.conductances.shape == (12, 3, 10)
     assert len(np.unique(result.conductances, axis=0)) == 12
 
 
 def test_temperature_lowers_the_variance_and_leaves_the_mean():
     options = {"positions": (LEFT, TOP), "samples": 4, "energies": 200, "field": [0.02]}
+    options["calibration"] = False
     cold = transport.simulate(SMALL, STADIUM, **options)
     warm = transport.simulate(replace(SMALL, temperature=1.0), STADIUM, **options)
     np.testing.assert_array_equal(warm.g, cold.g)
@@ -295,13 +296,13 @@ def test_against_kwant_copy_by_copy(kwant):
     gaps = (result.conductances - theirs).mean(axis=2)
     gap, covariance = gaps.mean(axis=0), np.cov(gaps.T) / len(gaps)
     assert chi2.sf(gap @ np.linalg.solve(covariance, gap), len(gap)) > 0.01
-    assert abs(gap).max() < 0.005
+    assert abs(gap).max() < 0.02  # 1% of g; the errors of the gaps are up to 0.007
 
 
 @pytest.mark.slow
 def test_distortions_leave_the_mean_as_it_is():
     device = transport.Device(area=0.5e-12, electrons=500, channels=(2, 2))
-    options = {"positions": (LEFT, TOP), "field": [1e-3, 6e-3], "samples": 80}
+    options = {"positions": (LEFT, TOP), "field": [1e-3, 6e-3], "samples": 80, "calibration": False}
     plain = transport.simulate(device, STADIUM, distortions=0, **options)
     distorted = transport.simulate(device, STADIUM, **options)
     means = distorted.conductances.mean(axis=2) - plain.conductances.mean(axis=2)

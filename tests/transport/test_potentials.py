@@ -28,6 +28,11 @@ ROUGH_KAPPA, IMPURE_KAPPA = 0.05835, 0.12082
 DOT = transport.Device(area=0.5e-12, electrons=2000)
 
 
+@pytest.fixture(scope="module")
+def clean():
+    return billiard.calibrate(STADIUM, method="semiclassical")
+
+
 def codes(result):
     return [warning.code for warning in result.warnings]
 
@@ -66,7 +71,7 @@ def test_a_grid_and_a_turned_shape_give_what_the_function_does():
     assert (grid, moved) == pytest.approx((plain, plain), abs=0.01)
 
 
-def test_a_simulation_takes_the_potential_in_joules_and_metres():
+def test_a_simulation_takes_the_potential_in_joules_and_metres(tmp_path):
     unit, k = 1e-7, np.array(KWANT["wavenumbers"])
     device = transport.Device(
         area=6 * unit**2, electrons=6 * k[1] ** 2 / (2 * math.pi), channels=(1, 1)
@@ -83,7 +88,10 @@ def test_a_simulation_takes_the_potential_in_joules_and_metres():
         field=np.array(KWANT["flux"]) / device.flux(1.0),
         samples=4,
         strain=1e-9,
+        calibration=False,
     )
+    weakloc.save(result, tmp_path / "waves.h5")  # a function is not stored, and stops nothing
+    assert weakloc.load(tmp_path / "waves.h5").device == replace(result.device, potential=None)
     # In a field the basis leaves single values 0.03 rms.
     assert (abs(result.g - np.array(KWANT["g"])[:, 1]) < [0.01, 0.06]).all()
     assert "hard-wall-theory" in codes(result)
@@ -156,6 +164,7 @@ def test_each_copy_has_its_own_impurities(tmp_path):
         area=0.1e-12, electrons=160, channels=(1, 2), disorder=Disorder(mean_free_path=1e-6)
     )
     options = {"strain": 0, "shifts": (0, 0), "samples": 4, "energies": 3, "field": [0]}
+    options["calibration"] = False
     result = transport.simulate(device, billiard.disk(), **options)
     assert result.conductances.std(axis=0).min() > 0.03
     with task_setting(threads=1):
@@ -164,8 +173,7 @@ def test_each_copy_has_its_own_impurities(tmp_path):
     assert weakloc.load(tmp_path / "waves.h5").device.disorder == device.disorder
 
 
-def test_a_prediction_takes_the_device_s_disorder_whatever_the_calibration():
-    clean = billiard.calibrate(STADIUM, method="semiclassical")
+def test_a_prediction_takes_the_device_s_disorder_whatever_the_calibration(clean):
     rough = replace(DOT, disorder=Disorder(specularity=0.5))
     curve = transport.magnetoconductance(rough, clean)
     assert curve.k**2 == pytest.approx(math.pi**2.5 * ROUGH_KAPPA * 1000**0.5, rel=0.04)
@@ -193,11 +201,8 @@ def test_a_mean_free_path_near_the_wavelength_gets_a_warning(disorder, expected)
     ("kappa", "name", "value"),
     [(ROUGH_KAPPA, "specularity", 0.5), (IMPURE_KAPPA, "mean_free_path", 3 * 0.5e-12**0.5)],
 )
-def test_the_fit_names_the_disorder_behind_a_low_k(kappa, name, value):
-    clean, field = (
-        billiard.calibrate(STADIUM, method="semiclassical"),
-        np.linspace(-0.01, 0.01, 101),
-    )
+def test_the_fit_names_the_disorder_behind_a_low_k(kappa, name, value, clean):
+    field = np.linspace(-0.01, 0.01, 101)
     k = math.sqrt(math.pi**2.5 * kappa * 1000**0.5)
     g = transport.magnetoconductance(replace(DOT, gamma=2), k, field=field).g
     fit = transport.fit_trace(DOT, field, g, calibration=clean)

@@ -7,7 +7,9 @@ from scipy.special import jn_zeros
 import billiard
 from billiard import Arc, Segment
 from billiard.quantum.algebra import lanczos
+from billiard.quantum.algebra.factor import count_below
 from billiard.quantum.differences.hamiltonian import Field
+from billiard.quantum.differences.problem import MEAN_SPACING
 from billiard.quantum.windows.grid import CORNER_ORDER, SMOOTH_ORDER, Grid
 from billiard.quantum.windows.sweep import statistical_sweep, window_of
 
@@ -146,8 +148,16 @@ def test_a_narrow_window_and_its_coarser_grid_keep_the_errors_honest(known):
 
 
 def test_single_precision_vectors_leave_the_eigenvalues(monkeypatch):
-    options = {"flux": 0.5, "levels": (1, 40)}
-    double = billiard.spectrum(billiard.sinai(), **options)
+    """The bound is the one that is derived at `SINGLE_PRECISION_ABOVE`.
+
+    A stored vector is rounded once, and enters a matrix element twice. Hence the factor 2.
+    """
+    matrix = Grid(billiard.sinai().normalized(), 0.017, (1, 40)).matrix(Field(math.pi))
+    high = 50 * MEAN_SPACING
+    arguments = matrix, 0.0, high, count_below(matrix, high)
+    double = lanczos.solve_slice(*arguments)[0]
     monkeypatch.setattr(lanczos, "SINGLE_PRECISION_ABOVE", 0)
-    single = billiard.spectrum(billiard.sinai(), **options)
-    assert 0 < abs(single.eigenvalues - double.eigenvalues).max() < 1e-6 * double.mean_spacing
+    single, vectors = lanczos.solve_slice(*arguments)
+    distances = np.abs(double - high / 2)
+    assert vectors.dtype == np.complex64
+    assert (np.abs(single - double) < 2 * 2.0**-24 * distances**2 / distances.min()).all()

@@ -97,8 +97,9 @@ def conductances(
 ) -> tuple[Floats, float]:
     """g [flux, wavenumber], and how far its mean moves with a smaller basis at the last flux.
 
-    Unless that is `checked`, it is NaN. The `wavenumbers` rise. Number j feels the random potential j mod `distortions`, if any. An
-    array of rates `gamma` shares most of the work, and gives g [flux, γ, wavenumber].
+    Unless that is `checked`, it is NaN. The `wavenumbers` rise. Number j feels the random potential
+    j mod `distortions`, if any. An array of rates `gamma` shares most of the work, and gives
+    g [flux, γ, wavenumber].
     """
     distinct, rows = np.unique(np.abs(fluxes), return_inverse=True)  # g is even in the flux
     groups = np.ceil((distinct - REACH) / (2 * REACH))

@@ -14,9 +14,9 @@ from billiard.classical.disorder import Disorder, checked_disorder, unit_disorde
 from billiard.shapes.shape import Shape, checked_shape
 from rmt.common.checks import InputError, number, numbers, pair, positive
 from rmt.common.result import Result, with_error
-from transport.dot.channels import channel_pair, channel_transmissions, entries
 from transport.dot.potential import checked_potential
 from transport.dot.spin_orbit import SpinOrbit, checked_spin_orbit
+from transport.exact.channels import channel_pair, channel_transmissions, entries
 from transport.exact.dip import MAX_CHANNELS
 
 FLUX_QUANTUM = h / e

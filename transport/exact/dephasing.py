@@ -21,7 +21,7 @@ from numpy.typing import ArrayLike
 
 from rmt.common.checks import number, numbers
 from rmt.common.result import Floats
-from transport.dot.channels import channel_pair
+from transport.exact.channels import channel_pair
 from transport.exact.dip import delta_g, t_scale
 
 TABLE = files("weakloc_data") / "dephasing_correction.npz"

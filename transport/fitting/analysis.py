@@ -123,7 +123,7 @@ def _universal_fit(
     judged = judge(free)
     has_dip = diagnosis.has_dip(judged.fit) and diagnosis.has_dip(best)
     verdict = diagnosis.poor_fit(judged, held, names)
-    return Findings(best, device, has_dip, area_error(device), tuple(fixed), verdict), free
+    return Findings(best, device, has_dip, area_error(device), fixed, verdict), free
 
 
 def _own_fit(
@@ -140,7 +140,7 @@ def _own_fit(
         f"{free.model.dip(0.0, 1.0):.2f}; the universal fit takes the difference for dephasing."
     ) + " Only the universal fit holds γ fixed." * ("gamma" in universal.fixed)
     warnings = diagnosis.poor_fit(judge(fit), fit.held, names) + diagnosis.too_deep(fit, names)
-    fixed = {"field_offset"} & set(universal.fixed)
+    fixed = {name: value for name, value in universal.fixed.items() if name == "field_offset"}
     curve = line.curve_near(float(np.median(fit.coherences)))
     return replace(universal, fit=fit, fixed=fixed, warnings=warnings), curve, note
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -28,14 +28,14 @@ _LARGEST_LENGTH_ERROR = 0.3
 class Findings:
     """What one line shape makes of the sweeps. Without a dip there is neither k nor γ.
 
-    `area_error` is relative, and `fixed` names the quantities that the user held.
+    `area_error` is relative, and `fixed` has the values that the user held.
     """
 
     fit: Fit
     device: Device
     has_dip: bool
     area_error: float
-    fixed: Collection[str] = ()
+    fixed: Mapping[str, float] = field(default_factory=dict)
     warnings: tuple[Caveat, ...] = ()
 
     def k(self) -> dict[str, Any]:
@@ -60,7 +60,7 @@ class Findings:
             if fit.spin is None:
                 return fit.model.dip(0.0, coherence), fit.model.fwhm(width, abs(coherence))
             probe = probe_fields(fit.spin.device.field, 2 * fit.width(0))
-            return zero_field_sizes(lambda field: fit.dip(0, x, field), probe)
+            return zero_field_sizes(lambda b: fit.dip(0, x, b), probe)
 
         width = self._measured("fwhm", lambda x: both(x)[1]) if self._has_feature else {}
         return self._measured("depth", lambda x: both(x)[0]) | width
@@ -82,6 +82,7 @@ class Findings:
             return {}
         spread = math.hypot(self.fit.coherence_errors[n], self.coherence_shift(n))
         gamma, error = max(rate(u), 0.0), (self.device.openness + 1) * spread / min(u, 1) ** 2
+        gamma = self.fixed.get("gamma", gamma)
         margin, heisenberg = DETECTION * spread, self.device.heisenberg_time
         time = heisenberg / gamma if margin < u < 1 - margin else None
         most, least = rate(min(u, 1) - margin) if min(u, 1) > margin else 0, rate(u + margin)
@@ -125,6 +126,7 @@ class Findings:
     def _measured(
         self, name: str, quantity: Callable[[Floats], Any], share: float = 0.0
     ) -> dict[str, Any]:
+        if name in self.fixed:
+            return {name: self.fixed[name], f"{name}_error": 0.0}
         value = float(quantity(self.fit.x))
-        error = 0.0 if name in self.fixed else math.hypot(self.fit.error(quantity), share * value)
-        return {name: value, f"{name}_error": error}
+        return {name: value, f"{name}_error": math.hypot(self.fit.error(quantity), share * value)}

@@ -8,8 +8,8 @@ import numpy as np
 
 from rmt.common.checks import InputError, number, numbers
 from rmt.common.result import Floats, Ints
-from transport.dot.channels import entries
 from transport.dot.device import CONDUCTANCE_QUANTUM
+from transport.exact.channels import entries
 
 # Six parameters at most, and as many fields again from which to judge the noise.
 LEAST_FIELDS = 12

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from rmt.common.checks import DEFAULT_SEED, InputError, integer, number, numbers
 from rmt.common.result import Caveat, Floats, Result, with_error
-from transport.dot.channels import channel_pair, channel_transmissions
+from transport.exact.channels import channel_pair, channel_transmissions
 from transport.figures import matrices as figures
 from transport.sampling.batches import draw_conductances
 from transport.sampling.ensemble import probe_bias

@@ -50,7 +50,7 @@ class Outcome:
         Text art for the terminal.
     rows, brief
         (label, value with its unit), for the terminal and the report. If there are `brief` rows,
-        the terminal shows only those, but for --verbose.
+        the terminal shows only those, unless it is asked for all.
     columns, print_columns
         The CSV table by heading, and whether the terminal shows it too.
     highlights

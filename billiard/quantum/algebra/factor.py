@@ -3,7 +3,9 @@
 Nothing else knows which library factorises, or how it stores the factors. For a Hermitian K,
 K − σ = L D L†, and by Sylvester's law of inertia the count is the number of negative entries of
 D. SuperLU finds the factors, with pivoting switched off so that U = D L†.
-For a hundred right sides at once on a large grid, `multifrontal` has factors of its own.
+
+`multifrontal` has factors of its own, in dense blocks. Both are kept because each is the faster
+somewhere: these for the eight right sides of a Lanczos step, and those for a hundred at once.
 """
 
 from __future__ import annotations

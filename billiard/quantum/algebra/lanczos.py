@@ -20,7 +20,9 @@ RESIDUAL = 2e-5
 # A slice converges at about two vectors a level and a dozen blocks; this leaves ample room.
 VECTORS_PER_LEVEL, SPARE_BLOCKS = 3, 24
 # Longer vectors are stored in single precision, which halves their memory and most of the work.
-# The recurrence stays in double precision, and the eigenvalues move by under 1e-6 spacings.
+# The recurrence stays in double precision. Rounding by ε = 2⁻²⁴ changes the shifted inverse by ε
+# times its norm 1/d, where d is the distance from the shift σ to the nearest level. So a level λ
+# moves by up to about ε (λ − σ)²/d, which is 10⁻⁴ spacings at the ends of a slice.
 SINGLE_PRECISION_ABOVE = 60_000
 
 
