@@ -1,5 +1,6 @@
 """Draw measured_dot.png, and print the table of docs/measured-dot.md, in some CPU minutes."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -25,7 +26,7 @@ shapes = [billiard.stadium(straight=straight) for straight in STRAIGHTS]
 calibrations = [billiard.calibrate(shape, method="semiclassical") for shape in shapes]
 for n, (name, disorder) in enumerate(DISORDERS.items()):
     dot = transport.Device(area=0.5e-12, electrons=2000, channels=(3, 3), disorder=disorder)
-    curves = [transport.magnetoconductance(dot, c, shape=c.shape) for c in calibrations]
+    curves = [transport.magnetoconductance(replace(dot, shape=c.shape), c) for c in calibrations]
     own = [curve.expected for curve in curves]
     cells = [
         f"{1e3 * e.fwhm:.1f} ± {1e3 * e.fwhm_error:.1f} ({1e3 * c.fwhm:.1f})"

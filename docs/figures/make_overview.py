@@ -1,6 +1,6 @@
 """Draw overview.png: the calibration of a dot, and its expected curve against simulated waves.
 
-The waves take other copies of the dot than the few that correct the expected curve.
+The waves take other copies of the dot than the few that give the expected curve.
 """
 
 from pathlib import Path
@@ -14,14 +14,10 @@ import transport
 
 shape, positions = billiard.asymmetric_stadium(), (0.75, 0.55)
 calibration = billiard.calibrate(shape)
-dot = transport.Device(area=0.5e-12, electrons=2000, channels=(3, 3))
-field = np.linspace(-0.01, 0.01, 201)
-curve = transport.magnetoconductance(
-    dot, calibration, field=field, shape=shape, positions=positions
-)
-waves = transport.simulate(
-    dot, shape, positions=positions, field=0.01 * np.linspace(0, 1, 11) ** 1.6, samples=20, seed=1
-)
+dot = transport.Device(area=0.5e-12, electrons=2000, shape=shape, positions=positions)
+curve = transport.magnetoconductance(dot, calibration, field=np.linspace(-0.01, 0.01, 201))
+field = 0.01 * np.linspace(0, 1, 11) ** 1.6
+waves = transport.simulate(dot, calibration=False, field=field, samples=20, seed=1)
 print(curve, waves, sep="\n")  # noqa: T201
 
 rcParams["legend.fontsize"] = rcParams["legend.title_fontsize"] = 8
