@@ -2,6 +2,7 @@
 
 import json
 import math
+import pickle
 from dataclasses import replace
 from pathlib import Path
 
@@ -91,7 +92,7 @@ def test_a_simulation_takes_the_potential_in_joules_and_metres(tmp_path):
         calibration=False,
     )
     weakloc.save(result, tmp_path / "waves.h5")  # a function is not stored, and stops nothing
-    assert weakloc.load(tmp_path / "waves.h5").device == replace(result.device, potential=None)
+    assert weakloc.load(tmp_path / "waves.h5") == pickle.loads(pickle.dumps(result))
     # In a field the basis leaves single values 0.03 rms.
     assert (abs(result.g - np.array(KWANT["g"])[:, 1]) < [0.01, 0.06]).all()
     assert "hard-wall-theory" in codes(result)

@@ -31,7 +31,8 @@ def test_the_old_keywords_give_the_same_simulation():
 
 
 def test_another_shape_does_not_inherit_the_contacts():
-    assert whole_dot(DOT, billiard.sinai()).positions is None
+    other, same = (whole_dot(replace(DOT, k=3), shape) for shape in (billiard.sinai(), SHAPE))
+    assert (other.positions, other.k, same.positions, same.k) == (None, None, None, 3)
     assert whole_dot(DOT, None, widths=3e-8) == replace(DOT, widths=(3e-8, 3e-8))
 
 
@@ -72,6 +73,11 @@ def test_a_potential_is_stored_and_is_never_ignored_in_silence(tmp_path):
     assert {"hard-wall-theory", "no-expected-curve"} <= set(codes(curve))
     weakloc.save(curve, tmp_path / "curve.h5")
     assert weakloc.load(tmp_path / "curve.h5").device == soft
+
+
+def test_a_device_is_saved_without_a_potential_that_is_a_function(tmp_path):
+    weakloc.save(replace(DOT, potential=np.hypot), tmp_path / "dot.h5")
+    assert weakloc.load(tmp_path / "dot.h5") == DOT
 
 
 def test_a_result_is_a_table_in_a_notebook():

@@ -85,7 +85,8 @@ class Device(Result):
         may have any width. Only `simulate` feels it. A saved device keeps a grid, but no function.
     k : float, optional
         The dimensionless coefficient of √t = k × flux at the Fermi energy, if it is known.
-        Otherwise the shape is calibrated when k is needed.
+        Otherwise the shape is calibrated when k is needed. k belongs to one shape and one number of
+        electrons, so give it anew if you change either.
     k_error : float, optional
         The standard error of `k`.
 
@@ -368,10 +369,13 @@ def whole_dot(device: Any, shape: Shape | None, **parts: Any) -> Device:
     """The `device` with the shape and the other `parts` that a public function was given beside it.
 
     Contacts belong to a shape, so a `shape` that is given here replaces the device's contacts too.
+    Another shape than its own also does away with its potential and its k.
     """
     if not isinstance(device, Device):
         raise InputError(f"device must be a transport.Device, not a {type(device).__name__}")
     changes = {name: part for name, part in parts.items() if part is not None}
     if shape is not None:
         changes = {"shape": shape, "positions": None, "widths": None} | changes
+        if device.shape not in (None, shape):
+            changes = dict.fromkeys(("potential", "k", "k_error")) | changes
     return replace(device, **changes) if changes else device

@@ -47,5 +47,6 @@ def draw_times(ax: Axes, result: SeriesFit, label: str, colour: str, axis: str) 
         shown = 3 * longest * rates > 1e9
         ax.plot(temperatures[shown], 1e9 / rates[shown], color=colour, linewidth=1)
     scale = "log" if result.are_temperatures else "linear"
-    ax.set(xlabel=axis, ylabel="τ_φ (ns)", xscale=scale, yscale="log")
+    ax.set(xlabel=axis, ylabel="τ_φ (ns)", xscale=scale if longest else "linear")
+    ax.set_yscale("log" if longest else "linear")  # empty axes cannot be logarithmic
     return legend_above(ax, fontsize="small")

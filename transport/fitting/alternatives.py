@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtrc, chdtri
 
-from transport.fitting.model import LEAST_COHERENCE
 from transport.fitting.solver import Fit, Held
 
 BACKGROUNDS = ("constant", "linear", "quadratic")
@@ -51,7 +50,7 @@ def standing_out(fit: Fit) -> list[int]:
     """The sweeps whose dip or peak can be told from the noise and the background."""
     sizes = [depth_of(fit, n) for n in fit.sweeps]
     is_clear = np.array([abs(depth) > SIGNIFICANT * error for depth, error in sizes])
-    return np.flatnonzero(is_clear & (np.abs(fit.coherences) > LEAST_COHERENCE)).tolist()
+    return np.flatnonzero(is_clear & (np.abs(fit.coherences) > fit.least_coherence)).tolist()
 
 
 def feature(fit: Fit, n: int) -> str:

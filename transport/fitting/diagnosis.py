@@ -18,14 +18,12 @@ from transport.fitting.alternatives import (
     feature,
     standing_out,
 )
-from transport.fitting.model import LEAST_COHERENCE
+from transport.fitting.model import MOST_COHERENCE
 from transport.fitting.result import EquivalentDisorder
 from transport.fitting.solver import COHERENCE, LOG_STRENGTH, OFFSET, Fit, Held
 
 # The theory itself is not trusted to better than this share, however small the noise.
 _THEORY_SLACK = 0.1
-# A dip this many times too deep is no weak localization, and has no k.
-_MOST_COHERENCE = 3.0
 # Fields needed within the full width to measure it.
 _LEAST_FIELDS_IN_DIP = 4
 # Series resistance or a miscounted channel move the level by less than this factor.
@@ -48,7 +46,7 @@ _NOTABLE_SHORTFALL = 0.02
 
 def has_dip(fit: Fit) -> bool:
     """Whether k and γ mean anything at all."""
-    return bool(LEAST_COHERENCE < fit.coherences[fit.clearest] < _MOST_COHERENCE)
+    return bool(fit.least_coherence < fit.coherences[fit.clearest] < MOST_COHERENCE)
 
 
 def poor_fit(judged: Judged, held: Held, names: Sequence[str]) -> tuple[Caveat, ...]:
@@ -88,7 +86,7 @@ def _excess(fit: Fit, n: int) -> str:
     """The start of a sentence if the dip or peak of sweep n exceeds the theory's; else empty."""
     (depth, error), full = depth_of(fit, n), float(fit.model.dip(0.0, 1.0))
     error = math.hypot(error, fit.model.depth_error(1.0) * full)
-    if depth <= min(full + max(_THEORY_SLACK * full, SIGNIFICANT * error), _MOST_COHERENCE * full):
+    if depth <= min(full + max(_THEORY_SLACK * full, SIGNIFICANT * error), MOST_COHERENCE * full):
         return ""
     if fit.dip(n, fit.x, np.zeros(1))[0] < 0:
         return f"The peak is {depth / full:.2g} times as high as"

@@ -28,6 +28,8 @@ _COHERENCE_NODES = 10
 _FIELD_NODES = 40
 # Below this coherence γ is in the tens of thousands: the trace has no dip to speak of.
 LEAST_COHERENCE = 1e-4
+# A dip this many times too deep is no weak localization, and has no k.
+MOST_COHERENCE = 3.0
 # F is constant beyond this u, just past 1 so that derivatives at γ = 0 meet no kink.
 _LAST_COHERENCE = 1.001
 

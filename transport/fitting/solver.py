@@ -22,7 +22,7 @@ from scipy.optimize import least_squares
 
 from billiard.classical.statistics.spin import SpinFluxes
 from rmt.common.result import Floats
-from transport.fitting.model import LineModel
+from transport.fitting.model import LEAST_COHERENCE, MOST_COHERENCE, LineModel
 from transport.fitting.noise import SINGULAR, FittedSweep, Noise
 from transport.fitting.start import lorentzian_start, nearer_of_rivals, width_range
 from transport.fitting.traces import AveragedTrace
@@ -77,7 +77,7 @@ class Fit:
         self._bases = [np.linalg.qr(powers)[0] for powers in self._powers]
         if start is None:
             flat = [self._less_background(n, traces[n].g) for n in self.sweeps]
-            self.clearest = int(np.argmax([f.std() / (np.diff(f).std() or 1) for f in flat]))
+            self.clearest = self._clearest(flat)
             self.x = self._start(flat[self.clearest])
         else:
             self.clearest, self.x = start.clearest, start.x.copy()
@@ -103,6 +103,12 @@ class Fit:
     @property
     def coherences(self) -> Floats:
         return self.x[COHERENCE:]
+
+    @property
+    def least_coherence(self) -> float:
+        """At or below this size a coherence is no dip or peak, but the end of its range."""
+        is_bounded = len(self.traces) > 1 or self.spin or self.held.k
+        return 1.1 * _FAINTEST if is_bounded else LEAST_COHERENCE
 
     def width(self, n: int, x: Floats | None = None) -> float:
         """The model's width B_w of sweep n, in T."""
@@ -231,6 +237,19 @@ class Fit:
 
         limits = (1 + (bounds - start) / units)[:, free]
         return parameters(least_squares(residuals, np.ones(free.sum()), jacobian, limits).x)
+
+    def _clearest(self, flat: list[Floats]) -> int:
+        """The sweep with the most structure, of those that show a possible dip if any does."""
+        clarity = np.array([each.std() / (np.diff(each).std() or 1) for each in flat])
+        order = np.argsort(-clarity, kind="stable").tolist()
+        if self.spin is None and len(flat) > 1:
+            for n in order[: np.count_nonzero(clarity > 1)]:  # white noise has 0.7
+                alone = Fit(
+                    self.model, [self.traces[n]], self.degree, Held(offset=self.held.offset)
+                )
+                if 0 < alone.coherences[0] < MOST_COHERENCE:
+                    return n
+        return order[0]
 
     def _start(self, flat: Floats) -> Floats:
         """Fit the clearest sweep alone, which is `flat` once its background is taken off."""

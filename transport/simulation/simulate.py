@@ -161,11 +161,13 @@ def simulate(
         seed=seed,
         executor=executor,
     )
+    known = coefficient(device, calibration, seed, executor)
+    if callable(device.potential):  # the ensemble has it, and a result must be fit to pickle
+        device = replace(device, potential=None)
     ideal = replace(
         device, transmissions=None, sweep_channels=None, sweep_areas=None, spin_orbit=None
     )
     half_flux = orbits.half_flux and orbits.half_flux * _broadening(ideal)
-    known = coefficient(device, calibration, seed, executor)
     fields, prediction = _fields_and_prediction(ideal, known, given, half_flux)
     wavenumbers = spread_over(low, high, count)
     shared = (ensemble, wavenumbers, device.flux(fields), device.dephasing_rate, distortions)

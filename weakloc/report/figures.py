@@ -8,7 +8,8 @@ import sys
 import threading
 import warnings
 from collections.abc import Iterable, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from contextlib import suppress
 from typing import Any
 
 import matplotlib
@@ -48,12 +49,15 @@ def render_all(panels: Sequence[Panel], names: Iterable[str] = ()) -> dict[str, 
     cannot be pickled, and that is safe only on Linux and while no other thread runs.
     """
     workers = min(thread_count(), len(panels) // 2)
-    if workers < 2 or sys.platform != "linux" or threading.active_count() > 1:
-        return {panel.name: render(panel, names) for panel in panels}
-    _work[:] = [(panel, names) for panel in panels]
-    with ProcessPoolExecutor(workers, multiprocessing.get_context("fork")) as pool:
-        images = pool.map(_render_number, range(len(panels)))
-        return {panel.name: image for panel, image in zip(panels, images, strict=True)}
+    if workers > 1 and sys.platform == "linux" and threading.active_count() == 1:
+        _work[:] = [(panel, names) for panel in panels]
+        with (
+            suppress(OSError, BrokenExecutor),  # the system may not allow further processes
+            ProcessPoolExecutor(workers, multiprocessing.get_context("fork")) as pool,
+        ):
+            images = pool.map(_render_number, range(len(panels)))
+            return {panel.name: image for panel, image in zip(panels, images, strict=True)}
+    return {panel.name: render(panel, names) for panel in panels}
 
 
 def _render_number(n: int) -> bytes:
