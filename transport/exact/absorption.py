@@ -1,4 +1,4 @@
-"""Monte Carlo of the dip with evenly spread dephasing, from which `tabulate` makes its table.
+"""Monte Carlo of the dip with evenly spread dephasing, to which the correction is fitted.
 
 Between ideal contacts S and VSVᵀ are equally likely for every unitary V. The mean over V of the
 conductance with a voltage probe is 2N₁N₂/M - δg, where

@@ -6,7 +6,8 @@ The model is E → E + iγd/4π, with the absorbed current fed back. Its dip is
 
 with u = (M + 1)/(M + 1 + γ) and z = 1/(1 + t/t₀). The first factor is exact at γ = 0, and to
 leading order at large γ or large M. The second knows the contacts only through M = N₁ + N₂, as
-`absorption` shows, and deepens the dip by 8% at most. `tabulate` fits the polynomial P.
+`absorption` shows, and deepens the dip by 8% at most. The polynomial P is fitted by
+benchmarks/tables/dephasing_correction.py.
 """
 
 from __future__ import annotations

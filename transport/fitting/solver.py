@@ -244,12 +244,13 @@ class Fit:
         order = np.argsort(-clarity, kind="stable").tolist()
         if self.spin is None and len(flat) > 1:
             for n in order[: np.count_nonzero(clarity > 1)]:  # white noise has 0.7
-                alone = Fit(
-                    self.model, [self.traces[n]], self.degree, Held(offset=self.held.offset)
-                )
-                if 0 < alone.coherences[0] < MOST_COHERENCE:
+                if 0 < self._alone(n).coherences[0] < MOST_COHERENCE:
                     return n
         return order[0]
+
+    def _alone(self, n: int) -> Fit:
+        """The fit of one sweep by itself, without spin and with k and γ free."""
+        return Fit(self.model, [self.traces[n]], self.degree, Held(offset=self.held.offset))
 
     def _start(self, flat: Floats) -> Floats:
         """Fit the clearest sweep alone, which is `flat` once its background is taken off."""
@@ -265,7 +266,7 @@ class Fit:
             distances = [abs(x[OFFSET]) + self.width(n, x) for x in fits]
             misfits = [self._misfit(n, x) for x in fits]
             return fits[nearer_of_rivals(misfits, float(flat @ flat), distances)]
-        plain = Fit(self.model, [trace], self.degree, Held(offset=self.held.offset)).x
+        plain = self._alone(n).x
         if self.spin is None:
             return np.append(plain[:COHERENCE], np.full(len(self.traces), plain[COHERENCE]))
         return self._start_with_spin(plain, np.full(len(self.traces), 1 / (flat.std() or 1)))

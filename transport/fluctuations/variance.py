@@ -1,7 +1,7 @@
 """The variance of g and its correlation field, for any ideal contacts, dephasing and temperature.
 
-Each is its Gaussian limit times a factor 1 + (1 − u) P, where P is a polynomial that `tabulate`
-fits to random matrices. Its variables all lie between 0 and 1:
+Each is its Gaussian limit times a factor 1 + (1 − u) P, where P is a polynomial that
+benchmarks/tables/fluctuations.py fits to random matrices. Its variables all lie between 0 and 1:
 
     u = γ/(M + 1 + γ),   z = 1/(1 + 8t/(M + 1 + γ)),   and θ, the share of the variance at high
     field that the temperature takes away in the Gaussian limit.
