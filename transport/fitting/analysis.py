@@ -132,8 +132,8 @@ def _own_fit(
     """The fit of the device's own line with the options of `free`, that line, and a note on it."""
     line = OwnLine(universal.device, seed, executor)
     fit = Fit(line, free.traces, free.degree, free.held, free.spin)
-    if not (diagnosis.has_dip(fit) and standing_out(fit)):
-        raise InputError("no dip of that shape stands out in the data")
+    if not diagnosis.has_dip(fit):
+        raise InputError("the data show no dip of that shape")
     note = (
         f"Without dephasing this dot's {'spinless ' * bool(free.spin)}dip would be "
         f"{line.dip(0.0, 1.0):.2f} e²/h deep, and the universal one "
