@@ -39,6 +39,7 @@ def computed(damage, expression, folder):
     return json.loads(done.stdout), done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("damage", "flux"), [(WITHOUT_VECTORS, 0), (WITHOUT_BITCAST, 0.4)], ids=["import", "compile"]
 )

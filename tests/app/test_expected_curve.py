@@ -22,7 +22,7 @@ k = 3.5
 
 
 @pytest.mark.slow
-def test_run_leads_with_the_expected_curve_and_adds_the_waves(command, write):
+def test_run_gives_both_curves_and_adds_the_waves(command, write):
     data = command("run", write(DEVICE, "a.toml"), "--simulate", "--json", "--out", "out").json
     prediction, waves = data["prediction"], data["simulation"]
     expected = prediction["expected"]
@@ -32,7 +32,7 @@ def test_run_leads_with_the_expected_curve_and_adds_the_waves(command, write):
         parts = [source[name] for source in expected["error_sources"].values()]
         assert np.linalg.norm(parts) == pytest.approx(expected[error])
     page = Path("out/run.html").read_text("utf-8")
-    assert page.index("expected depth") < page.index("universal depth")
+    assert page.index("universal depth") < page.index("expected depth")
     assert "short orbits make the dip" in page
     stored = weakloc.load("out/run.h5")
     assert stored["prediction"].expected.depth == expected["depth"]

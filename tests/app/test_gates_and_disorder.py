@@ -213,6 +213,7 @@ def test_bad_disorder_is_refused(write, device_text, command, table, words):
     assert words in command("predict", write(f"{device_text}[disorder]\n{table}", "a.toml")).error
 
 
+@pytest.mark.slow
 def test_the_flags_are_in_the_shape_s_unit(command):
     words = ("disk:radius=2", "--mean-free-path", 3, "--json")
     kappa = 3 / math.sqrt(4 * math.pi) / (4 * math.pi)
@@ -271,6 +272,7 @@ def test_a_bad_potential_is_refused(write, known_device, command, table, words):
     assert words in command("simulate", known_device, "--potential", write(table)).error
 
 
+@pytest.mark.slow
 def test_simulate_takes_a_potential(write, command):
     text = '[shape]\nkind = "stadium"\nunit = "200 nm"\n[electrons]\ncount = 150\n[contacts]\n'
     device = write(

@@ -36,6 +36,7 @@ class Page(HTMLParser):
         self.text += data
 
 
+@pytest.mark.slow
 def test_run_writes_its_files_and_keeps_names_plain(command, write, known_device):
     text = f"name = '{AWKWARD_NAME}'\n" + Path(known_device).read_text()
     done = command("run", write(text, "named.toml"), "--seed", 7)

@@ -28,6 +28,7 @@ def advice(result):
     return re.search(r'`where="(.*)"`', warning.message)[1]
 
 
+@pytest.mark.slow
 def test_three_temperatures(command, write, device_text):
     fit = ("fit", FILES / "three_temperatures.csv", "--device", write(device_text, "d.toml"))
     pooled = command(*fit, "--no-compare", "--json").json["warnings"][0]

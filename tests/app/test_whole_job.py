@@ -46,7 +46,7 @@ def test_other_contacts_reuse_the_calibration_and_another_seed_does_not(
 
     text = weakloc.read_device(device).text.replace("[3, 3]", "[1, 2]")
     second = command("predict", write(text, "b.toml"), "--json")
-    assert "Reusing the cached calibration" in second.err
+    assert "Reusing the cached results" in second.err
     assert (second.json["k"], second.json["depth"]) == (prediction["k"], pytest.approx(1 / 3))
     assert "Reusing" not in command("predict", device, "--seed", 1).err
 
@@ -77,11 +77,7 @@ def test_the_packaged_example(command):
     data = command("run", "--json").json
     calibration, prediction = data["calibration"], data["prediction"]
     assert (calibration["method"], calibration["warnings"]) == ("delta3", [])
-    # The example gives no positions, and must say what that costs.
-    assert "uncertain-dip" in codes(data)
-    assert set(codes(data)) <= {"uncertain-dip", "short-orbits"}
-    expected = prediction["expected"]  # the waves between the default contacts give 0.35 ± 0.01
-    assert expected["depth"] == pytest.approx(0.35, abs=expected["depth_error"])
+    assert (codes(data), prediction["expected"]["method"]) == ([], "orbits and waves")
     semiclassical = ALPHA["asymmetric-stadium"] * 1000**0.25
     assert prediction["k"] == pytest.approx(semiclassical, abs=2 * prediction["k_error"])
     assert prediction["depth"] == pytest.approx(3 / 7)

@@ -67,6 +67,7 @@ def test_the_error_at_a_dot_is_least_where_its_levels_were_solved(default):
     assert (codes(low), codes(high)) == (["small-dot"], [])
 
 
+@pytest.mark.slow
 def test_the_papers_shape_reports_its_small_k_and_says_why():
     result = calibrate(billiard.quarter_stadium(straight=0.5))
     assert result.method == "semiclassical"
@@ -103,6 +104,7 @@ def test_too_few_levels_fall_back_to_the_semiclassical_k(levels, ax):
         assert getattr(result, f"plot{name}")(ax) is ax
 
 
+@pytest.mark.slow
 def test_the_size_of_the_shape_does_not_matter(default):
     small = calibrate(billiard.asymmetric_stadium().scaled(3e-7).moved(1e-6, 0), precision=1)
     (window,), first = small.windows, default.windows[0]
@@ -136,6 +138,7 @@ def test_bad_options_are_refused(options):
         calibrate(billiard.sinai(), **options)
 
 
+@pytest.mark.slow
 def test_a_scan_equals_its_calibrations_on_any_executor(ax):
     with ThreadPoolExecutor(2) as executor:
         result = scan("stadium", "straight", [2, 1], method="semiclassical", executor=executor)

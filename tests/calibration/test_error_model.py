@@ -40,6 +40,7 @@ def test_the_departures_of_the_survey():
     assert (sum(plain), covered[plain].mean()) == (4, 0.35)
 
 
+@pytest.mark.slow
 def test_matrix_elements_of_known_variance_give_k_and_its_error():
     generator, growth = np.random.default_rng(0), (np.arange(51, 301) / 175.5) ** 0.25
     elements = (

@@ -79,6 +79,7 @@ def test_the_exponent_is_the_rate_at_which_real_orbits_part(name):
     assert chaos(shape).lyapunov == pytest.approx(rate, abs=3.5 * error)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("vertices", "grid"), [(40, None), (200, None), (2000, 1e-3)])
 @pytest.mark.parametrize(
     ("name", "chaotic"),

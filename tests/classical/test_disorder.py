@@ -99,6 +99,7 @@ def test_orbits_stay_inside_and_collide_at_the_stated_rates(shape, path, scatter
     assert len(turns) / length == pytest.approx(collisions / path, rel=0.04)
 
 
+@pytest.mark.slow
 def test_a_long_wire_obeys_drude():
     """T = 1/(1 + 2L/πl), but for a contact term that does not grow with the length."""
 

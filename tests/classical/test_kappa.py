@@ -108,6 +108,7 @@ def test_the_power_spectrum_holds_the_limit_and_the_variance(default):
     assert total == pytest.approx(default.correlator[0], rel=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "variance"),
     [

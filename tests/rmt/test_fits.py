@@ -46,6 +46,7 @@ def short_fits():
     return [rmt.fit_flux_sweep(sweep, flux, first_level=21) for sweep in spectra]
 
 
+@pytest.mark.slow
 def test_a_short_sweep_at_uneven_fluxes_gives_k_with_honest_errors(short_fits):
     k, error = np.array([(fit.k, fit.k_error) for fit in short_fits]).T
     assert k.mean() == pytest.approx(K, rel=0.03)
@@ -80,6 +81,7 @@ def test_a_bad_sweep_is_refused(rows, size, scale, flux):
         rmt.fit_flux_sweep(np.tile(scale * np.arange(size), (rows, 1)), flux, first_level=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("weighted", [True, False])
 def test_the_interval_of_t_at_one_flux_covers(weighted, single_spectra):
     for t, spectra in single_spectra.items():

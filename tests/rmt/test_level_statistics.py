@@ -55,6 +55,7 @@ def test_poisson_levels_and_a_picket_fence_get_no_t():
         assert (result.t, result.t_interval, codes(result)) == (None, None, ["poor-fit"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("beta", [0, 1, 2])
 def test_every_stated_error_matches_the_scatter(beta):
     generator, lengths = np.random.default_rng(beta), np.array([1.0, 4])
@@ -70,6 +71,7 @@ def test_every_stated_error_matches_the_scatter(beta):
     assert stated == pytest.approx(np.std(values, axis=0), rel=0.25)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("beta", "size", "degree"), [(1, 100, 9), (1, 900, 3), (0, 900, 3)])
 def test_errors_of_long_windows_include_the_rigidity_of_the_unfolding(beta, size, degree):
     generator, lengths = np.random.default_rng(7), np.array([size / 5])

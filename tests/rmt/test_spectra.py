@@ -110,6 +110,7 @@ def assert_agrees_with_theory(spectra, t):
     assert np.all(np.abs(measured.mean(axis=0) - expected) < 3 * error + 0.06 / spectra.shape[1])
 
 
+@pytest.mark.slow
 def test_the_crossover_ensemble_follows_pandey_and_mehta():
     t = [0, 0.15, 0.6, 10]
     spectra = rmt.crossover_ensemble(t, size=120, samples=200)

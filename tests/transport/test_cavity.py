@@ -142,6 +142,7 @@ def test_the_thermal_variance_is_that_of_the_smoothed_trace(thermal):
     assert found == pytest.approx(smoothed.var(), rel=0.03)
 
 
+@pytest.mark.slow
 def test_every_copy_differs_even_where_the_leads_nearly_touch():
     device = transport.Device(area=0.1e-12, electrons=160, channels=(1, 1))
     options = {"positions": (0.2, 0.242), "samples": 12, "energies": 10, "field": [0.01, 0.03]}
@@ -150,6 +151,7 @@ def test_every_copy_differs_even_where_the_leads_nearly_touch():
     assert len(np.unique(result.conductances, axis=0)) == 12
 
 
+@pytest.mark.slow
 def test_temperature_lowers_the_variance_and_leaves_the_mean():
     options = {"positions": (LEFT, TOP), "samples": 4, "energies": 200, "field": [0.02]}
     options["calibration"] = False
@@ -172,6 +174,7 @@ def test_distortions_give_nearly_independent_traces():
     assert correlations.mean() < 0.3
 
 
+@pytest.mark.slow
 def test_errors_of_measure_dip_cover_with_correlated_fields():
     """Simulated copies: a Lorentzian dip, and noise that is correlated over the dip's width."""
     fields = np.array([0, 0.25, 0.5, 0.75, 1, 1.4, 2, 3, 4.5, 6.5, 8.5, 10.5])

@@ -28,6 +28,7 @@ def test_reference_values():
     assert transport.delta_g(t, m) == pytest.approx(expected, abs=2e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("m", CHANNELS)
 def test_agrees_with_a_finer_quadrature_that_extrapolates_nothing(m, monkeypatch):
     t = m * np.geomspace(1e-8, 1e6, 60)

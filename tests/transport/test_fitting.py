@@ -79,6 +79,7 @@ def test_one_sided_sweep():
     assert recovers(fit_trace(DEVICE, field, noisy(curve(field), size=0.002)))
 
 
+@pytest.mark.slow
 def test_a_narrow_dip_in_a_long_sweep_with_a_curved_background():
     field = np.linspace(-1, 1, 100_001)
     g = noisy(curve(field, offset=1e-3) - 40 * field**2)

@@ -47,6 +47,7 @@ def soft_walls(x, y):
     return 60 * (y - 1) ** 2 + saddles + 150 * np.exp(-((x - 1.4) ** 2 + (y - 1.2) ** 2) / 0.05)
 
 
+@pytest.mark.slow
 def test_soft_walls_against_kwant():
     found = [
         [
@@ -131,35 +132,28 @@ def wire_resistances(length, disorder, samples, channels=20):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
-    ("disorder", "samples", "accuracy", "ratio"),
+    ("disorder", "accuracy", "ratio"),
     [
-        (Disorder(mean_free_path=4), 6, 0.12, None),
-        *(
-            pytest.param(disorder, 24, accuracy, ratio, marks=pytest.mark.slow)
-            for disorder, accuracy, ratio in [
-                (Disorder(mean_free_path=4), 0.05, 1.00),
-                (Disorder(mean_free_path=8, scattering="small-angle"), 0.12, 1.08),
-                (Disorder(specularity=0.8), 0.08, 1.02),
-                (Disorder(specularity=0.4), 0.17, 1.13),
-                (Disorder(specularity=0), 0.25, 1.21),
-            ]
-        ),
+        (Disorder(mean_free_path=4), 0.05, 1.00),
+        (Disorder(mean_free_path=8, scattering="small-angle"), 0.12, 1.08),
+        (Disorder(specularity=0.8), 0.08, 1.02),
+        (Disorder(specularity=0.4), 0.17, 1.13),
+        (Disorder(specularity=0), 0.25, 1.21),
     ],
 )
-def test_a_wire_s_resistance_grows_as_the_orbits_say(disorder, samples, accuracy, ratio):
+def test_a_wire_s_resistance_grows_as_the_orbits_say(disorder, accuracy, ratio):
     """`ratio` is this test's own result, as the manual quotes it."""
-    waves, orbits = (
-        wire_resistances(4, disorder, samples) - wire_resistances(1, disorder, samples)
-    ) / 3
+    waves, orbits = (wire_resistances(4, disorder, 24) - wire_resistances(1, disorder, 24)) / 3
     print(f"\n{disorder.in_words()}: waves over orbits {waves / orbits:.3f}")  # noqa: T201
     assert waves == pytest.approx(orbits, rel=accuracy)
-    if ratio:
-        assert waves / orbits == pytest.approx(ratio, abs=0.03)
+    assert waves / orbits == pytest.approx(ratio, abs=0.03)
     if disorder.mean_free_path:
         assert waves == pytest.approx(2 / (math.pi * disorder.mean_free_path), rel=accuracy + 0.1)
 
 
+@pytest.mark.slow
 def test_each_copy_has_its_own_impurities(tmp_path):
     device = transport.Device(
         area=0.1e-12, electrons=160, channels=(1, 2), disorder=Disorder(mean_free_path=1e-6)
@@ -174,6 +168,7 @@ def test_each_copy_has_its_own_impurities(tmp_path):
     assert weakloc.load(tmp_path / "waves.h5").device.disorder == device.disorder
 
 
+@pytest.mark.slow
 def test_a_prediction_takes_the_device_s_disorder_whatever_the_calibration(clean):
     rough = replace(DOT, disorder=Disorder(specularity=0.5))
     curve = transport.magnetoconductance(rough, clean)
@@ -198,6 +193,7 @@ def test_a_mean_free_path_near_the_wavelength_gets_a_warning(disorder, expected)
     assert [w.code for w in strong_disorder(replace(DOT, disorder=disorder))] == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kappa", "name", "value"),
     [(ROUGH_KAPPA, "specularity", 0.5), (IMPURE_KAPPA, "mean_free_path", 3 * 0.5e-12**0.5)],

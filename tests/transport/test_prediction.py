@@ -94,6 +94,7 @@ def test_the_sampled_curve_meets_the_exact_one_as_barriers_vanish():
     assert abs(sampled.fwhm - exact.fwhm) < 3 * sampled.fwhm_error < 0.15 * exact.fwhm
 
 
+@pytest.mark.slow
 def test_the_sampled_curve_follows_direct_samples_between_weak_contacts():
     dot = device(channels=(1, 1), transmissions=0.2)
     curve = magnetoconductance(dot, 5.8, field=FIELD[:3] / 2, samples=16_000)

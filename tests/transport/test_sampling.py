@@ -41,6 +41,7 @@ def test_the_crossover_follows_the_triple_integral():
     assert within(result.mean, 2 - transport.delta_g(t, 4), result.mean_error)
 
 
+@pytest.mark.slow
 def test_tunnel_contacts_give_the_means_of_isolated_resonances():
     """Hauser-Feshbach with width fluctuations: g → T/2 (GOE) and 2T/3 (GUE) as T → 0."""
     result = conductance_statistics([0, np.inf], (1, 1), transmissions=0.02, samples=60_000)
@@ -53,6 +54,7 @@ def test_strong_dephasing_gives_the_classical_dot(probe):
     assert within(result.mean, [4 / 3 - 4 / 3 / 28.5, 4 / 3], result.mean_error + 1e-3)
 
 
+@pytest.mark.slow
 def test_errors_match_the_scatter_between_seeds():
     runs = [conductance_statistics(0.4, (1, 1), samples=400, seed=seed) for seed in range(100)]
     for name in ("mean", "variance"):

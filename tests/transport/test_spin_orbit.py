@@ -91,6 +91,7 @@ def test_flips_grow_as_the_sixth_power(orbits):
     assert (stronger.flip_flux / weak.flip_flux) ** 2 == pytest.approx(64, rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rashba", "dresselhaus"), [(0.9, 0), (1.7, 0.6)])
 def test_the_rates_against_whole_turns_of_the_spin(orbits, rashba, dresselhaus):
     """A loop adds ½ tr R − ½ to the line, R being its whole rotation; κ = 0.0704."""
@@ -181,6 +182,7 @@ def test_the_fit_suggests_and_finds_the_length(known):
     assert (held.spin_orbit, held.gamma) == (None, pytest.approx(1, abs=3 * held.gamma_error))
 
 
+@pytest.mark.slow
 def test_a_plain_dip_only_bounds_the_length(known):
     g = transport.magnetoconductance(DOT, known, field=FIELD).g
     g = g + np.random.default_rng(1).normal(0, 0.003, g.size)

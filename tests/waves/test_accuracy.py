@@ -25,6 +25,7 @@ def assert_covered(result, exact, slack=0.0):
     return miss.max() / result.mean_spacing
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["quarter-stadium", "asymmetric-stadium"])
 def test_default_spectrum_of_the_stadiums(name, known):
     result = billiard.spectrum(getattr(billiard, name.replace("-", "_"))())
@@ -78,6 +79,7 @@ def test_order_of_convergence(name, shape, levels, spacings, order, known):
     assert order < measured == pytest.approx({"disk": 3.7, "l-shape": 2.7}[name], abs=0.05)
 
 
+@pytest.mark.slow
 def test_a_sweep_agrees_with_separate_solutions():
     shape, fluxes, levels = billiard.sinai(), [0.3, -1.1, 2.9, 3.0, 9.0], (41, 70)
     swept = billiard.spectrum(shape, flux=fluxes, levels=levels)

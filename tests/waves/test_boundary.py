@@ -148,6 +148,7 @@ def test_the_sinai_count_ignores_the_resonances_of_the_empty_rectangle():
     assert counts == pytest.approx([round(counts[0])] * 3, abs=0.05)
 
 
+@pytest.mark.slow
 def test_an_independent_scaling_method_near_level_30_000(known):
     theirs, result = (
         known["asymmetric-stadium-high"],
@@ -177,15 +178,9 @@ def test_published_wavenumbers_of_the_quarter_stadium():
     assert ours == pytest.approx(theirs, abs=TRUE_ERROR * result.mean_spacing)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
-    "shape",
-    [
-        STADIUM,
-        *(
-            pytest.param(shape, marks=pytest.mark.slow)
-            for shape in (billiard.sinai(), billiard.africa(), billiard.mushroom(), L_SHAPE)
-        ),
-    ],
+    "shape", [STADIUM, billiard.sinai(), billiard.africa(), billiard.mushroom(), L_SHAPE]
 )
 def test_the_two_methods_agree_on_levels_and_their_numbers(shape):
     grid, wall = (billiard.spectrum(shape, levels=(601, 620), method=m) for m in ("grid", "auto"))

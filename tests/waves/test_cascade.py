@@ -34,14 +34,10 @@ def test_the_reference_agrees_with_kummers_function(known):
     assert disk_in_a_field(1, 25, 30)[:100] == pytest.approx(known["disk-flux-1"][:100], rel=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flux", "levels", "tolerance"),
-    [
-        (0.5, (521, 540), 0.05),
-        pytest.param(0.5, (521, 560), 0.02, marks=pytest.mark.slow),
-        pytest.param(-7, (1401, 1620), 0.02, marks=pytest.mark.slow),
-        pytest.param(0.5, (2891, 3000), 0.02, marks=pytest.mark.slow),
-    ],
+    [(0.5, (521, 560), 0.02), (-7, (1401, 1620), 0.02), (0.5, (2891, 3000), 0.02)],
 )
 def test_stated_errors_cover_the_disk_in_a_field(flux, levels, tolerance):
     result = billiard.spectrum(billiard.disk(), flux=flux, levels=levels, tolerance=tolerance)

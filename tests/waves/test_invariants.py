@@ -103,6 +103,7 @@ def test_parities_follow_the_axes():
     assert result.eigenvalues[0, 0] == pytest.approx(math.pi**2 * (4 + 1 / 0.64), rel=1e-5)
 
 
+@pytest.mark.slow
 def test_threads_and_processes_give_the_same_bits():
     options = {"flux": [0, 0.2], "levels": (1, 70), "tolerance": 0.1}
     with task_setting(threads=3):
