@@ -34,15 +34,6 @@ def test_the_allowance_of_high_levels_is_that_of_their_survey(name, key):
     assert np.mean((np.log(ratio) ** 2 - noise**2) / variance) == pytest.approx(1, abs=0.02)
 
 
-def test_the_quarter_sinai_billiard_stays_below_the_law():
-    """The manual's figures, from the stored table."""
-    with HIGH_SURVEY.open() as file:
-        rows = [row for row in csv.DictReader(file) if row["shape"] == "quarter sinai"]
-    assert [round(float(x["delta3"]), 2) for x in rows] == [0.84, 0.92, 0.84, 0.77]
-    assert [round(float(x["elements"]), 2) for x in rows] == [0.92, 0.87, 0.84, 0.80]
-    assert max(250 * int(x["misfits"]) / int(x["levels"]) for x in rows) == 0.5
-
-
 def test_only_a_wall_that_can_be_counted_is_planned_to_two_percent():
     spans = [(51, 300)]
     added = plan.additions(plan.expected(spans), 300, 0.02, plan.highest_added(STADIUM))

@@ -88,11 +88,12 @@ def test_a_peak_has_no_width_and_a_second_dip_is_named():
 @pytest.mark.slow
 @pytest.mark.parametrize(("channels", "gamma"), [((1, 1), 0.0), ((1, 2), 3.0)])
 def test_a_large_dot_s_orbits_give_the_universal_curve_with_the_k_of_kappa(channels, gamma):
+    """Not so in BOX, whose κ comes from rare long flights, and whose dip is a quarter wider."""
     device = transport.Device(area=1e-11, electrons=40_000, channels=channels, gamma=gamma)
-    cases = cases_of(replace(device, shape=BOX, positions=PLACES), 0, 4)
+    cases = cases_of(replace(device, shape=STADIUM, positions=PLACES), 0, 4)
     field, curves = orbit_curves(device, cases, np.array([gamma]), None)
     g = curves.mean(axis=(0, 1))
-    k = billiard.kappa(BOX, precision=0.05).k(device.levels)[0]
+    k = billiard.kappa(STADIUM, precision=0.05).k(device.levels)[0]
     universal = transport.magnetoconductance(device, k, field=[0])
     depth, fwhm = measure_dip(field, g, universal_profile(device))
     assert (depth, fwhm) == pytest.approx((universal.depth, universal.fwhm), rel=0.1)
@@ -173,7 +174,7 @@ def test_the_fit_finds_the_gamma_of_the_expected_curve(gamma):
     assert fit.expected.width_ratio == pytest.approx(1, abs=0.02)
     assert fit.gamma > gamma + 1
     assert "poor-fit" not in codes(fit.expected)
-    assert (fit.expected.dephasing_time is None) == (gamma < 2 * fit.expected.gamma_error)
+    assert (fit.expected.dephasing_time is None) == (gamma == 0)
     assert fit.summary()[0] == fit.expected.summary()[0]
 
 

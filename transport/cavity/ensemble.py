@@ -127,7 +127,7 @@ class Ensemble:
     def shifted_positions(self, number: int) -> Floats:
         """A copy's contacts on the unstretched `shape`, which is all that orbits need.
 
-        A small strain hardly changes their statistics, but would turn arcs into slower curves.
+        They take the shape as given, as κ does. A strain would turn its arcs into slower curves.
         """
         if self.constrictions is not None:
             return positions_on(self.shape, self.constrictions.mouths.mean(axis=1))

@@ -64,7 +64,8 @@ class ExpectedFit(Result):
     fitted : array
         The fit at the trace's fields, in e²/h.
     gamma, dephasing_time : float
-        The dephasing rate, and τ_φ in s. The time is None if γ is within two errors of zero.
+        The dephasing rate, and τ_φ in s. The time is None unless the depth lies two errors
+        from both zero and the depth without dephasing.
     least_dephasing_time, most_dephasing_time : float
         The bounds on τ_φ at two errors, in s. The second is None if there is no upper bound.
     depth, fwhm : float
@@ -147,7 +148,7 @@ class TraceFit(Result):
 
     Errors are one standard deviation and allow for correlated residuals. The error of a fixed
     parameter is 0. A quantity that the trace cannot give is None, and so is its error: k and γ for
-    a peak or a flat trace, or τ_φ if γ or the dip is within two errors of zero.
+    a peak or a flat trace, or τ_φ if the depth is within two errors of zero or of that at γ = 0.
 
     Attributes
     ----------
