@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -226,16 +226,21 @@ class Fit:
             x[free] += (values - 1) * units[free]
             return x
 
-        def residuals(values: Floats) -> Floats:
-            x = parameters(values)
-            return np.concatenate([weights[n] * self._residuals(n, x) for n in chosen])
-
-        def jacobian(values: Floats) -> Floats:
-            x = parameters(values)
-            slopes = np.vstack([weights[n] * self._slopes(n, x, free) for n in chosen])
-            return (slopes * units / self._units(x))[:, free]
+        @lru_cache(1)
+        def system(*values: float) -> Floats:
+            """The Jacobian beside the residuals, with each sweep's rows rotated into a few."""
+            x = parameters(np.array(values))
+            scale, blocks = (units / self._units(x))[free], []
+            for n in chosen:
+                rows = np.c_[self._slopes(n, x, free)[:, free] * scale, self._residuals(n, x)]
+                used, block = rows.any(axis=0), np.zeros((COHERENCE + 3, rows.shape[1]))
+                triangle = np.linalg.qr(rows[:, used], mode="r")
+                block[: len(triangle), used] = weights[n] * triangle
+                blocks.append(block)
+            return np.vstack(blocks)
 
         limits = (1 + (bounds - start) / units)[:, free]
+        residuals, jacobian = (lambda v: system(*v)[:, -1]), (lambda v: system(*v)[:, :-1])
         return parameters(least_squares(residuals, np.ones(free.sum()), jacobian, limits).x)
 
     def _clearest(self, flat: list[Floats]) -> int:
