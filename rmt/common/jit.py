@@ -15,8 +15,8 @@ import numba
 def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     """`numba.njit`, cached on disk and free of the GIL, so that tasks can run on threads.
 
-    In a read-only installation Numba caches in the user's cache folder. If that is unwritable
-    too, the kernel is compiled anew in each process. So is one whose cached files are damaged.
+    The cache is in the user's cache folder, or else beside the code. If neither is writable,
+    the kernel is compiled anew in each process. So is one whose cached files are damaged.
     """
     options = {"nogil": True, "error_model": "numpy", **options}
 

@@ -12,13 +12,26 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, IndexDataCacheFile
 
 from rmt.common.digest import is_intact, with_digest
 
 
+class _ApartFromTheCode(CompileResultCacheImpl):
+    """The installed package is the last place for the files, since pip would leave them behind.
+
+    Python takes such a leftover folder for a package, which then hides an editable installation.
+    """
+
+    _locator_classes = sorted(
+        CompileResultCacheImpl._locator_classes, key=lambda each: "InTree" in each.__name__
+    )
+
+
 class CheckedCache(FunctionCache):
     """The cache of one function. What cannot be read is absent, and what cannot be kept is not."""
+
+    _impl_class = _ApartFromTheCode
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)

@@ -57,6 +57,14 @@ def test_a_file_that_can_be_neither_read_nor_replaced(tmp_path):
     assert compiled()
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only there does XDG_CACHE_HOME count")
+def test_nothing_is_left_in_the_package_for_pip_to_miss(tmp_path, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    assert [compiled(), compiled()] == [True, False]
+    assert list(tmp_path.rglob("*.nbc"))
+
+
 def test_a_full_disk(monkeypatch):
     def full(*_):
         raise OSError(errno.ENOSPC, "")
