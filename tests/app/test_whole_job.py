@@ -77,7 +77,7 @@ def test_the_packaged_example(command):
     data = command("run", "--json").json
     calibration, prediction = data["calibration"], data["prediction"]
     assert (calibration["method"], calibration["warnings"]) == ("delta3", [])
-    assert (codes(data), prediction["expected"]["method"]) == ([], "orbits and waves")
+    assert (codes(data), prediction["expected"]["method"]) == (set(), "orbits and waves")
     semiclassical = ALPHA["asymmetric-stadium"] * 1000**0.25
     assert prediction["k"] == pytest.approx(semiclassical, abs=2 * prediction["k_error"])
     assert prediction["depth"] == pytest.approx(3 / 7)
