@@ -45,13 +45,42 @@ def draw_density(
     return ax
 
 
-def draw_gates(ax: Axes, rings: list[Complexes]) -> Axes:
+def draw_gates(ax: Axes, rings: list[Complexes], label: str | None = "gates") -> Axes:
     """Holes in the metal run the other way round."""
     from matplotlib.patches import PathPatch
     from matplotlib.path import Path
 
-    paths = [Path(np.column_stack([z.real, z.imag]), closed=True) for z in rings]
+    paths = [Path(_xy(z), closed=True) for z in rings]
     metal = Path.make_compound_path(*paths)
-    ax.add_patch(PathPatch(metal, facecolor="0.8", edgecolor="0.5", linewidth=0.5, label="gates"))
+    ax.add_patch(PathPatch(metal, facecolor="0.8", edgecolor="0.5", linewidth=0.5, label=label))
     ax.margins(0)
     return ax
+
+
+def draw_gas(ax: Axes, nodes: Complexes, density: Floats, gates: dict[str, Complexes]) -> Axes:
+    """`density` [x, y] is at the `nodes`. A NaN follows each ring of a gate."""
+    box = nodes[0, 0].real, nodes[-1, -1].real, nodes[0, 0].imag, nodes[-1, -1].imag
+    gas = np.ma.masked_less_equal(density.T, 0)
+    image = ax.imshow(gas, "Blues", origin="lower", extent=box, vmin=0, vmax=1)
+    ax.figure.colorbar(image, ax=ax, label="density over that without a potential", shrink=0.8)
+    for name, z in gates.items():
+        rings = [ring[:-1] for ring in np.split(z, np.flatnonzero(np.isnan(z))[:-1] + 1)]
+        draw_gates(ax, rings, label=None)
+        places = nodes[8:-8, 8:-8].ravel()
+        covered = places[ax.patches[-1].get_path().contains_points(_xy(places))]
+        if len(covered):
+            at = covered[np.abs(covered - covered.mean()).argmin()]
+            ax.text(at.real, at.imag, name, ha="center", va="center", size="small", parse_math=False)
+    ax.set(xlim=box[:2], ylim=box[2:])
+    return ax
+
+
+def draw_beams(ax: Axes, beams: list[Complexes]) -> Axes:
+    """Each contact's paths, as [time, path]."""
+    for n, z in enumerate(beams):
+        ax.plot(z.real, z.imag, color=f"C{n}", linewidth=0.5, alpha=0.5)
+    return ax
+
+
+def _xy(z: Complexes) -> Floats:
+    return np.column_stack([z.real, z.imag])

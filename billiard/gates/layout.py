@@ -109,7 +109,8 @@ def _middle(neck: Neck) -> Point:
     return as_point((complex(*neck[0]) + complex(*neck[1])) / 2)
 
 
-def layout_of(gates: Iterable[ArrayLike], inside: Point, unit: Unit = PLAIN) -> GateLayout:
+def metal_of(gates: Iterable[ArrayLike]) -> Any:
+    """The union of polygons that are given as Shapely's, or by their vertices."""
     polygons = []
     for gate in gates:
         if not isinstance(gate, shapely.Geometry):
@@ -120,7 +121,11 @@ def layout_of(gates: Iterable[ArrayLike], inside: Point, unit: Unit = PLAIN) -> 
         polygons.append(shapely.make_valid(gate, method="structure", keep_collapsed=False))
     if (metal := shapely.union_all(polygons)).area == 0:
         raise InputError("the gates cover no area; draw them as closed, filled figures")
-    point = checked_point("inside", inside)
+    return metal
+
+
+def layout_of(gates: Iterable[ArrayLike], inside: Point, unit: Unit = PLAIN) -> GateLayout:
+    metal, point = metal_of(gates), checked_point("inside", inside)
     try:
         return GateLayout.around(metal, point)
     except NoDotError as error:

@@ -115,15 +115,17 @@ def run_tasks(
     return [done[position] for position in range(len(tasks))]
 
 
-def remembered(
-    function: Callable[..., T], *arguments: Any, executor: Executor | None, **keywords: Any
-) -> T:
-    """Call `function`, unless the store of results already holds its value for these arguments."""
-    store, key = _SETTING.get().results, (arguments, keywords)
+def remembered(function: Callable[..., T], *arguments: Any, **keywords: Any) -> T:
+    """Call `function`, unless the store of results already holds its value for these arguments.
+
+    A keyword `executor` does not count, since it changes no result.
+    """
+    store = _SETTING.get().results
+    key = arguments, {name: value for name, value in keywords.items() if name != "executor"}
     if store is not None:
         with suppress(KeyError):
             return store.get(function, key)
-    value = function(*arguments, **keywords, executor=executor)
+    value = function(*arguments, **keywords)
     if store is not None:
         store.put(function, key, value)
     return value

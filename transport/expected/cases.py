@@ -11,11 +11,13 @@ import numpy as np
 from billiard.classical.contacts.orbits import check_apart, wall_spans
 from billiard.classical.contacts.placement import plausible_contacts
 from billiard.classical.tracing.smoothing import unit_shape, wall_fractions
+from rmt.common.result import Floats
 from transport.cavity.arrangement import Arrangement, arrange
 from transport.cavity.copies import MOST_COPIES
 from transport.dot.contacts import contact_widths
 from transport.dot.device import Device, walls_of
 from transport.dot.gated import own_contacts
+from transport.universal.line_shape import ExactLine
 
 # Their scatter then adds little to the error, and is itself known to a sixth.
 CASES = 20
@@ -27,6 +29,14 @@ class Case(NamedTuple):
     setting: Device
     arrangement: Arrangement
     number: int
+
+    def rates(self, device: Device, gammas: Floats) -> Floats:
+        """The dephasing rates of this setting, if the whole `device` has the `gammas`."""
+        return gammas * self.setting.area / device.area
+
+    def shift(self, device: Device) -> float:
+        """From this setting's universal limit of g to that of the `device`'s whole sweep."""
+        return ExactLine(device).limit - ExactLine(self.setting).limit
 
 
 def cases_of(device: Device, seed: int, count: int = CASES) -> list[Case]:

@@ -27,7 +27,6 @@ from transport.cavity.ensemble import Ensemble
 from transport.dot.device import Device
 from transport.exact.dephasing import dephased_dip
 from transport.expected.cases import Case
-from transport.universal.line_shape import ExactLine
 
 PATHS = 8192
 # Where the orbits' curves are tabulated, in h/e: in steps of 5%, and evenly near zero.
@@ -39,26 +38,22 @@ LEAST_LINE = 0.02
 def orbit_curves(
     device: Device, cases: list[Case], gammas: Floats, executor: Executor | None
 ) -> tuple[Floats, Floats]:
-    """Fields in T, and the orbits' g [case, γ, field] for these dephasing rates of the device.
-
-    Each case is shifted from its own gate setting's universal limit to that of the whole sweep.
-    """
+    """Fields in T, and the orbits' g [case, γ, field] for these dephasing rates of the device."""
     tasks = [
         (
-            arranged.ensemble,
-            n,
-            s.channels,
-            s.fermi_wavenumber * s.area**0.5,
-            gammas * s.area / device.area,
+            case.arrangement.ensemble,
+            case.number,
+            case.setting.channels,
+            case.setting.fermi_wavenumber * case.setting.area**0.5,
+            case.rates(device, gammas),
         )
-        for s, arranged, n in cases
+        for case in cases
     ]
     found = run_tasks(_conductance, tasks, label="Orbits between contacts", executor=executor)
-    field, limit = FLUXES / device.flux(1.0), ExactLine(device).limit
-    curves = []
+    field, curves = FLUXES / device.flux(1.0), []
     for case, g in zip(cases, found, strict=True):
         flux = np.minimum(case.setting.flux(field), FLUXES[-1])
-        curves.append(CubicSpline(FLUXES, g, axis=1)(flux) + limit - ExactLine(case.setting).limit)
+        curves.append(CubicSpline(FLUXES, g, axis=1)(flux) + case.shift(device))
     return field, np.array(curves)
 
 

@@ -14,7 +14,6 @@ from transport.cavity.reduced import REACH
 from transport.dot.device import Device
 from transport.dot.gated import known_positions
 from transport.expected.cases import CASES, Case
-from transport.universal.line_shape import ExactLine
 
 # The copies hold about this many electrons in all, so that a small dot, whose copies differ most
 # and cost least, gets more of them. They give the depth to about 0.02 e²/h.
@@ -41,23 +40,19 @@ def wave_curves(
     half_widths: Floats,
     executor: Executor | None,
 ) -> tuple[Floats, Floats]:
-    """Fields in T that span dips of these `half_widths`, and the mean g [case, γ, field] there.
-
-    Each case is shifted from its own gate setting's universal limit to that of the whole sweep.
-    """
+    """Fields in T that span dips of these `half_widths`, and the mean g [case, γ, field] there."""
     # One basis must serve all the fields.
     strongest = 0.999 * min(REACH / float(case.setting.flux(1.0)) for case in cases)
     top = min(FIELD_REACH * half_widths.max(), strongest)
     knee = FIELD_KNEE * min(half_widths.min(), top / FIELD_REACH)
     span = math.asinh(top / knee)
     fields, tasks = knee * np.sinh(np.linspace(0, span, 1 + math.ceil(span / FIELD_STEP))), []
-    for setting, arranged, number in cases:
+    for case in cases:
+        setting, arranged, number = case
         count = DISTORTIONS * energies_needed(setting, arranged.levels)
         waves = spread_over(arranged.low, arranged.high, count), setting.flux(fields)
-        rates = gammas * setting.area / device.area
+        rates = case.rates(device, gammas)
         tasks.append((arranged.ensemble, *waves, rates, DISTORTIONS, number, False))
     copies = run_tasks(simulate_copy, tasks, label="Waves in the dot", executor=executor)
-    shifts = [ExactLine(device).limit - ExactLine(case.setting).limit for case in cases]
-    return fields, np.array(
-        [c["g"].mean(axis=2).T + s for c, s in zip(copies, shifts, strict=True)]
-    )
+    pairs = zip(copies, cases, strict=True)
+    return fields, np.array([copy["g"].mean(axis=2).T + case.shift(device) for copy, case in pairs])

@@ -98,10 +98,8 @@ def prediction(
     curve = transport.magnetoconductance(device, calibration, **how)
     if curve.correlation_field is None:
         return curve, None
-    return curve, remembered(_fluctuations, bare, curve.k, seed, executor=None)
+    return curve, remembered(_fluctuations, bare, curve.k, seed)
 
 
-def _fluctuations(
-    device: transport.Device, k: float, seed: int, executor: None
-) -> transport.Fluctuations:
+def _fluctuations(device: transport.Device, k: float, seed: int) -> transport.Fluctuations:
     return conductance_fluctuations(transport.magnetoconductance(device, k, field=[0]), seed=seed)

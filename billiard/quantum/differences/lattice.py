@@ -49,14 +49,14 @@ def cut_lattice(
     loops = [z / spacing - offset for z in polylines]
     starts = np.concatenate([z[:-1] for z in loops])
     ends = np.concatenate([z[1:] for z in loops])
-    rows, places = _crossings(starts, ends, 0)
+    rows, places = crossings(starts, ends, 0)
     first = np.ceil(places[::2]).astype(int)
     span, i = _ranges(first, np.ceil(places[1::2]).astype(int) - first)
     cells = np.column_stack([i, rows[::2][span]])
 
     distance = np.empty((8, len(cells)))
     for d in range(4):
-        distance[[d, d + 4]] = _distances(cells, *_crossings(starts, ends, d), d)
+        distance[[d, d + 4]] = _distances(cells, *crossings(starts, ends, d), d)
     order = _dissection_order(cells)
     order = order[distance.min(axis=0, initial=np.inf)[order] > ON_WALL]
     cells, distance = cells[order], distance[:, order]
@@ -81,7 +81,7 @@ def _ranges(first: Ints, counts: Ints) -> tuple[Ints, Ints]:
     return owner, first[owner] + np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
 
 
-def _crossings(starts: Complexes, ends: Complexes, d: int) -> tuple[Ints, Floats]:
+def crossings(starts: Complexes, ends: Complexes, d: int) -> tuple[Ints, Floats]:
     """Where chords cross the lattice lines of direction d, sorted by line and place.
 
     A chord holds its lower end and not its upper one, so each line is crossed an even number

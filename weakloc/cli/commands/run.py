@@ -9,7 +9,6 @@ from weakloc.cli.wrapper import reported
 from weakloc.report.outcome import Outcome
 
 if TYPE_CHECKING:
-    import billiard
     import weakloc
 
 # High enough to look chaotic, and low enough to cost next to nothing.
@@ -64,7 +63,7 @@ def run(
         calibration = calibration_of(dot, seed, executor, **{"method": "auto"} | how)
         state = {"levels": (_DRAWN_LEVEL, _DRAWN_LEVEL), "tolerance": 0.2, "wavefunctions": True}
         result["state"] = remembered(billiard.spectrum, described.shape, **state, executor=executor)
-        result["orbit"] = remembered(_orbit, described.shape, executor=None)
+        result["orbit"] = remembered(billiard.trajectory, described.shape, bounces=60)
         result["calibration"] = calibration
     elif how:
         raise InputError(f"{device} gives k, so --{next(iter(how))} has no use; drop one of them")
@@ -76,13 +75,6 @@ def run(
             dot, calibration=calibration, seed=seed, executor=executor
         )
     return of_run(described, result)
-
-
-def _orbit(shape: "billiard.Shape", executor: None) -> "billiard.Trajectory":
-    """It is worth caching only because that spares a second run the loading of Numba's kernels."""
-    import billiard
-
-    return billiard.trajectory(shape, bounces=60)
 
 
 def _device(path: str | None) -> "weakloc.DeviceFile":
