@@ -49,7 +49,13 @@ def cases(folder: Path) -> dict[str, Callable[[], Any]]:
         "delta3": lambda: rmt.delta3(levels, np.arange(1.0, 21)),
         "delta_g": lambda: transport.delta_g(np.linspace(0.025, 5, 200) ** 2, rng.uniform(5, 7)),
         "open_cavity": lambda: transport.simulate(
-            dot, shape, calibration=5.0, positions=(0.75, 0.55), samples=4, energies=200, field=fields
+            dot,
+            shape,
+            calibration=5.0,
+            positions=(0.75, 0.55),
+            samples=4,
+            energies=200,
+            field=fields,
         ),
         "table": lambda: weakloc.read_trace(table),
         "high_levels": lambda: billiard.spectrum(shape, levels=(3001, 3300)),

@@ -15,6 +15,10 @@ from .classical import (
     trajectory,
 )
 from .gates.dot import GatedDot, gated_dot
+from .gates.electrostatics import Electrostatics, electrostatics
+from .gates.own import soft_dot
+from .gates.screened import screened_dot
+from .gates.stack import Gate, Wafer
 from .quantum.result import Spectrum
 from .quantum.spectrum import spectrum
 from .shapes.named import (
@@ -32,13 +36,16 @@ from .shapes.named import (
 from .shapes.outline import outline, polygon
 from .shapes.pieces import Arc, Segment
 from .shapes.shape import Shape
+from .shapes.soft import SoftDot
 
 __all__ = [
     "Arc",
     "Calibration",
     "Chaos",
     "Disorder",
+    "Electrostatics",
     "Estimate",
+    "Gate",
     "GatedDot",
     "Kappa",
     "LeadOrbits",
@@ -47,13 +54,16 @@ __all__ = [
     "Scan",
     "Segment",
     "Shape",
+    "SoftDot",
     "Spectrum",
     "Trajectory",
+    "Wafer",
     "africa",
     "asymmetric_stadium",
     "calibrate",
     "chaos",
     "disk",
+    "electrostatics",
     "ellipse",
     "gated_dot",
     "kappa",
@@ -67,7 +77,9 @@ __all__ = [
     "quarter_stadium",
     "rectangle",
     "scan",
+    "screened_dot",
     "sinai",
+    "soft_dot",
     "spectrum",
     "stadium",
     "trajectory",

@@ -72,7 +72,9 @@ def field() -> None:
         flux, spacing = sweep_fluxes(classical, first + 124.5), 4 * math.pi / shape.area
         both = [weak_field_sweeps(shape, [flux], [span])[0], statistical_sweep(shape, flux, span)]
         moves = [(values[-1] - values[0]) / spacing for values, _ in both]
-        fits = [fit_flux_sweep(weyl_unfolded(shape, x), flux, first_level=first) for x, _ in both]
+        fits = [
+            fit_flux_sweep(weyl_unfolded(shape, span, x), flux, first_level=first) for x, _ in both
+        ]
         elements = [matrix_element_k(*band_profile(x, first)) for _, x in both]
         ratios = [wall.k / grid.k for wall, grid in (fits, elements)]
         numbers = (np.std(moves[1]), np.std(moves[0] - moves[1]), *ratios)

@@ -76,7 +76,10 @@ def plain_kappa(shape: billiard.Shape, path: float | None = None, mirror: float 
     pieces = [piece for loop in unit.loops for piece in loop]
     lines = [piece.path([0, 1]) for piece in pieces if isinstance(piece, billiard.Segment)]
     arcs = [piece for piece in pieces if isinstance(piece, billiard.Arc)]
-    circles = [(complex(*arc.centre), arc.path(0.5), math.cos(arc.angle / 2), np.sign(arc.angle)) for arc in arcs]
+    circles = [
+        (complex(*arc.centre), arc.path(0.5), math.cos(arc.angle / 2), np.sign(arc.angle))
+        for arc in arcs
+    ]
     x, y = np.random.default_rng(0).uniform(-1.5, 1.5, (2, 9 * ORBITS))
     walls = np.array(lines, complex).reshape(-1, 2), np.array(circles, complex).reshape(-1, 4)
     swept = _swept(*walls, (x + 1j * y)[unit.contains(x, y)], path or 1e12, float(mirror))

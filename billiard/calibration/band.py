@@ -54,7 +54,7 @@ def matrix_element_k(profile: Floats, covariance: Floats) -> Estimate:
 def classical_profile(classical: Kappa, level: float, distance: Floats) -> Floats:
     """The semiclassical k²(x) at `distance` mean spacings from the diagonal."""
     spectrum = classical.power_spectrum(distance * math.sqrt(math.pi / level))
-    return math.pi**2.5 * math.sqrt(level) * spectrum / 2
+    return math.pi**2.5 * math.sqrt(level) * classical.chaotic_share * spectrum / 2
 
 
 def band_factor(classical: Kappa, level: float) -> float | None:

@@ -16,19 +16,22 @@ from billiard.classical.disorder import Disorder, unit_disorder
 from billiard.classical.statistics.diffusion import PRECISION_RANGE
 from billiard.quantum.spectrum import checked_levels
 from billiard.shapes.shape import Shape, checked_shape
+from billiard.shapes.soft import SoftDot
 from rmt.common.checks import DEFAULT_SEED, InputError, integer, number
 from rmt.common.result import Caveat
 
 METHODS = ("auto", "semiclassical")
 DEFAULT_LEVELS = (51, 300)
-# Of κ, and so 0.5% of k: far below the error of Δ3, for about two seconds.
-KAPPA_PRECISION = 0.01
+# As many, and as precise as the default levels together with the window that is added to them.
+SOFT_LEVELS = (701, 950)
+# Of κ, and so 0.5% or 1% of k: far below the error of Δ3, for about two seconds.
+KAPPA_PRECISION, SOFT_KAPPA_PRECISION = 0.01, 0.02
 
 
 def calibrate(
     shape: Shape,
     *,
-    levels: tuple[int, int] = DEFAULT_LEVELS,
+    levels: tuple[int, int] | None = None,
     precision: float | None = None,
     method: str = "auto",
     disorder: Disorder | None = None,
@@ -47,9 +50,10 @@ def calibrate(
     ----------
     shape : Shape
         The billiard, in any unit of length.
-    levels : (int, int)
+    levels : (int, int), optional
         The numbers of the first and the last level to solve, counted from 1. Every k is quoted at
-        the level midway between them.
+        the level midway between them. The default is 51 to 300, and for a `SoftDot` 701 to 950. A
+        soft dot's potential is scaled to put the Fermi energy amid each window that is solved.
     precision : float, optional
         The relative error of k to reach, by adding windows of higher levels. By default one such
         window is added if `levels` lie too low to give 15%, as the default levels do.
@@ -87,10 +91,12 @@ def calibrate(
     2.00
     """
     shape, seed = checked_shape(shape), integer("seed", seed)
-    disorder = unit_disorder(disorder, shape.area)
+    disorder, is_soft = unit_disorder(disorder, shape.area), isinstance(shape, SoftDot)
+    if levels is None:
+        levels = SOFT_LEVELS if is_soft else DEFAULT_LEVELS
     levels, precision = checked_options(levels, precision, "semiclassical" if disorder else method)
     level = sum(levels) / 2
-    wanted = min(KAPPA_PRECISION, 2 * (precision or 1))
+    wanted = min(SOFT_KAPPA_PRECISION if is_soft else KAPPA_PRECISION, 2 * (precision or 1))
     if disorder:
         work: dict[str, Any] = {"seed": seed, "executor": executor}
         clean = None

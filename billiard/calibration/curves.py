@@ -39,7 +39,9 @@ def delta3_curves(shape: Shape, window: LevelWindow) -> Delta3Curves | None:
     if columns.size == 0:
         return None
     lengths, flux, fit = LENGTHS[columns], window.flux[SHOWN_FLUXES], window.delta3
-    measured = pinned_delta3(weyl_unfolded(shape, window.eigenvalues[SHOWN_FLUXES]), lengths)
+    measured = pinned_delta3(
+        weyl_unfolded(shape, window.levels, window.eigenvalues[SHOWN_FLUXES]), lengths
+    )
     fitted = None
     if fit and fit.k:
         fitted = measured[0] + window_change(fit.k, flux, window.levels, columns)[0]

@@ -27,6 +27,7 @@ from billiard.classical import Kappa
 from billiard.classical.tracing.smoothing import unit_shape
 from billiard.classical.tracing.table import BEND, REACH, table_of
 from billiard.shapes.shape import Shape
+from billiard.shapes.soft import SoftDot
 from rmt.common.result import Caveat
 
 # The scatter of Δ3's k in benchmarks/tables/calibration_survey.csv, among the shapes with no
@@ -86,7 +87,12 @@ def own_band_factor(classical: Kappa | None, level: float) -> float:
 
 
 def allowance_of(shape: Shape) -> FiniteSize:
-    """Levels stray twice as far from the law if the wall focuses, as a stadium's does."""
+    """Levels stray twice as far from the law if the wall focuses, as a stadium's does.
+
+    A potential that rises all round the dot focuses too.
+    """
+    if isinstance(shape, SoftDot):
+        return replace(FINITE_SIZE["delta3"], scatter=FOCUSING_SCATTER)
     walls = table_of(unit_shape(shape, True)).walls
     share = np.average(walls[:, BEND] > LEAST_FOCUSING_CURVATURE, weights=walls[:, REACH])
     scatter = np.interp(share, [0, FOCUSING_SHARE], [DISPERSING_SCATTER, FOCUSING_SCATTER])

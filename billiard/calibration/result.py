@@ -168,7 +168,9 @@ class Calibration(Result):
         """Draw the first window's middle levels, unfolded, against flux in h/e; return `ax`."""
         if not self.windows:
             return figures.draw_nothing(ax)
-        return figures.draw_levels(ax, self.flux, weyl_unfolded(self.shape, self.eigenvalues))
+        return figures.draw_levels(
+            ax, self.flux, weyl_unfolded(self.shape, self.windows[0].levels, self.eigenvalues)
+        )
 
     def plot_band_profile(self, ax: Axes) -> Axes:
         """Draw the band profiles of the lowest and the highest window on `ax`, and return `ax`.

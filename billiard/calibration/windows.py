@@ -16,6 +16,7 @@ from billiard.quantum.boundary.levels import is_promising
 from billiard.quantum.boundary.weak_field import weak_field_sweeps
 from billiard.quantum.windows.sweep import statistical_sweep
 from billiard.shapes.shape import Shape
+from billiard.shapes.soft import SoftDot, grounded
 from rmt import SweepFit, fit_flux_sweep, unfold
 from rmt.common.checks import InputError
 from rmt.common.result import Floats, Result, with_error
@@ -35,6 +36,9 @@ BOUNDARY_ABOVE = 1000
 HIGHEST_ON_GRID = 10_000
 # So many windows on the wall share their counts and the levels beyond their ends.
 SHARED_WINDOWS = 4
+# A soft dot's orbits change with the energy. So each window is solved in a dot that has its Fermi
+# energy there, and ends within this factor of its first level: about ±15% in energy.
+WIDEST_SOFT_WINDOW = 1.5
 
 
 class LevelWindow(Result):
@@ -45,7 +49,8 @@ class LevelWindow(Result):
     levels : tuple of int
         The first and last level, from 1.
     flux, eigenvalues : ndarray
-        Fluxes in h/e, and eigenvalues [flux, level] that are good for statistics only.
+        Fluxes in h/e, and eigenvalues [flux, level] that are good for statistics only. For a
+        `SoftDot` they belong to its `with_levels(mean_level)`, and count from the lowest V.
     delta3 : rmt.SweepFit or None
         The fit to the change of Δ3. Its error is statistical only.
     matrix_elements : Estimate or None
@@ -89,6 +94,8 @@ def solve_windows(
 
     A span on the grid is a task of its own. On the wall, a few adjoining ones share a task.
     """
+    if isinstance(shape, SoftDot):
+        spans = [part for span in spans for part in _narrow_parts(span)]
     groups: list[list[Levels]] = []
     for span in spans:
         adjoins = groups and groups[-1][-1][1] + 1 == span[0] and len(groups[-1]) < SHARED_WINDOWS
@@ -105,8 +112,19 @@ def solve_windows(
     )
 
 
+def _narrow_parts(span: Levels) -> list[Levels]:
+    """Windows that are narrow enough for a soft dot, unless they would be too short to fit."""
+    first, last = span
+    start = min(math.ceil(last / WIDEST_SOFT_WINDOW), last - FEWEST_LEVELS + 1)
+    if start - first < FEWEST_LEVELS:
+        return [span]
+    return [*_narrow_parts((first, start - 1)), (start, last)]
+
+
 def boundary_serves(shape: Shape, span: Levels) -> bool:
     """Whether these levels are tried by the boundary method before the grid."""
+    if isinstance(shape, SoftDot):
+        return False
     return span[0] > BOUNDARY_ABOVE and is_promising(shape.normalized(), span[1])
 
 
@@ -117,8 +135,22 @@ def sweep_fluxes(classical: Kappa, level: float) -> Floats:
     return np.sqrt(TARGET_T) * min(1 / expected, strongest)
 
 
-def weyl_unfolded(shape: Shape, eigenvalues: Floats) -> Floats:
-    """Eigenvalues [flux, level] in mean spacings."""
+def solved_for(shape: Shape, span: Levels) -> Shape:
+    """The shape in which these levels are solved."""
+    return grounded(shape.with_levels(sum(span) / 2)) if isinstance(shape, SoftDot) else shape
+
+
+def _level_density(shape: Shape, eigenvalues: Floats) -> Floats:
+    if isinstance(shape, SoftDot):
+        step = 1e-3 * eigenvalues
+        return (shape.mean_count(eigenvalues + step) - shape.mean_count(eigenvalues)) / step
+    return shape.area / (4 * np.pi) - shape.perimeter / (8 * np.pi * np.sqrt(eigenvalues))
+
+
+def weyl_unfolded(shape: Shape, span: Levels, eigenvalues: Floats) -> Floats:
+    """The eigenvalues [flux, level] of a window, in mean spacings."""
+    if isinstance(solved := solved_for(shape, span), SoftDot):
+        return solved.mean_count(eigenvalues)
     area, perimeter, constant = shape.area, shape.perimeter, shape.weyl_constant
     return np.array(
         [unfold(row, area=area, perimeter=perimeter, constant=constant) for row in eigenvalues]
@@ -138,9 +170,10 @@ def _solve(
                 f"{shape.name} in a field, and the grid stops at {HIGHEST_ON_GRID}; use lower "
                 "levels, a coarser precision, or the semiclassical method"
             )
-        sweeps = [statistical_sweep(shape, *pair) for pair in zip(fluxes, spans, strict=True)]
+        pairs = zip(fluxes, spans, strict=True)
+        sweeps = [statistical_sweep(solved_for(shape, span), flux, span) for flux, span in pairs]
     for (eigenvalues, coupling), span in zip(sweeps, spans, strict=True):
-        density = shape.area / (4 * np.pi) - shape.perimeter / (8 * np.pi * np.sqrt(eigenvalues[0]))
+        density = _level_density(solved_for(shape, span), eigenvalues[0])
         elements = np.pi**2 * coupling * np.outer(density, density)
         found.append((eigenvalues, *band_profile(elements, span[0]), method))
     return tuple(found)
@@ -159,7 +192,7 @@ def _window(
 ) -> LevelWindow:
     delta3 = elements = None
     if fit and eigenvalues.shape[1] >= FEWEST_LEVELS:
-        delta3 = fit_flux_sweep(weyl_unfolded(shape, eigenvalues), flux, first_level=span[0])
+        delta3 = fit_flux_sweep(weyl_unfolded(shape, span, eigenvalues), flux, first_level=span[0])
         elements = matrix_element_k(profile, covariance)
     return LevelWindow(
         levels=span,

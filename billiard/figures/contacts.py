@@ -70,7 +70,9 @@ def draw_gas(ax: Axes, nodes: Complexes, density: Floats, gates: dict[str, Compl
         covered = places[ax.patches[-1].get_path().contains_points(_xy(places))]
         if len(covered):
             at = covered[np.abs(covered - covered.mean()).argmin()]
-            ax.text(at.real, at.imag, name, ha="center", va="center", size="small", parse_math=False)
+            ax.text(
+                at.real, at.imag, name, ha="center", va="center", size="small", parse_math=False
+            )
     ax.set(xlim=box[:2], ylim=box[2:])
     return ax
 

@@ -32,9 +32,13 @@ def coverage(rings: tuple[Complexes, ...], nodes: Complexes) -> Floats:
     """The share of metal in the cell round each of the `nodes` [x, y], which must hold it all."""
     steps = np.zeros((nodes.shape[0] + 2, nodes.shape[1]))
     if rings:
-        cells = [(ring - nodes[0, 0]) / abs(nodes[1, 0] - nodes[0, 0]) + 0.5 + 0.5j for ring in rings]
+        cells = [
+            (ring - nodes[0, 0]) / abs(nodes[1, 0] - nodes[0, 0]) + 0.5 + 0.5j for ring in rings
+        ]
         lines = [z.real + 1j * (_LINES * z.imag - 0.5) for z in cells]
-        starts, ends = (np.concatenate([z[part] for z in lines]) for part in (slice(-1), slice(1, None)))
+        starts, ends = (
+            np.concatenate([z[part] for z in lines]) for part in (slice(-1), slice(1, None))
+        )
         line, place = crossings(starts, ends, 0)
         place, row = place.clip(0, len(nodes)), (line // _LINES).clip(0, nodes.shape[1] - 1)
         column, sign = place.astype(int), np.resize([1 / _LINES, -1 / _LINES], len(place))

@@ -76,7 +76,7 @@ class GatedDot(Shape):
     @cached_property
     def positions(self) -> tuple[float, float]:
         """The centres of the two openings, as fractions of the outer wall; see `wall_at`."""
-        first, second = positions_on(self, self.mouths.mean(axis=1)).tolist()
+        first, second = self.fractions_at(self.mouths.mean(axis=1)).tolist()
         return first, second
 
     @property
@@ -113,12 +113,6 @@ class GatedDot(Shape):
         self.scaled(scale).plot(ax)
         gates = [scale * ring for ring in self.outlines_of_gates()]
         return figures.draw_openings(figures.draw_gates(ax, gates), list(scale * self.mouths))
-
-
-def positions_on(shape: Shape, points: Complexes) -> Floats:
-    """The fractions of the outer wall that lie nearest to these points."""
-    wall = shapely.LineString(as_points(shape.polylines(1e-6)[0]))
-    return shapely.line_locate_point(wall, shapely.points(as_points(points)), normalized=True)
 
 
 def gated_dot(

@@ -73,4 +73,6 @@ def walls_behind(dot: Any, others: list[Any], chords: Sequence[Complexes], depth
 def side_through(walls: Shape, point: complex) -> tuple[Point, Point]:
     """The straight piece of the outer wall that lies nearest to a point."""
     sides = [(piece.start, piece.end) for piece in walls.loops[0]]
-    return sides[shapely.distance(shapely.linestrings(sides), shapely.Point(as_point(point))).argmin()]
+    return sides[
+        shapely.distance(shapely.linestrings(sides), shapely.Point(as_point(point))).argmin()
+    ]

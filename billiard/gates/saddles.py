@@ -48,7 +48,7 @@ class Cut(NamedTuple):
         Below the first subband it falls ever more slowly, since nothing screens the gates there.
         """
         if energy < self.subbands[0]:
-            return 1 - math.asinh((self.subbands[0] / energy - 1) / _USUAL_SPACING)
+            return 1 - math.asinh((self.subbands[0] - energy) / (_USUAL_SPACING * abs(energy) or 1))
         return float(np.interp(energy, self.subbands, np.arange(1, len(self.subbands) + 1)))
 
     def saddle(self, potential: Landscape) -> complex:
@@ -67,8 +67,10 @@ def _kinetic(count: int) -> Floats:
 
 def cut_between(potential: Landscape, energy: float, start: complex, end: complex) -> Cut:
     """The line has hard walls at its ends. Beyond a ridge, the potential stays at its height."""
-    length = abs(end - start)
-    count = int(np.clip(_WAVES_PER_CHANNEL * length * math.sqrt(energy) / math.pi, *_WAVE_RANGE))
+    length, depth = abs(end - start), energy - min(potential(np.linspace(start, end, 25)).min(), 0)
+    count = int(
+        np.clip(_WAVES_PER_CHANNEL * length * math.sqrt(max(depth, 0)) / math.pi, *_WAVE_RANGE)
+    )
     values = potential(np.linspace(start, end, count + 2)[1:-1])
     left, right = values[: count // 2].argmax(), count // 2 + values[count // 2 :].argmax()
     if min(values[left], values[right]) > energy:
@@ -98,6 +100,11 @@ def narrowest_cut(potential: Landscape, energy: float, ends: Complexes, room: An
         options={"initial_simplex": [(0, 0), (0.04, 0), (0, 0.1)], "xatol": 5e-3, "fatol": 1e-3},
     )
     return moved(found.x) or cut_between(potential, energy, *ends)
+
+
+def lowest_subbands(cut: Cut, energy: float) -> tuple[float, ...]:
+    """Up to the second one that is empty."""
+    return tuple(cut.subbands[: np.searchsorted(cut.subbands, energy) + 2].tolist())
 
 
 def chord_of(region: Any, point: complex, reach: complex) -> Complexes | None:

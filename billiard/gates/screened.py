@@ -12,8 +12,8 @@ import numpy as np
 import shapely
 
 from billiard.gates import enclosure
-from billiard.gates.saddles import Cut
-from billiard.gates.stack import Gate, GateStack, Wafer, checked_stack
+from billiard.gates.saddles import Cut, lowest_subbands
+from billiard.gates.stack import Gate, Wafer, checked_stack
 from billiard.gates.tuning import Knob, NoVoltageError, Tuned, Tuner
 from billiard.shapes.pieces import Point, as_point, checked_point
 from billiard.shapes.soft import SoftDot
@@ -82,8 +82,9 @@ def screened_dot(
     stack = checked_stack(gates, wafer, checked_point("inside", inside), unit, channels)
     tuner = Tuner(stack)
     contacts = _contacts(tuner)
+    middles = np.add(stack.channels or 0, [0.5, 0.5])
     knobs = [
-        knob_for(stack, tunes, np.add(stack.channels or 0, [0.5, 0.5]))
+        Knob(stack.tuning(tunes), tuple(side - 1 for side in tunes), middles)
         for tunes in dict.fromkeys(gate.tunes for gate in stack.gates if gate.tunes)
     ]
     try:
@@ -104,12 +105,6 @@ def screened_dot(
     return dot
 
 
-def knob_for(stack: GateStack, tunes: tuple[int, ...], fillings: Floats) -> Knob:
-    """The gates that tune these contacts, towards these two fillings."""
-    gates = tuple(n for n, gate in enumerate(stack.gates) if gate.tunes == tunes)
-    return Knob(gates, lambda found: float(np.mean((found - fillings)[np.subtract(tunes, 1)])))
-
-
 def _contacts(tuner: Tuner) -> list[int]:
     """The necks of contacts 1 and 2: the two most open ones, beside the gates that tune them."""
     stack, layout = tuner.stack, tuner.layout
@@ -124,7 +119,11 @@ def _contacts(tuner: Tuner) -> list[int]:
     def distance(contacts: tuple[int, ...]) -> float:
         """Of the tuning gates from their contacts, in depths; within one they count as beside."""
         gaps = (
-            [tuner.gap_to(n, neck) for n, gate in enumerate(stack.gates) if side in (gate.tunes or ())]
+            [
+                tuner.gap_to(n, neck)
+                for n, gate in enumerate(stack.gates)
+                if side in (gate.tunes or ())
+            ]
             for side, neck in enumerate(contacts, 1)
         )
         return sum(max(min(each), 1) for each in gaps if each)
@@ -169,10 +168,6 @@ def dot_of(tuner: Tuner, tuned: Tuned, contacts: list[int], name: str) -> SoftDo
     return found
 
 
-def lowest_subbands(cut: Cut, energy: float) -> tuple[float, ...]:
-    return tuple(cut.subbands[: np.searchsorted(cut.subbands, energy) + 2].tolist())
-
-
 def _check_openings(tuner: Tuner, gas: Any, cuts: list[Cut], others: list[Cut]) -> None:
     energy, layout = tuner.stack.fermi_energy, tuner.layout
     if not gas.dwithin(shapely.Point(layout.centre), layout.radius):
@@ -191,7 +186,9 @@ def _check_openings(tuner: Tuner, gas: Any, cuts: list[Cut], others: list[Cut]) 
             )
 
 
-def _piece_between(tuner: Tuner, pieces: list[Any], chords: list[Complexes], voltages: Floats) -> Any:
+def _piece_between(
+    tuner: Tuner, pieces: list[Any], chords: list[Complexes], voltages: Floats
+) -> Any:
     """The closed piece of gas that borders on both contacts."""
     frame = shapely.box(*tuner.fine.trusted).buffer(-tuner.fine.spacing)
     closed = [piece for piece in pieces if frame.contains(piece)]
@@ -210,7 +207,9 @@ def _piece_between(tuner: Tuner, pieces: list[Any], chords: list[Complexes], vol
 def _leak(tuner: Tuner, pieces: list[Any], voltages: Floats) -> InputError:
     """The error for gas that passes under the metal, which names the gate that covers most of it."""
     stack, layout = tuner.stack, tuner.layout
-    near = shapely.union_all(pieces).intersection(shapely.Point(layout.centre).buffer(4 * layout.radius))
+    near = shapely.union_all(pieces).intersection(
+        shapely.Point(layout.centre).buffer(4 * layout.radius)
+    )
     n = int(np.argmax([metal.intersection(near).area for metal in tuner.metal]))
     remedy = "give its contact fewer channels" if stack.gates[n].tunes else "make it more negative"
     return InputError(

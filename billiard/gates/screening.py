@@ -29,8 +29,8 @@ from scipy.interpolate import RectBivariateSpline
 
 from billiard.gates.bare import coverage, solid_angle_share
 from billiard.gates.stack import GateStack, region_of, rings_of
-from billiard.shapes.landscape import Bounds, Landscape, grid_over
-from rmt.common.result import Complexes, Floats
+from billiard.shapes.landscape import Bounds, Landscape
+from rmt.common.result import Floats
 from rmt.common.tasks import stop_if_abandoned
 
 # The iteration ends when it would change u by less than this, in the root mean square.
@@ -98,7 +98,12 @@ class Screening:
             beyond = rings_of(metal.difference(box))
             angles = solid_angle_share(beyond, np.add.outer(x, 1j * y), self._stack.depth)
             far.append(angles)
-        self._near, self._far, self._far_axes, self._places = np.array(near), np.array(far), (x, y), places
+        self._near, self._far, self._far_axes, self._places = (
+            np.array(near),
+            np.array(far),
+            (x, y),
+            places,
+        )
 
     def _from_far(self, sources: Floats) -> Floats:
         """The potential on the grid if the far part of each gate had these potentials."""
@@ -157,7 +162,9 @@ class Screening:
             size = _dot(gradient, step)
             direction = max(size - _dot(gradient, last_step), 0) / last_size * direction - step
             image = self._applied(self._matrix, direction) + springs * direction
-            length = _line_minimum(band, direction[0], _dot(linear, direction), _dot(image, direction))
+            length = _line_minimum(
+                band, direction[0], _dot(linear, direction), _dot(image, direction)
+            )
             state += length * direction
             linear += length * image
             last_step, last_size = step, size

@@ -171,6 +171,10 @@ class GateStack(Result):
         """The energy of an electron on each gate, in Fermi energies."""
         return (self.wafer.offset - voltages) * e / self.wafer.fermi_energy
 
+    def tuning(self, contacts: tuple[int, ...]) -> tuple[int, ...]:
+        """The numbers of the gates that tune just these contacts."""
+        return tuple(n for n, gate in enumerate(self.gates) if gate.tunes == contacts)
+
     def outlines(self) -> list[tuple[str, Complexes]]:
         """Each gate's name, and its rings with a NaN after each."""
         return [(g.name, np.hstack([[*ring, np.nan] for ring in g.metal])) for g in self.gates]

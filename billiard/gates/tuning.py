@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -32,10 +31,17 @@ FIRST_GUESS, VOLTAGE_RANGE = 2.5, (0.5, 60.0)
 
 
 class Knob(NamedTuple):
-    """The `gates` that move together until `miss`, of the contacts' two fillings, is zero."""
+    """The `gates` that move together until the contacts on these `sides` have their `fillings`.
+
+    Of two contacts, the mean counts.
+    """
 
     gates: tuple[int, ...]
-    miss: Callable[[Floats], float]
+    sides: tuple[int, ...]
+    fillings: Floats
+
+    def miss(self, found: Floats) -> float:
+        return float(np.mean((found - self.fillings)[list(self.sides)]))
 
 
 class Tuned(NamedTuple):
@@ -88,11 +94,15 @@ class Tuner:
     def cuts(self, potential: Landscape, necks: list[int]) -> list[Cut]:
         return [narrowest_cut(potential, self.stack.fermi_energy, self.necks[n]) for n in necks]
 
-    def first_guess(self) -> Floats:
+    @property
+    def usual_voltage(self) -> float:
+        """Where the search for a voltage starts; most contacts are still open there."""
         wafer = self.stack.wafer
-        guess = wafer.offset + FIRST_GUESS * (wafer.depletion_voltage - wafer.offset)
-        own = [guess if gate.voltage is None else gate.voltage for gate in self.stack.gates]
-        return np.array(self.stack.voltages or own)
+        return wafer.offset + FIRST_GUESS * (wafer.depletion_voltage - wafer.offset)
+
+    def first_guess(self) -> Floats:
+        given = [gate.voltage for gate in self.stack.gates]
+        return np.array([self.usual_voltage if voltage is None else voltage for voltage in given])
 
     def tune(self, voltages: Floats, contacts: list[int], knobs: list[Knob]) -> Tuned:
         """Newton's method from these `voltages`, for the `contacts` at two of the necks.
@@ -127,7 +137,9 @@ class Tuner:
                 strengths = np.array([offset - voltages[list(k.gates)].mean() for k in knobs])
                 step /= max(np.abs(step / np.maximum(strengths, scale)).max() / 0.4, 1)
                 voltages, last = voltages + step @ turns, (miss, step)
-                if not all(VOLTAGE_RANGE[0] < s < VOLTAGE_RANGE[1] for s in (strengths - step) / scale):
+                if not all(
+                    VOLTAGE_RANGE[0] < s < VOLTAGE_RANGE[1] for s in (strengths - step) / scale
+                ):
                     raise NoVoltageError(int(np.abs(miss).argmax()))
             else:
                 raise NoVoltageError(int(np.abs(miss).argmax()))

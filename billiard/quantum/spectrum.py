@@ -15,8 +15,9 @@ from billiard.quantum.result import Spectrum
 from billiard.quantum.windows.window import Request
 from billiard.shapes.pieces import Point, as_point, checked_point
 from billiard.shapes.shape import Shape, checked_shape
+from billiard.shapes.soft import SoftDot, grounded
 from rmt.common.checks import InputError, integer, number, numbers
-from rmt.common.result import Floats
+from rmt.common.result import Caveat, Floats
 
 MAX_LEVEL = 250_000
 MAX_FLUXES = 2_000
@@ -24,6 +25,9 @@ MAX_FLUXES = 2_000
 TOLERANCE_RANGE = (1e-5, 1.0)
 # In √area. The phases' rounding grows with this distance, and here reaches 1e-9 of an eigenvalue.
 FARTHEST_ORIGIN = 1e6
+# In mean kinetic energies. Up to here, moving the walls behind the gates shifts no level by the
+# default tolerance.
+TRUSTED_ABOVE_FERMI = 0.5
 
 
 def spectrum(
@@ -44,7 +48,8 @@ def spectrum(
     Parameters
     ----------
     shape : Shape
-        The billiard, in any unit of length.
+        The billiard, in any unit of length. A `SoftDot` adds its potential V to the operator, is
+        closed across its contacts, and counts the flux through its Fermi contour.
     flux : float or array_like
         φ/φ0 through the shape's area, with φ0 = h/e: one value, or several, which share their work.
     levels : tuple of int
@@ -106,8 +111,13 @@ def spectrum(
             f"origin must lie within {FARTHEST_ORIGIN * size:.3g} of the shape; leave it out, "
             "since it changes only the phases of wavefunctions"
         )
+    unit, floor = shape.normalized(), 0.0
+    if isinstance(unit, SoftDot):
+        if method == "boundary":
+            raise InputError("the boundary method needs hard walls; use the method auto or grid")
+        unit, floor, method = grounded(unit), unit.lowest_potential, "grid"
     whole = Request(
-        shape=shape.normalized(),
+        shape=unit,
         flux=fluxes,
         levels=(first, last),
         tolerance=number("tolerance", tolerance, *TOLERANCE_RANGE),
@@ -119,6 +129,8 @@ def spectrum(
     method, parts, warnings = solve(whole, method, executor)
 
     values, errors = (np.hstack([part[key] for part in parts]) for key in ("values", "errors"))
+    values += floor
+    warnings += _above_fermi_energy(shape, values.max() / shape.area)
     order = np.argsort(values, axis=1, kind="stable")  # a degeneracy may straddle two tasks
     return Spectrum(
         shape=shape,
@@ -138,6 +150,19 @@ def spectrum(
         method=method,
         wall_slopes=parts[0]["slopes"] / shape.area if "slopes" in parts[0] else None,
     )
+
+
+def _above_fermi_energy(shape: Shape, highest: float) -> tuple[Caveat, ...]:
+    """A warning if a level leaves the range in which the walls behind the gates are not felt."""
+    if not (isinstance(shape, SoftDot) and shape.gates):
+        return ()
+    limit = shape.fermi_energy + TRUSTED_ABOVE_FERMI * (shape.fermi_energy - shape.mean_potential)
+    message = (
+        f"The dot holds {shape.levels:.0f} levels. Those above number {shape.mean_count(limit):.0f} "
+        "lie so far above the Fermi energy that they feel the walls which close the dot behind its "
+        "gates, and no error includes that. Ask for lower levels."
+    )
+    return (Caveat("above-fermi-energy", message),) if highest > limit else ()
 
 
 def checked_levels(levels: tuple[int, int]) -> tuple[int, int]:

@@ -41,9 +41,11 @@ class Landscape:
 
     @classmethod
     def sampled(cls, potential: Potential, bounds: Bounds, spacing: float) -> Landscape:
-        """From a square grid that reaches four nodes beyond the `bounds`."""
-        nodes = grid_over(bounds, spacing, 4)
-        return cls.through(potential(nodes), nodes[0, 0], spacing)
+        """From a square grid over the `bounds`. The potential may have steps."""
+        nodes = grid_over(bounds, spacing, 8)
+        values = potential(nodes)
+        smooth = cls.through(values, nodes[0, 0], spacing)
+        return replace(smooth, weights=without_ringing(smooth.weights, values))
 
     @property
     def spacing(self) -> float:
@@ -95,11 +97,24 @@ class Landscape:
         )
 
 
+def without_ringing(weights: Floats, values: Floats) -> Floats:
+    """A spline's weights, kept from overshooting beside a step in its `values`.
+
+    Smooth values have weights that lie within the range of their neighbours, or at an extremum
+    little beyond it. That slack is the least such range nearby, which is zero beside a step.
+    """
+    low, high = ndimage.minimum_filter(values, 3), ndimage.maximum_filter(values, 3)
+    slack = ndimage.minimum_filter(high - low, 5)
+    return np.clip(weights, low - slack, high + slack)
+
+
 def grid_over(bounds: Bounds, spacing: float, spare: int = 0) -> Complexes:
     """Nodes [x, y] about the middle of the `bounds`, which they pass by `spare` nodes or more."""
     low, high = np.reshape(bounds, (2, 2))
     counts = np.ceil((high - low) / spacing / 2 - 1e-9).astype(int) + spare
-    x, y = (m + spacing * np.arange(-n, n + 1) for m, n in zip((low + high) / 2, counts, strict=True))
+    x, y = (
+        m + spacing * np.arange(-n, n + 1) for m, n in zip((low + high) / 2, counts, strict=True)
+    )
     return np.add.outer(x, 1j * y)
 
 

@@ -16,7 +16,7 @@ from billiard.figures import orbits as figures
 from billiard.shapes.pieces import Loop, Point, as_point, as_points, flatten, points_along
 from billiard.shapes.symmetry import Symmetry, find_symmetry
 from rmt.common.checks import InputError, number, positive
-from rmt.common.result import Complexes
+from rmt.common.result import Complexes, Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -204,6 +204,23 @@ class Shape:
         z = flatten(self.loops[0], FINE_SAGITTA * math.sqrt(self.area))
         points, tangents = points_along(z, position)
         return points, -1j * tangents
+
+    def fractions_at(self, points: ArrayLike) -> Floats:
+        """Find where the outer wall comes nearest to some points; the inverse of `wall_at`.
+
+        Parameters
+        ----------
+        points : complex or array_like of complex
+            The points x + iy, in the shape's unit.
+
+        Returns
+        -------
+        float or ndarray
+            For each point the dimensionless fraction of the outer wall's length.
+        """
+        wall = shapely.LineString(as_points(self.polylines()[0]))
+        places = shapely.points(as_points(np.asarray(points, dtype=complex)))
+        return np.asarray(shapely.line_locate_point(wall, places, normalized=True))
 
     def _mapped(self, a: complex, b: complex, c: complex) -> Shape:
         loops = tuple(tuple(piece.mapped(a, b, c) for piece in loop) for loop in self.loops)

@@ -83,7 +83,7 @@ class SoftDot(Shape):
     @cached_property
     def levels(self) -> float:
         """The number N = ∫ (E_F − V) dA/4π of levels below the Fermi energy: half the electrons."""
-        points, values, cell = self._samples
+        points, values, _ = self._samples
         inside = values[self.contains(points.real, points.imag)]
         # Along a hard wall the points' own area is the less accurate, so it is made up for.
         return float(np.mean(self.fermi_energy - inside) * self.area / (4 * math.pi))
@@ -97,6 +97,12 @@ class SoftDot(Shape):
     def lowest_potential(self) -> float:
         """The least V within the `walls`, in unit⁻²."""
         return float(self._samples[1].min())
+
+    @cached_property
+    def has_hard_walls(self) -> bool:
+        """Whether electrons reach over a quarter of the `walls`, and not only the contacts."""
+        points = even_samples(self.walls.polylines(1e-4)[:1], [400])[0]
+        return bool(np.mean(self.potential(points) < self.fermi_energy) > 0.25)
 
     @cached_property
     def _samples(self) -> tuple[Complexes, Floats, float]:
@@ -225,6 +231,11 @@ def rescaled(dot: SoftDot, factor: float, zero: float) -> SoftDot:
         gates=None,
         drawn=None,
     )
+
+
+def grounded(dot: SoftDot) -> SoftDot:
+    """The dot with its energies measured from its lowest point."""
+    return rescaled(dot, 1.0, dot.lowest_potential)
 
 
 def mean_energy(dot: SoftDot, level: float) -> float:

@@ -299,7 +299,7 @@ def test_the_waves_pass_the_real_constrictions():
         shapely.Polygon(np.column_stack([(z := dot.polylines(1e-5)[0]).real, z.imag]))
     )
     whole = billiard.polygon(whole.simplify(0.01).exterior.coords)
-    ends = billiard.gates.dot.positions_on(whole, np.array([-420, 420]))
+    ends = whole.fractions_at(np.array([-420, 420]))
     for channels in 1.3, 2.05:
         k = channels * math.pi / 60
         device = transport.Device(

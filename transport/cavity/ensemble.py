@@ -12,7 +12,7 @@ import numpy as np
 
 from billiard.classical.disorder import Disorder
 from billiard.classical.tracing.smoothing import smoothed_loops
-from billiard.gates.dot import GatedDot, positions_on
+from billiard.gates.dot import GatedDot
 from billiard.shapes.pieces import length_of
 from billiard.shapes.shape import Shape
 from rmt.common.checks import InputError
@@ -112,7 +112,7 @@ class Ensemble:
             shape = self.shape.stretched(*stretch) if strain else self.shape
             if self.constrictions is not None:
                 mouths = self._stretch(*stretch)(self.constrictions.mouths)
-                positions = positions_on(shape, mouths.mean(axis=1))
+                positions = shape.fractions_at(mouths.mean(axis=1))
             member = Member(shape, positions, *stretch)
             try:
                 self._cavity(member)
@@ -130,7 +130,7 @@ class Ensemble:
         They take the shape as given, as κ does. A strain would turn its arcs into slower curves.
         """
         if self.constrictions is not None:
-            return positions_on(self.shape, self.constrictions.mouths.mean(axis=1))
+            return self.shape.fractions_at(self.constrictions.mouths.mean(axis=1))
         generator = np.random.default_rng([self.seed, number])
         return (self.positions + self.shifts * generator.uniform(-1, 1, 2)) % 1
 

@@ -9,8 +9,9 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import block_diag
 
-from billiard.quantum.differences.problem import MEAN_SPACING, LatticeProblem, Potential
+from billiard.quantum.differences.problem import MEAN_SPACING, LatticeProblem
 from billiard.quantum.differences.resolution import coarsest_spacing
+from billiard.shapes.landscape import Potential
 from billiard.shapes.shape import Shape
 from rmt.common.checks import number
 from rmt.common.result import Complexes, Floats, Ints

@@ -18,7 +18,7 @@ from scipy.spatial import KDTree
 from scipy.special import i0e
 
 from billiard.classical.disorder import Disorder
-from billiard.quantum.differences.problem import Potential
+from billiard.shapes.landscape import Potential
 from billiard.shapes.pieces import as_points
 from rmt.common.result import Complexes, Floats
 from transport.cavity.geometry import Cavity

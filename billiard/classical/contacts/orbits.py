@@ -17,7 +17,7 @@ from billiard.classical.contacts.line_shape import (
     half_width,
     width_moments,
 )
-from billiard.classical.contacts.passages import passages
+from billiard.classical.contacts.passages import openings_of, passages
 from billiard.classical.contacts.result import LeadOrbits
 from billiard.classical.disorder import Disorder, unit_disorder
 from billiard.classical.statistics.diffusion import kappa_limit
@@ -25,9 +25,11 @@ from billiard.classical.statistics.limit import Limit
 from billiard.classical.tracing.displacement import smoothed_wall
 from billiard.classical.tracing.moments import Moments
 from billiard.classical.tracing.smoothing import unit_shape, wall_fractions
+from billiard.classical.tracing.soft import flux_widths
 from billiard.classical.tracing.streams import Blocks, Stream, block_ranges, generators
 from billiard.classical.tracing.table import table_of
 from billiard.shapes.shape import Shape, checked_shape
+from billiard.shapes.soft import SoftDot
 from rmt.common.checks import DEFAULT_SEED, InputError, integer, numbers, pair
 from rmt.common.result import Floats
 from rmt.common.tasks import run_tasks
@@ -42,8 +44,8 @@ NARROWEST = 1e-4
 def lead_orbits(
     shape: Shape,
     *,
-    positions: ArrayLike,
-    widths: ArrayLike,
+    positions: ArrayLike | None = None,
+    widths: ArrayLike | None = None,
     flux: ArrayLike | None = None,
     disorder: Disorder | None = None,
     trajectories: int = 100_000,
@@ -51,7 +53,7 @@ def lead_orbits(
     seed: int = DEFAULT_SEED,
     executor: Executor | None = None,
 ) -> LeadOrbits:
-    """Follow straight orbits into a dot through two openings, until they leave again.
+    """Follow orbits into a dot through two openings, until they leave again.
 
     The areas that the returning orbits enclose give the semiclassical line shape of weak
     localization.
@@ -61,7 +63,8 @@ def lead_orbits(
     shape : Shape
         The billiard, in any unit of length.
     positions : (float, float)
-        The centres of the two openings, as fractions of the outer wall; see `Shape.wall_at`.
+        The centres of the two openings, as fractions of the outer wall; see `Shape.wall_at`. A
+        `SoftDot` takes neither these nor `widths`, since it has its own contacts.
     widths : float or (float, float)
         The lengths of the openings along the wall, in the shape's unit. One number serves for both.
     flux : array_like, optional
@@ -98,9 +101,7 @@ def lead_orbits(
     """
     unit, seed = unit_shape(checked_shape(shape), bool(smooth)), integer("seed", seed)
     blocks = math.ceil(integer("trajectories", trajectories, 1, MOST_TRAJECTORIES) / BLOCK)
-    places, sizes = pair("positions", positions), checked_widths(widths)
-    centres, spans = wall_fractions(shape, unit, places), wall_spans(shape, unit, sizes)
-    check_apart(centres, spans)
+    places, sizes, centres, spans = _contacts(shape, unit, positions, widths)
     dwell = math.pi * math.sqrt(shape.area) / sizes.sum()
     wanted = {} if flux is None else {"flux": _checked_flux(flux)}
     disorder = unit_disorder(disorder, shape.area)
@@ -129,6 +130,27 @@ def lead_orbits(
     regular = tuple(w for w in limit.warnings if w.code == "not-chaotic")
     short = short_dwell(dwell, limit.settling_time, orbits)
     return replace(orbits, warnings=regular + short + smoothed_wall(shape, smooth))
+
+
+def _contacts(
+    shape: Shape, unit: Shape, positions: ArrayLike | None, widths: ArrayLike | None
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """The places and the widths on the shape, and as fractions of the wall that the orbits meet."""
+    if isinstance(unit, SoftDot):
+        if positions is not None or widths is not None or not unit.openings:
+            raise InputError(
+                "a soft dot's contacts come from its gates, or from `soft_dot`; give positions "
+                "and widths to that function, and none to this one"
+            )
+        centres, spans = openings = openings_of(unit)
+        sizes = flux_widths(unit, openings) * math.sqrt(shape.area)
+        return unit.fractions_at(unit.wet_mouths().mean(axis=1)), sizes, centres, spans
+    if positions is None or widths is None:
+        raise InputError("give the positions and the widths of the two openings")
+    places, sizes = pair("positions", positions), checked_widths(widths)
+    centres, spans = wall_fractions(shape, unit, places), wall_spans(shape, unit, sizes)
+    check_apart(centres, spans)
+    return places, sizes, centres, spans
 
 
 def checked_widths(widths: ArrayLike) -> Floats:
@@ -235,6 +257,6 @@ def _line_shape(terms: Moments, size: int) -> tuple[Floats, Floats]:
 def _diffusive_half_flux(limit: Limit, dwell: float) -> dict[str, Any]:
     half = error = None
     if limit.value is not None and limit.error is not None:
-        half = 1 / (2 * math.pi * math.sqrt(limit.value * dwell))
+        half = 1 / (2 * math.pi * math.sqrt(limit.share * limit.value * dwell))
         error = half * limit.error / (2 * limit.value)
     return {"diffusive_half_flux": half, "diffusive_half_flux_error": error}

@@ -28,7 +28,8 @@ class LeadOrbits(Result):
     positions : (float, float)
         The centres of the openings, as fractions of the outer wall.
     widths : (float, float)
-        The widths of the openings, in the shape's unit.
+        The widths of the openings, in the shape's unit. For a `SoftDot` they are the widths that
+        would pass as many orbits in a billiard.
     trajectories : int
         The number of orbits that were followed.
     transmission : float
@@ -36,11 +37,13 @@ class LeadOrbits(Result):
     transmission_error : float
         The standard error of `transmission`.
     direct_share : float
-        The fraction of all orbits that reach the other contact without a bounce.
+        The fraction of all orbits that reach the other contact without a bounce. In a `SoftDot`
+        these are the orbits that take under 1.5 times as long as a straight path.
     direct_share_error : float
         The standard error of `direct_share`.
     prompt_share : float
-        The fraction of all orbits that return to their own contact after one bounce.
+        The fraction of all orbits that return to their own contact after one bounce; in a
+        `SoftDot`, within the time 2.5.
     prompt_share_error : float
         The standard error of `prompt_share`.
     dwell_time : float

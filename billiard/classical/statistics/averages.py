@@ -21,6 +21,7 @@ from billiard.classical.statistics.plateau import (
     STEPS,
     window_moments,
 )
+from billiard.classical.tracing import soft
 from billiard.classical.tracing.flights import copy_flights, records, uniform_starts
 from billiard.classical.tracing.moments import Moments
 from billiard.classical.tracing.smoothing import unit_shape
@@ -28,6 +29,7 @@ from billiard.classical.tracing.streams import Blocks, Stream, generators, summe
 from billiard.classical.tracing.table import LANES, SWEPT, TIME, VX, VY, X, Y, table_of
 from billiard.figures import correlators as figures
 from billiard.shapes.shape import Shape, checked_shape
+from billiard.shapes.soft import SoftDot
 from rmt.common.checks import DEFAULT_SEED, InputError, integer, number, numbers
 from rmt.common.result import Caveat, Floats, Result, with_error
 from rmt.common.tasks import task_setting
@@ -121,7 +123,7 @@ def orbit_average(
         The billiard, in any unit of length.
     observable : callable
         A function of the arrays x, y, vx and vy that returns one real value for each point.
-        Positions are in the shape's unit, and the speed is 1. On a shape of unit area, the
+        Positions are in the shape's unit, and the speed is 1 (in a `SoftDot`, its rms). On a shape of unit area, the
         integrated correlator of ``lambda x, y, vx, vy: x * vy - y * vx`` is κ.
     precision : float
         The relative statistical error to reach in the integrated correlator, from 1e-4 to 1.
@@ -222,6 +224,8 @@ class _CentredObservable:
 
     def sampled(self, rng: np.random.Generator, step: float, steps: int) -> tuple[Floats, Floats]:
         """The observable and its integral at even times, as [lane, time]."""
+        if isinstance(self.unit, SoftDot):
+            return self._sampled_softly(self.unit, rng, step, steps)
         table, flights = table_of(self.unit), np.empty((SWEPT + 1, LANES, steps + 1))
         for record in records(table, uniform_starts(table, rng), step * (steps + 1)):
             gains = self.along(record[:-1].swapaxes(0, 1), np.diff(record[:, TIME], axis=0))
@@ -229,6 +233,21 @@ class _CentredObservable:
             copy_flights(record, step, flights)
         elapsed = step * np.arange(steps + 1) - flights[TIME]
         return self.at(flights, elapsed), flights[SWEPT] + self.along(flights, elapsed)
+
+    def _sampled_softly(
+        self, unit: SoftDot, rng: np.random.Generator, step: float, steps: int
+    ) -> tuple[Floats, Floats]:
+        """By the trapezoidal rule, on every few steps of the leapfrog."""
+        flow = soft.flow_of(unit)
+        state, ticks = soft.new_state(flow, soft.uniform_starts(unit, rng)), round(step / soft.TICK)
+        parts = next(n for n in range(4, 0, -1) if round(soft.TICK / flow.step) % n == 0)
+        values, gains = [self.at(state, np.zeros(LANES))], [np.zeros(LANES)]
+        for _ in range(steps):
+            found = soft.samples(flow, state, soft.TICK / parts, ticks * parts)
+            along = self.at(found, np.zeros(1))
+            values.append(along[:, -1])
+            gains.append(np.trapezoid(along, dx=soft.TICK / parts))
+        return np.transpose(values), np.cumsum(gains, axis=0).T
 
 
 def _mean_task(centred: _CentredObservable, blocks: Blocks) -> Moments:

@@ -13,8 +13,9 @@ from billiard.classical.disorder import Disorder, unit_disorder
 from billiard.classical.statistics import correlator
 from billiard.classical.statistics.gauge import Gauge, gauge_named
 from billiard.classical.statistics.limit import Limit, Motion, find_limit
-from billiard.classical.statistics.lyapunov import chaos
+from billiard.classical.statistics.lyapunov import chaos, chaotic_sea
 from billiard.classical.statistics.plateau import STEP, STEPS, window_moments
+from billiard.classical.tracing import soft
 from billiard.classical.tracing.displacement import smoothed_wall
 from billiard.classical.tracing.flights import flights_at, swept_areas, swept_buffer, uniform_starts
 from billiard.classical.tracing.moments import Moments
@@ -25,8 +26,9 @@ from billiard.classical.tracing.table import SWEPT, TIME, VX, VY, X, Y, table_of
 from billiard.figures import correlators as figures
 from billiard.shapes.pieces import Point, checked_point
 from billiard.shapes.shape import Shape, checked_shape
+from billiard.shapes.soft import SoftDot
 from rmt.common.checks import DEFAULT_SEED, InputError, integer, number, numbers, positive
-from rmt.common.result import Caveat, Floats, Result, with_error
+from rmt.common.result import Caveat, Complexes, Floats, Result, with_error
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,6 +37,8 @@ PRECISION_RANGE = (1e-5, 1.0)
 # Where only disorder ends a regular orbit, the first window spans this share of its memory, so that
 # the seventh begins after eight. Beyond the longest step a block would take a minute.
 STEP_IN_MEMORIES, LONGEST_STEP = 1 / 8, 1024.0
+# A soft dot with a smaller share of chaotic orbits has no sea to speak of, and κ takes them all.
+LEAST_SEA = 0.1
 
 
 class Kappa(Result):
@@ -42,7 +46,8 @@ class Kappa(Result):
 
     κ(τ) is the integral of ⟨ℓ(0) ℓ(τ′)⟩ over τ′ from 0 to τ, where ℓ = x v_y − y v_x. The shape is
     scaled to unit area and the speed is 1, so κ and ℓ are dimensionless, and times are in units of
-    √area / speed.
+    √area / speed. In a `SoftDot` the speed is the root mean square over the area, and the orbits
+    are those of the chaotic sea.
 
     Attributes
     ----------
@@ -52,8 +57,8 @@ class Kappa(Result):
     kappa_error : float or None
         The standard error of `kappa`.
     alpha : float or None
-        The dimensionless α = k/N^¼ = π^(5/4) √κ(∞), which gives the coefficient k at any level
-        number N. None if `kappa` is None.
+        The dimensionless α = k/N^¼ = π^(5/4) √(κ(∞) × `chaotic_share`), which gives the
+        coefficient k at any level number N. None if `kappa` is None.
     alpha_error : float or None
         The standard error of `alpha`.
     behaviour : str
@@ -80,6 +85,9 @@ class Kappa(Result):
         The disorder, with its mean free path in units of √area. None for a clean dot.
     warnings : tuple of Caveat
         Reasons to doubt the result; empty if there are none.
+    chaotic_share : float
+        The fraction of phase space over which κ is taken. It is below 1 only in a clean `SoftDot`
+        with regular islands.
     """
 
     kappa: float | None
@@ -97,6 +105,7 @@ class Kappa(Result):
     trajectories: int
     disorder: Disorder | None = None
     warnings: tuple[Caveat, ...] = ()
+    chaotic_share: float = 1.0
 
     def k(self, level: float) -> tuple[float, float]:
         """Compute the semiclassical coefficient k = α N^¼ at the level number N.
@@ -152,6 +161,7 @@ class Kappa(Result):
 
     def summary(self) -> list[tuple[str, str]]:
         disorder = [("disorder", self.disorder.in_words(" √area"))] if self.disorder else []
+        share = self.chaotic_share
         if self.kappa is None:
             return [("κ(∞)", f"no value: {self.behaviour}"), *disorder]
         return [
@@ -159,6 +169,7 @@ class Kappa(Result):
             ("α = k/N^¼", with_error(self.alpha, self.alpha_error)),
             ("settling time", f"{self.settling_time:.3g} √area"),
             ("trajectories", str(self.trajectories)),
+            *([("taken over", f"{share:.0%} of the orbits")] if share < 1 else []),
             *disorder,
         ]
 
@@ -235,16 +246,16 @@ def kappa(
     precision = number("precision", precision, *PRECISION_RANGE)
     centre = shape.centroid if origin is None else checked_point("origin", origin)
     offset = (complex(*centre) - complex(*shape.centroid)) / math.sqrt(shape.area)
-    potential = gauge_named(gauge, unit, offset)
+    potential = gauge_named(gauge, unit.walls if isinstance(unit, SoftDot) else unit, offset)
     disorder = unit_disorder(disorder, shape.area)
     limit = kappa_limit(shape, precision, smooth, seed, executor, disorder)
     blocks = (0, correlator.block_count(precision))
-    arguments = (unit, disorder, potential, seed)
+    arguments = (unit, disorder, _sea(unit, disorder, seed, executor), potential, seed)
     short = summed_blocks(_correlator_task, arguments, blocks, "κ(τ)", executor)
     curves = correlator.joined_curves(short, limit.plateau, limit.window)
     alpha = alpha_error = None
     if limit.value is not None and limit.error is not None:
-        alpha = math.pi**1.25 * math.sqrt(limit.value)
+        alpha = math.pi**1.25 * math.sqrt(limit.share * limit.value)
         alpha_error = alpha * limit.error / (2 * limit.value)
     return Kappa(
         kappa=limit.value,
@@ -262,6 +273,7 @@ def kappa(
         trajectories=limit.plateau.trajectories,
         disorder=disorder,
         warnings=limit.warnings,
+        chaotic_share=limit.share,
     )
 
 
@@ -275,17 +287,37 @@ def kappa_limit(
 ) -> Limit:
     """κ(∞) without its curve, for a `disorder` at unit area."""
     unit = unit_shape(shape, bool(smooth))
+    sea = _sea(unit, disorder, seed, executor)
 
     def measure(step: float, blocks: Blocks) -> Moments:
-        return summed_blocks(plateau_task, (unit, disorder, seed, step), blocks, "κ(∞)", executor)
+        task = (unit, disorder, seed, step, sea)
+        return summed_blocks(_swept_moments, task, blocks, "κ(∞)", executor)
 
     motion = _motion(shape, disorder, smooth, seed, executor)
-    return find_limit(measure, precision, motion, "κ", cheap=table_of(unit).lockstep)
+    cheap = not isinstance(unit, SoftDot) and table_of(unit).lockstep
+    return find_limit(measure, precision, motion, "κ", cheap=cheap)
+
+
+def _sea(
+    unit: Shape, disorder: Disorder | None, seed: int, executor: Executor | None
+) -> Complexes | None:
+    """The states that orbits start from; None if they start anywhere."""
+    if disorder or not isinstance(unit, SoftDot):
+        return None
+    sea, share = chaotic_sea(unit, seed, executor)
+    return sea if LEAST_SEA <= share < 1 else None
 
 
 def _motion(
     shape: Shape, disorder: Disorder | None, smooth: bool, seed: int, executor: Executor | None
 ) -> Motion:
+    if isinstance(shape, SoftDot):
+        horizon = math.sqrt(4 * math.pi * shape.levels)
+        if disorder:
+            return Motion(True, smoothed_wall(shape, smooth), horizon=horizon)
+        verdict = chaos(shape, smooth=smooth, seed=seed, executor=executor)
+        has_sea = (share := 1 - verdict.regular_share) >= LEAST_SEA
+        return Motion(has_sea, verdict.warnings, horizon=horizon, share=share if has_sea else 1.0)
     if disorder is None:
         verdict = chaos(shape, smooth=smooth, seed=seed, executor=executor)
         return Motion(verdict.chaotic, verdict.warnings)
@@ -305,13 +337,40 @@ def plateau_task(
     return total
 
 
-def _correlator_task(
-    unit: Shape, disorder: Disorder | None, gauge: Gauge, seed: int, blocks: Blocks
+def _swept_moments(
+    unit: Shape,
+    disorder: Disorder | None,
+    seed: int,
+    step: float,
+    sea: Complexes | None,
+    blocks: Blocks,
 ) -> Moments:
-    table, total = table_of(unit), Moments()
+    if not isinstance(unit, SoftDot):
+        return plateau_task(unit, disorder, seed, step, blocks)
+    total = Moments()
+    for rng in generators(seed, Stream.PLATEAU, blocks):
+        swept = soft.block_of_samples(unit, disorder, sea, rng, step, STEPS)[SWEPT]
+        total += window_moments(swept.T.copy(), step)
+    return total
+
+
+def _correlator_task(
+    unit: Shape,
+    disorder: Disorder | None,
+    sea: Complexes | None,
+    gauge: Gauge,
+    seed: int,
+    blocks: Blocks,
+) -> Moments:
+    total, times = Moments(), (correlator.STEP, correlator.STEPS)
     for rng in generators(seed, Stream.CORRELATOR, blocks):
-        starts, scatterer = uniform_starts(table, rng), scatterer_of(disorder, rng)
-        flights = flights_at(table, starts, correlator.STEP, correlator.STEPS, scatterer)
+        if isinstance(unit, SoftDot):
+            flights = soft.block_of_samples(unit, disorder, sea, rng, *times)
+        else:
+            table = table_of(unit)
+            flights = flights_at(
+                table, uniform_starts(table, rng), *times, scatterer_of(disorder, rng)
+            )
         elapsed = correlator.STEP * np.arange(correlator.STEPS + 1) - flights[TIME]
         v = flights[VX] + 1j * flights[VY]
         chi, slope = gauge.at(flights[X] + 1j * flights[Y] + v * elapsed)

@@ -30,11 +30,16 @@ _LONG_TIME_BEHAVIOUR = {
 
 
 class Motion(NamedTuple):
-    """Whether orbits reach everywhere, its warnings, and the length of the first window."""
+    """Whether orbits reach everywhere, its warnings, and the length of the first window.
+
+    A soft dot has a Heisenberg time, its `horizon`, and its orbits may be only a `share` of all.
+    """
 
     ergodic: bool
     warnings: tuple[Caveat, ...]
     step: float = STEP
+    horizon: float | None = None
+    share: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,7 @@ class Limit:
     value: float | None = None
     error: float | None = None
     settling_time: float | None = None
+    share: float = 1.0
 
 
 def find_limit(
@@ -63,7 +69,7 @@ def find_limit(
         later = _limit_of(find_plateau(measure, precision, STRETCH * motion.step), motion, symbol)
         if later.behaviour == "settled":
             limit = later
-    return replace(limit, warnings=motion.warnings + limit.warnings)
+    return replace(limit, warnings=motion.warnings + limit.warnings, share=motion.share)
 
 
 def _limit_of(plateau: Plateau, motion: Motion, symbol: str) -> Limit:
@@ -76,8 +82,10 @@ def _limit_of(plateau: Plateau, motion: Motion, symbol: str) -> Limit:
             return Limit(
                 plateau, "settled", window, _slow_settling(time, symbol), value, error, time
             )
-        if drifting := _drifting(plateau, symbol):
+        if not motion.horizon and (drifting := _drifting(plateau, symbol)):
             return drifting
+    if motion.horizon and (drifting := _drifting(plateau, symbol, motion.horizon)):
+        return drifting
     behaviour = "divergent" if plateau.diverges else "zero" if plateau.vanishes else "unsettled"
     warning = Caveat(
         "no-limit",
@@ -94,18 +102,23 @@ def _slow_settling(time: float, symbol: str) -> tuple[Caveat, ...]:
     return (Caveat("slow-settling", message),) if time > STEP * 2**HEISENBERG_WINDOW else ()
 
 
-def _drifting(plateau: Plateau, symbol: str) -> Limit | None:
-    value = float(plateau.means[HEISENBERG_WINDOW])
-    drift = float(np.abs(plateau.means[HEISENBERG_WINDOW - 1 :] - value).max())
-    if not drift < MOST_DRIFT * value:
+def _drifting(plateau: Plateau, symbol: str, horizon: float | None = None) -> Limit | None:
+    """With a known `horizon`, only a drift within a factor of four of it counts, however large."""
+    window, last, most = HEISENBERG_WINDOW, WINDOWS, MOST_DRIFT
+    if horizon:
+        window = int(np.clip(np.searchsorted(plateau.starts, horizon) - 1, 1, WINDOWS - 1))
+        last, most = window + 3, math.inf
+    value = float(plateau.means[window])
+    drift = float(np.abs(plateau.means[window - 1 : last] - value).max())
+    if not (value > 0 and drift < most * value):
         return None
-    start = plateau.starts[HEISENBERG_WINDOW]
+    start = plateau.starts[window]
     warning = Caveat(
         "slow-settling",
         f"{symbol}(τ) still drifts at τ = {plateau.starts[-1]:g}, as it does where orbits linger "
         f"near a regular family; the value is that for τ = {start:g} to {2 * start:g}, and its "
         "error includes the drift",
     )
-    error = math.hypot(plateau.errors[HEISENBERG_WINDOW], drift)
-    time = plateau.settling_time(HEISENBERG_WINDOW)
+    error = math.hypot(plateau.errors[window], drift)
+    time = plateau.settling_time(window)
     return Limit(plateau, "unsettled", WINDOWS - 1, (warning,), value, error, time)

@@ -3,16 +3,19 @@
 A neighbouring orbit lies δ to the side and heads off at the angle δ′. A flight of length t adds
 t δ′ to δ, and a wall of curvature k, met at the angle φ from its normal, takes 2 k δ/cos φ from
 δ′. On a regular orbit (δ, δ′) grows as the time, and on a chaotic one exponentially.
+In a potential, the neighbour is a second orbit that is followed beside the first.
 """
 
 from __future__ import annotations
 
 import math
 from concurrent.futures import Executor
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from billiard.classical.tracing import soft
 from billiard.classical.tracing.displacement import smoothed_wall
 from billiard.classical.tracing.flights import records, uniform_starts
 from billiard.classical.tracing.smoothing import unit_shape
@@ -22,15 +25,17 @@ from billiard.figures import orbits as figures
 from billiard.shapes.pieces import Segment
 from billiard.shapes.rounding import SIDES_ON_GRID
 from billiard.shapes.shape import Shape, checked_shape
+from billiard.shapes.soft import SoftDot
 from rmt.common.checks import DEFAULT_SEED, integer
 from rmt.common.jit import kernel
-from rmt.common.result import Caveat, Floats, Result, with_error
+from rmt.common.result import Caveat, Complexes, Floats, Result, with_error
 from rmt.common.tasks import run_tasks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# 1024 orbits give the regular share to 0.007 where it decides the verdict.
+# 1024 orbits give the regular share to 0.007 where it decides the verdict. A soft dot gets half as
+# many, since each has a twin.
 BLOCKS = 16
 # At unit area and speed. Growth is measured after the warm-up, once (δ, δ′) has turned to the
 # unstable direction. Bouncing-ball orbits hold under 1% of a stadium's orbits for so long.
@@ -134,8 +139,7 @@ def chaos(
     True
     """
     unit, seed = unit_shape(checked_shape(shape), bool(smooth)), integer("seed", seed)
-    tasks = [(unit, seed, blocks) for blocks in block_ranges(0, BLOCKS)]
-    rates, early = np.hstack(run_tasks(_growth_rates, tasks, label="Chaos", executor=executor))
+    rates, early = _survey(unit, seed, executor)[:2].real
     fast = rates[rates > LEAST_CHAOTIC_RATE]
     share = 1 - len(fast) / len(rates)
     # Laplace's estimate keeps the error from vanishing when every orbit is of one kind.
@@ -143,6 +147,8 @@ def chaos(
     sticky = float(np.mean((rates > LEAST_CHAOTIC_RATE) & (early < LEAST_EARLY_GROWTH)))
     chaotic = share <= MOST_REGULAR_SHARE and share + sticky <= MOST_SLOW_SHARE
     regular = () if chaotic else (_not_chaotic(share + sticky, unit),)
+    if isinstance(unit, SoftDot):
+        regular += soft.rough_potential(unit)
     return Chaos(
         lyapunov=float(fast.mean()) if len(fast) > 1 else 0.0,
         lyapunov_error=float(fast.std(ddof=1) / math.sqrt(len(fast))) if len(fast) > 1 else 0.0,
@@ -156,11 +162,41 @@ def chaos(
     )
 
 
+def chaotic_sea(unit: SoftDot, seed: int, executor: Executor | None) -> tuple[Complexes, float]:
+    """States [point or heading, orbit] spread evenly over the chaotic orbits, and their share."""
+    found = _survey(unit, seed, executor)
+    is_chaotic = found[0].real > LEAST_CHAOTIC_RATE
+    return found[2:, is_chaotic], float(is_chaotic.mean())
+
+
+def _survey(unit: Shape, seed: int, executor: Executor | None) -> np.ndarray:
+    task = _twin_rates if isinstance(unit, SoftDot) else _growth_rates
+    tasks = [(unit, seed, blocks) for blocks in block_ranges(0, BLOCKS)]
+    return np.hstack(run_tasks(task, tasks, label="Chaos", executor=executor))
+
+
+@lru_cache(maxsize=2 * BLOCKS)  # κ asks for them again, and they take seconds
+def _twin_rates(unit: SoftDot, seed: int, blocks: Blocks) -> Complexes:
+    """The rows of `_growth_rates`, and the point and the heading at which each orbit ends."""
+    found = []
+    for rng in generators(seed, Stream.CHAOS, blocks):
+        (early, late), ends = soft.twin_growth(unit, rng, (WARM_UP, DURATION))
+        found.append(np.vstack([late / DURATION, early, ends]))
+    return np.hstack(found)
+
+
 def _curved_pieces(shape: Shape) -> int:
     return sum(not isinstance(piece, Segment) for loop in shape.loops for piece in loop)
 
 
 def _not_chaotic(share: float, unit: Shape) -> Caveat:
+    if isinstance(unit, SoftDot):
+        return Caveat(
+            "not-chaotic",
+            f"{share:.0%} of this dot's orbits are regular or long seem so. Δ3 cannot calibrate it, "
+            "κ is that of the chaotic orbits alone, and the universal curve is only a guide. A gate "
+            "that bulges into the dot breaks regular orbits up.",
+        )
     sides = max(sum(isinstance(piece, Segment) for piece in loop) for loop in unit.loops)
     staircase = (
         f". Orbits meet {sides} straight sides of one wall; if these stand for a curve, draw it "

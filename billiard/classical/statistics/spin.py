@@ -20,12 +20,14 @@ from typing import NamedTuple
 import numpy as np
 
 from billiard.classical.disorder import Disorder
+from billiard.classical.tracing import soft
 from billiard.classical.tracing.flights import records, uniform_starts
 from billiard.classical.tracing.scattering import scatterer_of
 from billiard.classical.tracing.smoothing import unit_shape
 from billiard.classical.tracing.streams import Stream, generators
 from billiard.classical.tracing.table import X, Y, table_of
 from billiard.shapes.shape import Shape
+from billiard.shapes.soft import SoftDot
 from rmt.common.result import Complexes, Floats
 
 # In √area: the window over which variances grow, beyond the settling time of most shapes, and the
@@ -57,7 +59,13 @@ class SpinFluxes(NamedTuple):
 
 def sampled_orbits(shape: Shape, disorder: Disorder | None, seed: int) -> Complexes:
     """The ends of their flights at unit area, as [flight, orbit]."""
-    table, rng = table_of(unit_shape(shape, True)), next(generators(seed, Stream.SPIN, (0, 1)))
+    unit, rng = unit_shape(shape, True), next(generators(seed, Stream.SPIN, (0, 1)))
+    if isinstance(unit, SoftDot):  # short chords stand for the curved path
+        found = soft.block_of_samples(
+            unit, disorder, None, rng, DURATION / MOST_FLIGHTS, MOST_FLIGHTS
+        )
+        return (found[X] + 1j * found[Y]).T
+    table = table_of(unit)
     flown = records(table, uniform_starts(table, rng), DURATION, scatterer_of(disorder, rng))
     points = np.concatenate([record[1:, X] + 1j * record[1:, Y] for record in flown])
     return points[:: math.ceil(len(points) / MOST_FLIGHTS)]

@@ -11,6 +11,7 @@ import shapely
 from billiard.classical.tracing.smoothing import smoothed_loops
 from billiard.shapes.pieces import as_points, flatten
 from billiard.shapes.shape import Shape
+from billiard.shapes.soft import SoftDot
 from rmt.common.result import Caveat, Complexes
 
 SMOOTHED_WALL = "smoothed-wall"
@@ -20,6 +21,8 @@ ACCURACY = 1e-6
 
 def smoothed_wall(shape: Shape, smooth: bool = True) -> tuple[Caveat, ...]:
     """A warning if orbits in this shape meet a smoothed wall in place of the drawn one."""
+    if isinstance(shape, SoftDot):
+        return smoothed_wall(shape.drawn or shape.walls, smooth and shape.has_hard_walls)
     moved = wall_displacement(shape) if smooth else 0.0
     if moved <= ACCURACY:
         return ()

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from billiard.classical.tracing import soft
 from billiard.classical.tracing.collision import advance_singly
 from billiard.classical.tracing.table import (
     CAP_DEPTH,
@@ -24,6 +25,7 @@ from billiard.classical.tracing.table import (
 from billiard.figures import orbits as figures
 from billiard.shapes.pieces import Piece, Point, as_points, checked_point
 from billiard.shapes.shape import Shape, checked_shape
+from billiard.shapes.soft import SoftDot
 from rmt.common.checks import InputError, integer, number
 from rmt.common.result import Caveat, Complexes, Floats, Result
 
@@ -31,7 +33,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # Their record takes 640 MB.
-MOST_BOUNCES = 10**7
+MOST_BOUNCES, MOST_SOFT_BOUNCES = 10**7, 10**4
 # A start this near a wall, in units of √area, is on it; `Shape.wall_at` is good to 3e-8.
 ON_WALL = 1e-7
 # In units of √area. A circle much smaller would be lost in the walls' overlap.
@@ -41,7 +43,8 @@ LEAST_RADIUS = 1e-6
 class Trajectory(Result):
     """One classical orbit at unit speed, as `trajectory` returns it.
 
-    Row 0 of each array describes the start, and each later row one collision with a wall.
+    Row 0 of each array describes the start, and each later row one collision with a wall. In a
+    `SoftDot` the rows lie at even times instead, and the root mean square speed is 1.
 
     Attributes
     ----------
@@ -63,6 +66,9 @@ class Trajectory(Result):
         anticlockwise. None for straight flights.
     warnings : tuple of Caveat
         Reasons to doubt the result; empty if there are none.
+    energy_errors : ndarray or None
+        In a `SoftDot`, how far the energy at each point is from the Fermi energy, as a share of the
+        greatest kinetic energy in the dot.
     """
 
     shape: Shape
@@ -72,10 +78,13 @@ class Trajectory(Result):
     swept: Floats
     cyclotron_radius: float | None
     warnings: tuple[Caveat, ...] = ()
+    energy_errors: Floats | None = None
 
     @property
     def bounces(self) -> int:
-        """The number of collisions with the walls."""
+        """The number of collisions with the walls; in a `SoftDot`, that of a billiard like it."""
+        if self.energy_errors is not None:
+            return round(self.times[-1] * self.shape.perimeter / (math.pi * self.shape.area))
         return len(self.times) - 1
 
     def summary(self) -> list[tuple[str, str]]:
@@ -91,7 +100,7 @@ class Trajectory(Result):
     def _path(self) -> Complexes:
         """The collisions, with points along the cyclotron arcs between them."""
         z, v = (xy[:, 0] + 1j * xy[:, 1] for xy in (self.points, self.velocities))
-        if self.cyclotron_radius is None:
+        if self.cyclotron_radius is None or self.energy_errors is not None:
             return z
         radius = self.cyclotron_radius
         turns = np.diff(self.times) / radius if self.bounces else np.array([2 * math.pi])
@@ -122,7 +131,8 @@ def trajectory(
     direction : float
         The initial direction, in radians anticlockwise from the x axis.
     bounces : int
-        The number of collisions to follow, at most 10⁷.
+        The number of collisions to follow, at most 10⁷. In a `SoftDot` the orbit is followed for as
+        long as so many would take in a billiard of its outline, and at most 10⁴ of them.
     cyclotron_radius : float, optional
         The radius of the flights in a magnetic field, in the shape's unit; a positive radius turns
         anticlockwise. None or infinity gives straight flights. A circle that meets no wall has no
@@ -145,6 +155,9 @@ def trajectory(
     scale, centre = math.sqrt(checked_shape(shape).area), complex(*shape.centroid)
     unit, turn_rate = shape.normalized(), unit_turn_rate(cyclotron_radius, scale)
     heading = cmath.exp(1j * number("direction", direction))
+    if isinstance(shape, SoftDot):
+        count = integer("bounces", bounces, 0, MOST_SOFT_BOUNCES)
+        return _soft_trajectory(shape, start, heading, count, turn_rate)
     record = np.zeros((integer("bounces", bounces, 0, MOST_BOUNCES) + 1, FIELDS, 1))
     p = _default_start(unit) if start is None else _checked_start(shape, unit, start)
     record[0, : VY + 1, 0] = p.real, p.imag, heading.real, heading.imag
@@ -162,6 +175,28 @@ def trajectory(
         swept=np.append(0, np.cumsum(areas)),
         cyclotron_radius=scale / turn_rate if turn_rate else None,
         warnings=(warning,) if free else (),
+    )
+
+
+def _soft_trajectory(
+    dot: SoftDot, start: Point | None, heading: complex, bounces: int, turn_rate: float
+) -> Trajectory:
+    scale, centre, unit = math.sqrt(dot.area), complex(*dot.centroid), dot.normalized()
+    p = _default_start(Shape(unit.loops))
+    if start is not None:
+        p = (complex(*checked_point("start", start)) - centre) / scale
+        if not unit.contains(p.real, p.imag):
+            raise InputError(f"the start {start} lies outside the Fermi contour; move it inside")
+    duration = bounces * math.pi / unit.perimeter
+    z, v, times, swept, errors = soft.single_orbit(unit, p, heading, duration, turn_rate)
+    return Trajectory(
+        shape=dot,
+        points=as_points(centre + scale * z),
+        velocities=as_points(v),
+        times=scale * times,
+        swept=scale**2 * swept + scale * (centre.conjugate() * (z - z[0])).imag,
+        cyclotron_radius=scale / turn_rate if turn_rate else None,
+        energy_errors=errors,
     )
 
 

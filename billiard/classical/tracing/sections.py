@@ -6,7 +6,9 @@ import math
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.spatial import KDTree
 
+from billiard.classical.tracing import soft
 from billiard.classical.tracing.collision import advance_singly, fill_distances
 from billiard.classical.tracing.displacement import smoothed_wall
 from billiard.classical.tracing.flights import uniform_starts
@@ -15,18 +17,25 @@ from billiard.classical.tracing.smoothing import unit_shape, wall_fractions
 from billiard.classical.tracing.streams import Stream, generators
 from billiard.classical.tracing.table import FIELDS, LANES, VX, VY, X, Y, table_of
 from billiard.figures import orbits as figures
+from billiard.shapes.pieces import as_points, even_samples, length_of
 from billiard.shapes.shape import Shape, checked_shape
+from billiard.shapes.soft import SoftDot
 from rmt.common.checks import DEFAULT_SEED, InputError, integer
 from rmt.common.result import Caveat, Floats, Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+# The Fermi contour of a soft dot is sampled at this many points.
+_CONTOUR_POINTS = 1000
+
 
 class PoincareSection(Result):
     """Collisions with the wall in Birkhoff's coordinates, as `poincare_section` returns them.
 
-    A cyclotron orbit that meets no wall has a row of NaN in both arrays.
+    A cyclotron orbit that meets no wall has a row of NaN in both arrays. In a `SoftDot` an orbit
+    counts as colliding whenever it comes nearest to the Fermi contour, and `sine` is its velocity
+    along that contour over the greatest speed in the dot.
 
     Attributes
     ----------
@@ -114,8 +123,15 @@ def poincare_section(
             f"{orbits} orbits of {bounces} bounces exceed the limit of {MOST_BOUNCES:.0e} points; "
             "ask for fewer"
         )
-    turn_rate, table = unit_turn_rate(cyclotron_radius, math.sqrt(shape.area)), table_of(unit)
+    turn_rate = unit_turn_rate(cyclotron_radius, math.sqrt(shape.area))
     streams = generators(seed, Stream.SECTION, (0, math.ceil(orbits / LANES)))
+    radius = math.sqrt(shape.area) / turn_rate if turn_rate else None
+    if isinstance(unit, SoftDot):
+        found = np.hstack([_nearest_approaches(unit, rng, bounces, turn_rate) for rng in streams])
+        return PoincareSection(
+            position=found[0, :orbits], sine=found[1, :orbits], cyclotron_radius=radius
+        )
+    table = table_of(unit)
     record, distances = np.zeros((bounces + 1, FIELDS, orbits)), np.empty((bounces, orbits))
     record[0] = np.hstack([uniform_starts(table, rng) for rng in streams])[:, :orbits]
     advance_singly(table, record, turn_rate)
@@ -130,6 +146,30 @@ def poincare_section(
     return PoincareSection(
         position=position.T.copy(),
         sine=np.where(np.isnan(position), np.nan, sine).T.copy(),
-        cyclotron_radius=math.sqrt(shape.area) / turn_rate if turn_rate else None,
+        cyclotron_radius=radius,
         warnings=smoothed_wall(shape, smooth),
     )
+
+
+def _nearest_approaches(
+    unit: SoftDot, rng: np.random.Generator, count: int, turn_rate: float
+) -> Floats:
+    """[position or sine, lane, n], where the velocity turns from towards the contour to away."""
+    rings, flow = unit.polylines(1e-4), soft.flow_of(unit, soft.LONGEST_STEP, turn_rate)
+    counts = [math.ceil(_CONTOUR_POINTS * length_of(ring) / length_of(rings[0])) for ring in rings]
+    contour, tangents = even_samples(rings, counts)
+    tree, state = KDTree(as_points(contour)), soft.new_state(flow, soft.uniform_starts(unit, rng))
+    found: list[list[Floats]] = [[] for _ in range(LANES)]
+    # An orbit that circles far from the contour may have no such points.
+    for _ in range(count // 2 + 2):
+        if min(sum(part.shape[1] for part in lane) for lane in found) >= count:
+            break
+        path = soft.samples(flow, state, 2 * flow.step, round(5 / flow.step))
+        feet = tree.query(np.dstack([path[X], path[Y]]))[1]
+        local = (path[VX] + 1j * path[VY]) / tangents[feet] / math.sqrt(2 * soft.depth_of(unit))
+        for lane, own, along in zip(found, feet, local, strict=True):
+            near = np.abs(contour[own[1:]] - contour[own[:-1]]) < 20 * flow.step
+            turns = np.flatnonzero((along.imag[:-1] < 0) & (along.imag[1:] >= 0) & near)
+            lane.append(np.array([(own[turns] + 0.5) / counts[0], along.real[turns]]))
+    padding = np.full((2, count), np.nan)
+    return np.stack([np.hstack([*lane, padding])[:, :count] for lane in found], axis=1)

@@ -7,6 +7,7 @@ effect, so runs of short sides that turn gently are replaced by an arc or a smoo
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 from itertools import groupby, pairwise
 
@@ -27,6 +28,7 @@ from billiard.shapes.pieces import (
 )
 from billiard.shapes.rounding import grid_pitch
 from billiard.shapes.shape import Shape
+from billiard.shapes.soft import SoftDot
 from rmt.common.checks import InputError
 from rmt.common.result import Complexes, Floats, Ints
 
@@ -52,6 +54,9 @@ MOST_FITTED_POINTS = 1000
 def unit_shape(shape: Shape, smooth: bool) -> Shape:
     """The shape at unit area about (0, 0), with curved walls restored if `smooth`."""
     unit = shape.normalized()
+    if isinstance(unit, SoftDot):
+        is_curved = smooth and unit.has_hard_walls
+        return replace(unit, walls=Shape(smoothed_loops(unit.walls))) if is_curved else unit
     loops = smoothed_loops(unit) if smooth else unit.loops
     return unit if loops == unit.loops else Shape(loops, shape.name).normalized()
 
@@ -71,10 +76,7 @@ def smoothed_loops(unit: Shape) -> tuple[Loop, ...]:
 def wall_fractions(shape: Shape, unit: Shape, positions: ArrayLike) -> Floats:
     """Positions on the outer wall of `shape`, as positions on that of its `unit_shape`."""
     points = shape.wall_at(positions)[0] - complex(*shape.centroid)
-    points /= math.sqrt(shape.area)
-    wall = _line(unit.polylines()[0])
-    places = shapely.points(points.real, points.imag)
-    return np.asarray(shapely.line_locate_point(wall, places, normalized=True))
+    return unit.fractions_at(points / math.sqrt(shape.area))
 
 
 def _line(z: Complexes) -> shapely.LineString:

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import j0, j1, jv
+from scipy.special import i0, i1, j0, j1, jv
 
 from rmt.common.result import Floats
 
@@ -49,6 +49,18 @@ class Stencil:
         """The derivative of `to_lattice`."""
         x, w = self._step(eigenvalue), self.diagonal_weight
         return 2 * ((1 - 2 * w) * j1(x) + w * math.sqrt(2) * j1(math.sqrt(2) * x)) / x
+
+    def continued(self, eigenvalue: Floats) -> tuple[Floats, Floats]:
+        """`to_lattice` and its slope, also for the negative eigenvalues of waves in a barrier.
+
+        Deep in the barrier, where no wave is left, the first goes on as a straight line.
+        """
+        x, w, root = self._step(eigenvalue), self.diagonal_weight, math.sqrt(2)
+        value = 4 * ((1 - 2 * w) * (1 - i0(x)) + w * (1 - i0(root * x))) / self.spacing**2
+        slope = 2 * ((1 - 2 * w) * i1(x) + w * root * i1(root * x)) / x
+        value += slope * (eigenvalue + (x / self.spacing) ** 2)
+        values = np.where(eigenvalue < 0, value, self.to_lattice(eigenvalue))
+        return values, np.where(eigenvalue < 0, slope, self.slope(eigenvalue))
 
     def to_continuum(self, values: Floats, field: float = 0.0) -> Floats:
         """The eigenvalues of (−i∇ − a)² that belong to these of K, where curl a = `field`.

@@ -50,11 +50,12 @@ class WallCorrection:
     curvature_error: Floats
 
     def matrix(
-        self, values: Floats, vectors: np.ndarray, field: Field
+        self, values: Floats, vectors: np.ndarray, field: Field, potential: Floats | float = 0.0
     ) -> tuple[np.ndarray, Floats]:
         """The matrix to add to diag(`values`), whose eigenvectors are the rows of `vectors`.
 
-        Also a bound on the error of each corrected eigenvalue.
+        Also a bound on the error of each corrected eigenvalue. Any `potential` is that at the first
+        of each row of `points`, and lowers k² there.
         """
         # The Peierls phase from each neighbour to the centre makes the fit gauge invariant.
         peierls = (
@@ -72,9 +73,10 @@ class WallCorrection:
             (self.curvature_weight, g),
             (self.derivative_weight, slope_derivative),
             (self.energy_weight, scaled),
+            *([(-self.energy_weight * potential, g)] if np.any(potential) else []),
         )
         bend, *cuts = ((rows.conj().T * weight) @ rows for weight, rows in terms)
-        links = cuts[0] + cuts[1]
+        links = sum(cuts[1:], cuts[0])
         error_bound = (
             CORRECTION_ERROR * np.abs(links.diagonal()) + self.curvature_error @ np.abs(g) ** 2
         )

@@ -18,6 +18,7 @@ from billiard.quantum.differences.parity import (
 from billiard.quantum.differences.problem import MEAN_SPACING, LatticeProblem, weyl_eigenvalue
 from billiard.quantum.differences.wall import wall_correction
 from billiard.shapes.shape import Shape
+from billiard.shapes.soft import SoftDot
 from rmt.common.result import Floats
 
 # Anisotropy costs level n an error ∝ n² (n − n₀); this n₀/n_last evens it out over 1..n_last.
@@ -57,6 +58,9 @@ class Grid(LatticeProblem):
         super().__init__(shape, spacing, weyl_eigenvalue(shape, isotropic) ** 0.5, parity=parity)
         self._sector = class_basis(self.lattice, parity) if self.classes > 1 else None
         self._wall = wall_correction(self.lattice, self.stencil.weights, self.polylines)
+        self._at_wall = (
+            shape.potential(self._wall.points[:, 0]) if isinstance(shape, SoftDot) else 0.0
+        )
         self.order = CORNER_ORDER if self.corners.any else SMOOTH_ORDER
 
     def matrix(self, field: Field) -> sparse.csc_array:
@@ -73,7 +77,9 @@ class Grid(LatticeProblem):
 
     def modes_of(self, pairs: Eigenpairs, field: Field) -> Modes:
         """Eigenpairs on the whole lattice, with their correction and its error."""
-        correction, error_bound = self._wall.matrix(pairs.values, pairs.vectors, field)
+        correction, error_bound = self._wall.matrix(
+            pairs.values, pairs.vectors, field, self._at_wall
+        )
         error_bound += self.corners.error_bound(pairs.vectors, field)
         error_bound += STAIRCASE_ERROR * MEAN_SPACING * self.lattice.spacing**2 * pairs.values
         return Modes(field, pairs, correction, error_bound)

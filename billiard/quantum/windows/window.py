@@ -131,6 +131,8 @@ def _on_a_box(grid: Grid, waves: list[np.ndarray]) -> dict[str, np.ndarray]:
     shape = (len(waves), len(waves[0]), j.max() + 2, i.max() + 2)
     box = np.zeros(shape, dtype=np.result_type(float, *waves))
     for sheet, rows in zip(box, waves, strict=True):
+        rows = rows / np.sqrt(grid.masses)
+        rows /= np.linalg.norm(rows, axis=1, keepdims=True)
         peaks = rows[np.arange(len(rows)), np.abs(rows).argmax(axis=1)]
         sheet[:, j, i] = rows * (np.abs(peaks) / peaks / lattice.spacing)[:, None]
     x = lattice.spacing * (np.arange(shape[3]) + corner[0] + lattice.offset.real)

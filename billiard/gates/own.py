@@ -1,0 +1,211 @@
+"""The soft-walled dot that a potential of the user's own makes inside a shape."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from billiard.classical.contacts.orbits import checked_widths
+from billiard.gates import enclosure
+from billiard.gates.layout import GateLayout
+from billiard.gates.saddles import Cut, chord_of, cut_between, lowest_subbands, narrowest_cut
+from billiard.shapes.landscape import Landscape, bounds_of, grid_over
+from billiard.shapes.outline import coordinates
+from billiard.shapes.pieces import as_point, as_points, length_of
+from billiard.shapes.shape import Shape, checked_shape
+from billiard.shapes.soft import SoftDot
+from rmt.common.checks import InputError, number, numbers, pair
+from rmt.common.result import Complexes, Floats
+
+# The potential is sampled with this many steps across the dot, and to a wavelength, or more. The
+# grid is halved, at most twice, until the spline errs by less than this share of the Fermi energy.
+STEPS_ACROSS, STEPS_PER_WAVELENGTH, HALVINGS, SAMPLING_ERROR = 60, 6, 2, 1e-3
+# A wall is as good as hard at this many kinetic energies above the Fermi energy. Beyond that the
+# potential levels off, at twice as much.
+HIGHEST_WALL = 15.0
+MOST_NODES = 4e6
+# A second pool of electrons with a smaller share of the area is left out.
+LARGEST_PUDDLE = 0.05
+
+
+def soft_dot(
+    shape: Shape,
+    potential: Callable[[Floats, Floats], ArrayLike],
+    fermi_energy: float,
+    *,
+    positions: ArrayLike | None = None,
+    widths: ArrayLike | None = None,
+) -> SoftDot:
+    """Make a soft-walled dot from a potential of your own, inside the hard walls of a shape.
+
+    Parameters
+    ----------
+    shape : Shape
+        The hard walls, in any unit of length.
+    potential : callable
+        V as a function of the arrays x and y. It is a squared wavenumber, 2m/ħ² times an energy, in
+        the shape's unit to the power −2.
+    fermi_energy : float
+        In the unit of V, and from the same zero.
+    positions : (float, float), optional
+        The centres of two leads, as fractions of the outer wall; see `Shape.wall_at`. Each contact
+        is then the narrowest place on the way to its lead. Without them the dot is closed.
+    widths : float or (float, float), optional
+        The widths of those leads along the wall, in the shape's unit.
+
+    Returns
+    -------
+    SoftDot
+        The region in which V lies below the Fermi energy, with the potential.
+
+    Raises
+    ------
+    InputError
+        If the dot is empty or split in two, or a contact is pinched off.
+
+    Examples
+    --------
+    The harmonic well V = 100 r² has its Fermi contour at r = 1 for the energy 100, and then holds
+    12.5 levels.
+
+    >>> import billiard
+    >>> dot = billiard.soft_dot(billiard.disk(radius=2), lambda x, y: 100 * (x**2 + y**2), 100)
+    >>> print(f"{dot.area:.2f} {dot.levels:.1f}")
+    3.14 12.5
+    """
+    energy = number("fermi_energy", fermi_energy)
+    if (positions is None) != (widths is None):
+        raise InputError("give both the positions and the widths of the leads, or neither")
+    room = enclosure.region_inside(checked_shape(shape))
+    landscape = _sampled(shape, potential, energy)
+    gas = landscape.below(energy, room.buffer(landscape.spacing).bounds).intersection(room)
+    pool, *puddles = enclosure.pieces_between(gas, [])
+    if puddles and puddles[0].area > LARGEST_PUDDLE * pool.area and positions is None:
+        raise _split(pool, puddles[0])
+    walls, cuts = shape, []
+    if positions is not None and widths is not None:
+        mouths = lead_mouths(shape, pair("positions", positions, 0, 1), checked_widths(widths))
+        cuts = _contacts(landscape, energy, room, pool, mouths)
+        if inner := [
+            cut.ends for cut, mouth in zip(cuts, mouths, strict=True) if cut.start != mouth[0]
+        ]:
+            pool = enclosure.pieces_between(pool, inner)[0]
+            parts = enclosure.pieces_between(room, inner)
+            walls = enclosure.shape_of(
+                max(parts, key=lambda p: p.intersection(pool).area), shape.name
+            )
+    is_full = walls is shape and room.area - pool.area < 1e-9 * room.area
+    return SoftDot(
+        (shape if is_full else enclosure.shape_of(pool, shape.name)).loops,
+        shape.name,
+        potential=landscape,
+        fermi_energy=energy,
+        walls=Shape(walls.loops, shape.name),
+        openings=tuple((as_point(cut.start), as_point(cut.end)) for cut in cuts),
+        subbands=tuple(lowest_subbands(cut, energy) for cut in cuts),
+        drawn=shape,
+    )
+
+
+def lead_mouths(shape: Shape, positions: Floats, widths: Floats) -> Complexes:
+    """The ends [lead, end] of the leads on the outer wall."""
+    halves = widths / length_of(shape.polylines(1e-5)[0]) / 2
+    if halves.sum() >= 0.5 or halves.min() <= 0:
+        raise InputError("the leads' widths must be positive, and together shorter than the wall")
+    return shape.wall_at((positions[:, None] + np.outer(halves, [-1, 1])) % 1)[0]
+
+
+def _sampled(shape: Shape, potential: Any, energy: float) -> Landscape:
+    if not callable(potential):
+        raise InputError("potential must be a function V(x, y)")
+
+    def given(z: Complexes) -> Floats:
+        values = numbers("the potential", potential(z.real, z.imag))
+        if values.shape not in ((), z.shape):
+            raise InputError(f"potential must give one value a point, not shape {values.shape}")
+        return np.broadcast_to(values, z.shape)
+
+    bounds = bounds_of(shape.polylines(1e-4)[0])
+    probes = grid_over(bounds, math.sqrt(shape.area) / 141.4).ravel()
+    probes = probes[shape.contains(probes.real, probes.imag)]
+    values = given(probes)
+    if (depth := energy - values.min()) <= 0:
+        raise InputError(
+            "the potential lies above the Fermi energy everywhere in the shape; check its "
+            "unit, and measure it from the bottom of the band in the dot"
+        )
+    top, wet = HIGHEST_WALL * depth, values < energy
+
+    def capped(z: Complexes) -> Floats:
+        excess = np.maximum((values := given(z)) - energy - top, 0)
+        return np.minimum(values, energy + top) + top * np.tanh(excess / top)
+
+    across = math.sqrt(shape.area * wet.mean()) / STEPS_ACROSS
+    spacing = min(across, 2 * math.pi / math.sqrt(depth) / STEPS_PER_WAVELENGTH)
+    if (bounds[2] - bounds[0]) * (bounds[3] - bounds[1]) > MOST_NODES * spacing**2:
+        raise InputError(
+            "the shape is too many wavelengths across, or the dot too small a part of it, to "
+            "resolve the potential; check the potential's unit, or draw the shape nearer the dot"
+        )
+    for _ in range(HALVINGS + 1):
+        landscape, spacing = Landscape.sampled(capped, bounds, spacing), spacing / 2
+        error = np.abs(landscape(probes[wet]) - values[wet]).max()
+        if error <= SAMPLING_ERROR * depth or 4 * landscape.weights.size > MOST_NODES:
+            break
+    return landscape
+
+
+def _contacts(
+    potential: Landscape, energy: float, room: Any, pool: Any, mouths: Complexes
+) -> list[Cut]:
+    """For each lead its mouth, or a cut further inside if that passes fewer channels."""
+    cuts = [cut_between(potential, energy, *mouth) for mouth in mouths]
+    reach = [shapely.LineString(as_points(mouth)) for mouth in mouths]
+    for n, (cut, line) in enumerate(zip(cuts, reach, strict=True), 1):
+        if cut.filling(energy) < 1 or not pool.dwithin(line, potential.spacing):
+            raise _pinched(n)
+    # A thin fence round the electrons, with a gap at each lead, has the contacts as its necks.
+    thickness = math.sqrt(pool.area) / 20
+    gaps = [line.buffer(line.length / 2 + 2 * thickness, cap_style="flat") for line in reach]
+    fence = (
+        pool.buffer(thickness).difference(pool).difference(shapely.union_all(gaps).difference(room))
+    )
+    centre = shapely.maximum_inscribed_circle(pool).coords[0]
+    for neck in GateLayout.around(fence, centre).necks[:2]:
+        ends = np.array(neck) @ np.array([1, 1j])
+        longer = ends.mean() + (ends - ends.mean()) * (1 + 4 * thickness / abs(ends[1] - ends[0]))
+        inner = narrowest_cut(potential, energy, longer, room)
+        chord = chord_of(room, inner.middle, 2 * room.length * np.sign(inner.end - inner.start))
+        beyond = enclosure.pieces_between(room, [] if chord is None else [chord])[1:]
+        for n, line in enumerate(reach):
+            is_cut_off = any(part.dwithin(line.centroid, potential.spacing) for part in beyond)
+            if (
+                chord is not None
+                and is_cut_off
+                and inner.filling(energy) < cuts[n].filling(energy) - 0.1
+            ):
+                cuts[n] = Cut(chord[0], chord[1], inner.subbands)
+    for n, cut in enumerate(cuts, 1):
+        if cut.filling(energy) < 1:
+            raise _pinched(n)
+    return cuts
+
+
+def _pinched(contact: int) -> InputError:
+    return InputError(
+        f"the potential pinches off contact {contact}, so that no channel joins the dot to its "
+        "lead; lower the potential there, or move or widen the lead"
+    )
+
+
+def _split(first: Any, second: Any) -> InputError:
+    places = (coordinates(pool.representative_point().coords[0]) for pool in (first, second))
+    return InputError(
+        f"the potential splits the dot in two, with parts at {' and '.join(places)}; lower the "
+        "barrier between them, or draw the shape round one part"
+    )
