@@ -47,25 +47,25 @@ def _next_wall(lines: np.ndarray, circles: np.ndarray, p: complex, v: complex) -
 
 @numba.njit(fastmath=True)
 def _swept(
-    lines: np.ndarray, circles: np.ndarray, starts: np.ndarray, path: float, mirror: float
+    lines: np.ndarray, circles: np.ndarray, starts: np.ndarray, path: float, mirror: float, rng: np.random.Generator
 ) -> np.ndarray:
     """∫ ℓ dτ [orbit, time] at the `TIMES`."""
     found = np.zeros((len(starts), 2))
     for n, p in enumerate(starts):
-        v, time, swept = np.exp(2j * np.pi * np.random.random()), 0.0, 0.0
+        v, time, swept = np.exp(2j * np.pi * rng.random()), 0.0, 0.0
         while time < TIMES[1]:
-            (length, normal), free = _next_wall(lines, circles, p, v), np.random.exponential(path)
+            (length, normal), free = _next_wall(lines, circles, p, v), rng.exponential(path)
             flown, momentum = min(length, free), (p.conjugate() * v).imag
             for j in range(2):
                 if time < TIMES[j] <= time + flown:
                     found[n, j] = swept + momentum * (TIMES[j] - time)
             p, time, swept = p + flown * v, time + flown, swept + momentum * flown
             if free < length:
-                v = np.exp(2j * np.pi * np.random.random())
-            elif np.random.random() < mirror:
+                v = np.exp(2j * np.pi * rng.random())
+            elif rng.random() < mirror:
                 v -= 2 * (v.conjugate() * normal).real * normal
             else:
-                v = -normal * np.exp(1j * np.arcsin(np.random.uniform(-1, 1)))
+                v = -normal * np.exp(1j * np.arcsin(rng.uniform(-1, 1)))
             v /= abs(v)
     return found
 
@@ -80,9 +80,10 @@ def plain_kappa(shape: billiard.Shape, path: float | None = None, mirror: float 
         (complex(*arc.centre), arc.path(0.5), math.cos(arc.angle / 2), np.sign(arc.angle))
         for arc in arcs
     ]
-    x, y = np.random.default_rng(0).uniform(-1.5, 1.5, (2, 9 * ORBITS))
+    rng = np.random.default_rng(0)
+    x, y = rng.uniform(-1.5, 1.5, (2, 9 * ORBITS))
     walls = np.array(lines, complex).reshape(-1, 2), np.array(circles, complex).reshape(-1, 4)
-    swept = _swept(*walls, (x + 1j * y)[unit.contains(x, y)], path or 1e12, float(mirror))
+    swept = _swept(*walls, (x + 1j * y)[unit.contains(x, y)], path or 1e12, float(mirror), rng)
     slopes = np.diff(swept**2).ravel() / (2 * np.ptp(TIMES))
     return f"{slopes.mean():.5g} ± {slopes.std() / math.sqrt(len(slopes)):.1g}"
 

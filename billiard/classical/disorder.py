@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 from scipy.special import i0e, i1e
 
 from billiard.shapes.shape import Shape
+from billiard.shapes.soft import SoftDot
 from rmt.common.checks import InputError, number, positive
 from rmt.common.result import Result
 
@@ -144,6 +145,16 @@ def checked_disorder(disorder: Any) -> Disorder | None:
     if not isinstance(disorder, Disorder):
         raise InputError(f"disorder must be a billiard.Disorder, not {disorder!r:.60}")
     return None if disorder.mean_free_path is None and disorder.specularity == 1 else disorder
+
+
+def disorder_within(disorder: Disorder, dot: SoftDot) -> Disorder:
+    """A wafer's disorder, as the slower electrons in a gated dot feel it.
+
+    In Born's approximation the transport length grows as k for short-ranged impurities, and as k⁴
+    for a smooth potential.
+    """
+    density = 1 - dot.mean_potential / dot.fermi_energy
+    return disorder.scaled(density ** (2 if disorder.concentration else 0.5))
 
 
 def unit_disorder(disorder: Any, area: float) -> Disorder | None:

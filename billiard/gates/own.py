@@ -87,18 +87,16 @@ def soft_dot(
     pool, *puddles = enclosure.pieces_between(gas, [])
     if puddles and puddles[0].area > LARGEST_PUDDLE * pool.area and positions is None:
         raise _split(pool, puddles[0])
-    walls, cuts = shape, []
+    walls, cuts, leads = shape, [], None
     if positions is not None and widths is not None:
-        mouths = lead_mouths(shape, pair("positions", positions, 0, 1), checked_widths(widths))
+        places, sizes = pair("positions", positions, 0, 1), checked_widths(widths)
+        leads = (places[0].item(), places[1].item()), (sizes[0].item(), sizes[1].item())
+        mouths = lead_mouths(shape, places, sizes)
         cuts = _contacts(landscape, energy, room, pool, mouths)
-        if inner := [
-            cut.ends for cut, mouth in zip(cuts, mouths, strict=True) if cut.start != mouth[0]
-        ]:
-            pool = enclosure.pieces_between(pool, inner)[0]
-            parts = enclosure.pieces_between(room, inner)
-            walls = enclosure.shape_of(
-                max(parts, key=lambda p: p.intersection(pool).area), shape.name
-            )
+        if inner := [c.ends for c, m in zip(cuts, mouths, strict=True) if c.start != m[0]]:
+            room = _between(enclosure.pieces_between(room, inner), cuts)
+            pool = enclosure.pieces_between(pool.intersection(room), [])[0]
+            walls = enclosure.shape_of(room, shape.name)
     is_full = walls is shape and room.area - pool.area < 1e-9 * room.area
     return SoftDot(
         (shape if is_full else enclosure.shape_of(pool, shape.name)).loops,
@@ -109,6 +107,7 @@ def soft_dot(
         openings=tuple((as_point(cut.start), as_point(cut.end)) for cut in cuts),
         subbands=tuple(lowest_subbands(cut, energy) for cut in cuts),
         drawn=shape,
+        leads=leads,
     )
 
 
@@ -175,7 +174,9 @@ def _contacts(
     fence = (
         pool.buffer(thickness).difference(pool).difference(shapely.union_all(gaps).difference(room))
     )
-    centre = shapely.maximum_inscribed_circle(pool).coords[0]
+    centre = pool.centroid.coords[0]
+    if not pool.contains(pool.centroid):
+        centre = shapely.maximum_inscribed_circle(pool).coords[0]
     for neck in GateLayout.around(fence, centre).necks[:2]:
         ends = np.array(neck) @ np.array([1, 1j])
         longer = ends.mean() + (ends - ends.mean()) * (1 + 4 * thickness / abs(ends[1] - ends[0]))
@@ -194,6 +195,12 @@ def _contacts(
         if cut.filling(energy) < 1:
             raise _pinched(n)
     return cuts
+
+
+def _between(parts: list[Any], cuts: list[Cut]) -> Any:
+    """The part that lies nearest to both cuts."""
+    middles = shapely.points([as_point(cut.middle) for cut in cuts])
+    return min(parts, key=lambda part: shapely.distance(part, middles).sum())
 
 
 def _pinched(contact: int) -> InputError:

@@ -60,6 +60,8 @@ class SoftDot(Shape):
         The gates, with the voltages that were found, and the wafer that make the potential.
     drawn : Shape or None
         The shape in which a potential of your own was given.
+    leads : tuple or None
+        The positions of the leads on that shape, and their widths in the unit.
     """
 
     potential: Landscape
@@ -69,6 +71,7 @@ class SoftDot(Shape):
     subbands: tuple[tuple[float, ...], ...] = ()
     gates: GateStack | None = field(default=None, compare=False)
     drawn: Shape | None = field(default=None, compare=False)
+    leads: tuple[Point, Point] | None = field(default=None, compare=False)
 
     @property
     def mouths(self) -> Complexes:
@@ -230,6 +233,7 @@ def rescaled(dot: SoftDot, factor: float, zero: float) -> SoftDot:
         subbands=tuple(tuple(factor * (e - zero) for e in bands) for bands in dot.subbands),
         gates=None,
         drawn=None,
+        leads=None,
     )
 
 

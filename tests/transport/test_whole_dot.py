@@ -10,7 +10,7 @@ import transport
 import weakloc
 from rmt import InputError
 from rmt.common.tasks import task_setting
-from transport.dot.device import whole_dot
+from transport.dot.whole import whole_dot
 from weakloc.jobs.store import FolderStore
 
 SHAPE, PLACES = billiard.asymmetric_stadium(), (0.75, 0.55)

@@ -16,6 +16,8 @@ import shapely
 from billiard.gates.dot import GatedDot
 from billiard.shapes.outline import polygon
 from billiard.shapes.pieces import as_point, as_points
+from billiard.shapes.shape import Shape
+from billiard.shapes.soft import SoftDot
 from rmt.common.checks import InputError
 from rmt.common.result import Complexes
 from transport.cavity.geometry import SAGITTA, STUB_LENGTH, Cavity, Stub, nearest_axis
@@ -36,16 +38,31 @@ class Constrictions:
     wavelength: float
 
     @classmethod
-    def of(cls, dot: GatedDot, wavelength: float) -> Constrictions:
-        """At unit area about the centroid, where the `wavelength` is measured."""
-        size, beyond = dot.area**0.5, []
+    def flaring(cls, unit: SoftDot, wavelength: float) -> Constrictions:
+        """Of a soft dot. Its potential guides the waves, so the walls only need to keep clear."""
+        inside, beyond = shapely.Polygon(as_points(unit.walls.polylines(SAGITTA)[0])), []
+        for start, end in unit.mouths:
+            reach = (LONGEST + 1) * (abs(end - start) + wavelength) * np.sign(end - start)
+            corners = np.array([start, start - (1 + 1j) * reach, end + (1 - 1j) * reach, end])
+            parts = shapely.get_parts(shapely.Polygon(as_points(corners)).difference(inside))
+            middle = shapely.Point(as_point((start + end) / 2))
+            beyond.append(_ring(parts[shapely.distance(parts, middle).argmin()].exterior))
+        return cls(tuple(unit.walls.polylines(SAGITTA)), unit.mouths, tuple(beyond), wavelength)
+
+    @classmethod
+    def of(cls, dot: GatedDot, wavelength: float, frame: Shape | None = None) -> Constrictions:
+        """Scaled as gives the dot, or else the `frame`, unit area about its centroid.
+
+        The `wavelength` is measured there.
+        """
+        size, centre, beyond = (frame or dot).area ** 0.5, complex(*(frame or dot).centroid), []
         for mouth, region, width in zip(dot.mouths, dot.reservoirs(), dot.widths, strict=True):
             middle = shapely.Point(as_point(mouth.mean()))
             reach = (LONGEST + 1) * (width + wavelength * size)
             parts = shapely.get_parts(region.intersection(middle.buffer(reach)))
             beyond.append(_ring(parts[shapely.distance(parts, middle).argmin()].exterior))
         drawn = cls(tuple(dot.polylines(SAGITTA)), dot.mouths, tuple(beyond), wavelength)
-        return drawn.mapped(lambda z: (z - complex(*dot.centroid)) / size)
+        return drawn.mapped(lambda z: (z - centre) / size)
 
     @property
     def normals(self) -> Complexes:

@@ -11,14 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from billiard.classical.disorder import Disorder
-from billiard.classical.tracing.smoothing import smoothed_loops
-from billiard.gates.dot import GatedDot
 from billiard.shapes.pieces import length_of
 from billiard.shapes.shape import Shape
+from billiard.shapes.soft import SoftDot
 from rmt.common.checks import InputError
 from rmt.common.result import Complexes, Floats
 from transport.cavity.constrictions import Constrictions
-from transport.cavity.geometry import Cavity, alignment, turn_to_axes, with_stubs
+from transport.cavity.geometry import Cavity, alignment, along_stubs, turn_to_axes, with_stubs
 from transport.cavity.interior import Interior
 from transport.cavity.potentials import total_potential
 from transport.dot.potential import OwnPotential
@@ -47,7 +46,7 @@ class Ensemble:
 
     The shape has been turned by `turn`. With `constrictions` the waves see those, and only the
     orbits the shape. Each copy gets its own sample of the `disorder`; the `potential` is stretched
-    with it.
+    with it. A `soft` dot has not been turned, and brings its own potential and orbits.
     """
 
     shape: Shape
@@ -61,6 +60,7 @@ class Ensemble:
     constrictions: Constrictions | None = None
     disorder: Disorder | None = None
     potential: OwnPotential | None = None
+    soft: SoftDot | None = None
 
     @classmethod
     def around(
@@ -82,20 +82,18 @@ class Ensemble:
     @classmethod
     def through(
         cls,
-        dot: GatedDot,
-        wavenumber: float,
+        drawn: Constrictions,
+        unit: Shape,
         *,
         spacing: float,
         seed: int,
         strain: float = DEFAULT_STRAIN,
     ) -> Ensemble:
-        """With the dot's own openings, which stay where they are."""
-        drawn = Constrictions.of(dot, 2 * math.pi / wavenumber)
-        turn = turn_to_axes(drawn.normals)
-        shape = Shape(smoothed_loops(dot.normalized()), dot.name).rotated(turn)
+        """With the openings of the shape `unit`, which stay where they are."""
+        turn, middles = turn_to_axes(drawn.normals), drawn.mouths.mean(axis=1)
         constrictions = drawn.mapped(lambda z: z * cmath.exp(1j * turn))
-        contacts = np.array(dot.positions), dot.widths / math.sqrt(dot.area), np.zeros(2)
-        return cls(shape, *contacts, strain, spacing, seed, turn, constrictions)
+        contacts = unit.fractions_at(middles), np.abs(np.diff(drawn.mouths)).ravel(), np.zeros(2)
+        return cls(unit.rotated(turn), *contacts, strain, spacing, seed, turn, constrictions)
 
     def outline(self) -> Shape:
         """The unchanged dot with its stubs. Contacts that do not fit are refused."""
@@ -136,10 +134,14 @@ class Ensemble:
 
     def interior(self, number: int, wavenumber: float) -> Interior:
         """A copy on the lattice."""
-        member, own = self.member(number), self.potential
+        member, soft = self.member(number), self.soft
         back, unturn = self._stretch(-member.strain, member.direction), cmath.exp(-1j * self.turn)
         cavity, generator = self._cavity(member), np.random.default_rng([self.seed, number, 0, 1])
-        stretched = own and (lambda z: own(back(z) * unturn))
+        own, stubs = soft.potential if soft else self.potential, cavity.stubs if soft else []
+        stretched = own and (lambda z: own(back(along_stubs(z, stubs, self.spacing)) * unturn))
+        if soft:  # the disorder lies within the Fermi contour
+            forth = self._stretch(member.strain, member.direction)
+            cavity = cavity._replace(dot=[forth(z / unturn) for z in soft.polylines(1e-4)])
         potential = total_potential(
             cavity, self.disorder, stretched, wavenumber, self.spacing, generator
         )

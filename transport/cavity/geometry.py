@@ -46,6 +46,16 @@ class Cavity(NamedTuple):
     mouths: Complexes
 
 
+def along_stubs(points: Complexes, stubs: list[Stub], spacing: float) -> Complexes:
+    """The points, with those in a stub moved to its start, so that a potential is even along it."""
+    for stub in stubs:
+        local = (points - stub.end) / stub.axis
+        inside = (abs(local.imag) < stub.width / 2) & (abs(local.real) < STUB_LENGTH * spacing)
+        start = stub.end + stub.axis * (1j * local.imag - STUB_LENGTH * spacing)
+        points = np.where(inside & (local.real < spacing), start, points)
+    return points
+
+
 def alignment(shape: Shape, positions: ArrayLike) -> float:
     """`turn_to_axes` for contacts at these positions."""
     return turn_to_axes(_normals(shape, positions))

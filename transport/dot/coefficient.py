@@ -10,6 +10,7 @@ from billiard.calibration import Calibration, calibrate
 from billiard.calibration.disordered import CLEAN_LEVELS, disordered_calibration
 from billiard.classical.disorder import Disorder
 from billiard.shapes.shape import Shape
+from billiard.shapes.soft import SoftDot
 from rmt.common.checks import InputError, number
 from rmt.common.result import Caveat
 from rmt.common.tasks import remembered
@@ -17,6 +18,11 @@ from transport.dot.device import Device, checked_k, walls_of
 
 # What the keyword `calibration` takes. None leaves k to the device, and False does without it.
 KnownK = Calibration | float | bool | None
+_HARD_WALLS = Caveat(
+    "hard-wall-theory",
+    "The calibration is that of hard walls, but the device has soft ones, which can double the "
+    "width of the dip. Leave the calibration out, and the device's own will be made.",
+)
 
 
 class Coefficient(NamedTuple):
@@ -63,6 +69,8 @@ def coefficient(
         return Coefficient(walls=walls, warnings=calibration.warnings, is_calibrated=True)
     estimate = calibration.at(device.electrons)
     warnings = tuple(w for w in estimate.warnings if w.code != CLEAN_LEVELS)
+    if isinstance(device.shape, SoftDot) and not isinstance(calibration.shape, SoftDot):
+        warnings += (_HARD_WALLS,)
     settling_time = calibration.kappa.settling_time
     return Coefficient(estimate.k, estimate.k_error, walls, settling_time, warnings, True)
 

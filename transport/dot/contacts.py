@@ -7,6 +7,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from billiard.shapes.soft import SoftDot
 from rmt.common.checks import InputError, pair
 from rmt.common.result import Floats
 from transport.dot.device import Device
@@ -21,15 +22,14 @@ THRESHOLD_GAP = 0.1
 WIDEST_WINDOW, MOST_LEVELS = 0.08, 160
 # In k w/π: a window about the middle of a plateau then stays on it.
 CENTRED_REACH = 0.25
+# In subband spacings. A soft contact's plateau is flat to 1% only so far from its middle.
+SOFT_REACH = 0.15
 
 
 def contact_widths(device: Device) -> Floats:
-    """The widths in m: the device's own, if they carry its channels, or else suitable ones.
-
-    With a potential it is that, and not the leads' widths, which sets the channels.
-    """
+    """The widths in m: the device's own, if they carry its channels, or else suitable ones."""
     half_wave = math.pi / device.fermi_wavenumber
-    if device.widths is None or device.potential is not None:
+    if device.widths is None:
         return (np.array(device.channels) + PLATEAU_MIDDLE) * half_wave
     given = pair("widths", device.widths, 0, 1)
     for n, (width, channels) in enumerate(zip(given, device.channels, strict=True)):
@@ -54,11 +54,7 @@ def wavenumber_window(
     if energy_range is not None:
         low, high = fermi * np.sqrt(pair("energy_range", energy_range, 0))
         if not opens < low < high < closes:
-            raise InputError(
-                f"energy_range must be two rising shares of the Fermi energy between "
-                f"{(opens / fermi) ** 2:.4g} and {(closes / fermi) ** 2:.4g}, where the contacts "
-                "keep their channels"
-            )
+            raise _outside_plateau((opens / fermi) ** 2, (closes / fermi) ** 2)
         return float(low), float(high)
     reach = fermi * min(WIDEST_WINDOW, MOST_LEVELS / (4 * device.levels))
     if centred:
@@ -67,3 +63,24 @@ def wavenumber_window(
     gap = min(THRESHOLD_GAP * math.pi / widths.min(), (closes - opens) / 3)
     middle = np.clip(fermi, opens + gap, closes - gap)
     return float(max(middle - reach, opens + gap)), float(min(middle + reach, closes - gap))
+
+
+def soft_window(unit: SoftDot, energy_range: ArrayLike | None) -> tuple[float, float]:
+    """The same for a soft dot of unit area. Its wavenumbers count from the mean potential."""
+    fermi, bands = unit.fermi_energy, np.array([each[-3:-1] for each in unit.subbands])
+    kinetic, spacing = fermi - unit.mean_potential, np.diff(bands).min()
+    reach = min(SOFT_REACH * spacing, kinetic * min(2 * WIDEST_WINDOW, MOST_LEVELS / (2 * unit.levels)))
+    ends = fermi + reach * np.array([-1, 1])
+    if energy_range is not None:
+        ends, opens, closes = fermi * pair("energy_range", energy_range, 0), bands[:, 0].max(), bands[:, 1].min()
+        if not max(opens, unit.mean_potential) < ends[0] < ends[1] < closes:
+            raise _outside_plateau(max(opens, unit.mean_potential) / fermi, closes / fermi)
+    low, high = np.sqrt(ends - unit.mean_potential).tolist()
+    return low, high
+
+
+def _outside_plateau(opens: float, closes: float) -> InputError:
+    return InputError(
+        f"energy_range must be two rising shares of the Fermi energy between {opens:.4g} and "
+        f"{closes:.4g}, where the contacts keep their channels"
+    )

@@ -10,8 +10,9 @@ import numpy as np
 from scipy.constants import Boltzmann, e, h, hbar, m_e
 
 from billiard.classical.contacts.orbits import checked_widths
-from billiard.classical.disorder import Disorder, checked_disorder, unit_disorder
+from billiard.classical.disorder import Disorder, checked_disorder, disorder_within, unit_disorder
 from billiard.shapes.shape import Shape, checked_shape
+from billiard.shapes.soft import SoftDot
 from rmt.common.checks import InputError, number, numbers, pair, positive
 from rmt.common.result import Result, with_error
 from transport.dot.potential import checked_potential
@@ -70,7 +71,8 @@ class Device(Result):
     spin_orbit : SpinOrbit, optional
         The Rashba and Dresselhaus terms. Channels and levels still count pairs of spins.
     shape : billiard.Shape, optional
-        The dot's walls, in any unit; they are scaled to `area`.
+        The dot's walls, in any unit; they are scaled to `area`. For the soft walls that gates make,
+        see `from_gates`.
     positions : (float, float), optional
         The centres of the contacts, as fractions of the outer wall; see `billiard.Shape.wall_at`.
         A `billiard.GatedDot` needs none, since its openings are the contacts. For other shapes
@@ -82,7 +84,9 @@ class Device(Result):
         The potential V inside the shape, for soft walls, in J from the bottom of the band. Give a
         function of the arrays x and y, or a grid (x, y, V) with V indexed by [x, y]. Here x and y
         are the shape's coordinates at its true size, in m. V then sets the channels, and the leads
-        may have any width. Only `simulate` feels it. A saved device keeps a grid, but no function.
+        may have any width. Predictions, simulations and fits first find the `billiard.SoftDot` that
+        V leaves, and count the flux, the level spacing and k through its area. A saved device keeps
+        a grid, but no function.
     k : float, optional
         The dimensionless coefficient of √t = k × flux at the Fermi energy, if it is known.
         Otherwise the shape is calibrated when k is needed. k belongs to one shape and one number of
@@ -193,6 +197,38 @@ class Device(Result):
             raise InputError(f"a gate sweep of {members} settings exceeds {_MAX_SWEEP}; use fewer")
         if self.sweep_channels and any(len(set(side)) > 1 for side in self._sides()):
             raise InputError("with sweep_channels, give one transmission for each contact")
+
+    @classmethod
+    def from_gates(cls, dot: SoftDot, **others: Any) -> Device:
+        """Make the device of a dot from `billiard.screened_dot`, which sets its size and channels.
+
+        Parameters
+        ----------
+        dot : billiard.SoftDot
+            The dot, with its gates.
+        **others
+            Further parameters of a device in SI units, such as `dephasing_time`. The mean free path
+            of a `disorder` is that of the wafer, in m. It is shortened for the dot's lower density
+            n, in proportion to √n for isotropic scattering and to n² for small angles.
+
+        Returns
+        -------
+        Device
+            The whole dot, in SI units.
+        """
+        if not isinstance(dot, SoftDot) or dot.gates is None:
+            raise InputError("`from_gates` takes a dot as `billiard.screened_dot` returns it")
+        own: dict[str, Any] = {
+            "area": dot.area * dot.gates.unit**2,
+            "electrons": 2 * dot.levels,
+            "channels": dot.channels,
+            "effective_mass": dot.gates.wafer.effective_mass,
+            "shape": dot,
+        }
+        if twice := own.keys() & others.keys():
+            raise InputError(f"the gates and the wafer set `{min(twice)}`; leave it out")
+        disorder = checked_disorder(others.pop("disorder", None))
+        return cls(**own, **others, disorder=disorder and disorder_within(disorder, dot))
 
     @property
     def levels(self) -> float:
@@ -363,19 +399,3 @@ def _area(name: str, value: Any) -> float:
     if positive(name, value) > _MAX_AREA:
         raise InputError(f"{name} is {value:g} m², too large for a dot; 0.5 µm² is 0.5e-12 m²")
     return float(value)
-
-
-def whole_dot(device: Any, shape: Shape | None, **parts: Any) -> Device:
-    """The `device` with the shape and the other `parts` that a public function was given beside it.
-
-    Contacts belong to a shape, so a `shape` that is given here replaces the device's contacts too.
-    Another shape than its own also does away with its potential and its k.
-    """
-    if not isinstance(device, Device):
-        raise InputError(f"device must be a transport.Device, not a {type(device).__name__}")
-    changes = {name: part for name, part in parts.items() if part is not None}
-    if shape is not None:
-        changes = {"shape": shape, "positions": None, "widths": None} | changes
-        if device.shape not in (None, shape):
-            changes = dict.fromkeys(("potential", "k", "k_error")) | changes
-    return replace(device, **changes) if changes else device

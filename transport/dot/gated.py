@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
+from concurrent.futures import Executor
 from dataclasses import replace
 
 import numpy as np
 
 from billiard.gates.dot import GatedDot, regrown
+from billiard.shapes.soft import SoftDot
 from rmt.common.checks import InputError
 from rmt.common.result import Caveat, Floats
 from transport.dot.contacts import PLATEAU_MIDDLE, contact_widths
 from transport.dot.device import Device, resized
+from transport.dot.soft import uncertain_devices
 
 # Depletion widths that stand for its distribution, each with the same weight.
 NODES = 6
@@ -28,6 +31,9 @@ def own_contacts(device: Device) -> GatedDot | None:
 
 def known_positions(device: Device) -> tuple[float, float] | None:
     """The contacts' places on the wall, whether they were given or are a gated dot's openings."""
+    if isinstance(soft := device.shape, SoftDot) and soft.openings:
+        first, second = soft.fractions_at(soft.wet_mouths().mean(axis=1)).tolist()
+        return first, second
     return dot.positions if (dot := own_contacts(device)) else device.positions
 
 
@@ -94,7 +100,13 @@ def other_depletions(device: Device) -> list[Device]:
     return found
 
 
-def area_error(device: Device) -> float:
-    """The relative error of the area that the error of the depletion causes."""
-    changes = [other.area / device.area - 1 for other in other_depletions(device)]
-    return math.sqrt(np.mean(np.square(changes))) if changes else 0.0
+def possible_devices(device: Device, executor: Executor | None) -> dict[str, list[Device]]:
+    """For each source of error in a gated dot, devices whose rms distance is its standard error."""
+    found = {name: [other] for name, other in uncertain_devices(device, executor).items() if other}
+    return found | ({"depletion": others} if (others := other_depletions(device)) else {})
+
+
+def area_error(device: Device, executor: Executor | None) -> float:
+    """The relative error of a gated dot's area."""
+    groups = possible_devices(device, executor).values()
+    return math.sqrt(sum(np.mean([(d.area / device.area - 1) ** 2 for d in g]) for g in groups))

@@ -4,12 +4,21 @@ from __future__ import annotations
 
 import math
 from concurrent.futures import Executor
+from typing import Any
+
+import numpy as np
 
 from billiard.classical import chaos
+from billiard.classical.contacts.dwell import MOST_DIRECT_SHARE
+from billiard.classical.contacts.passages import openings_of, passages
+from billiard.classical.tracing.smoothing import unit_shape
+from billiard.gates.electrostatics import off_plateau
+from billiard.shapes.soft import SoftDot
 from rmt.common.result import Caveat
 from rmt.common.tasks import remembered
 from transport.dot.device import Device, walls_of
 from transport.dot.gated import partial_channels
+from transport.dot.soft import uncertain_devices
 
 SHORT_ORBITS = (
     "The universal curve ignores short orbits, which change the depth and width of a real dip "
@@ -26,12 +35,9 @@ _MOST_SHEET_SHARE = 0.1
 
 def dot_warnings(device: Device, seed: int, executor: Executor | None) -> tuple[Caveat, ...]:
     """Warnings about the dot itself, whichever curve is taken for it."""
-    soft = (
-        "Only a simulation feels the device's potential. This result is that of the shape's hard "
-        "walls, and soft walls can double the width of the dip; check it with `simulate`."
-    )
     found = strong_disorder(device) + partial_channels(device)
-    found += () if device.potential is None else (Caveat("hard-wall-theory", soft),)
+    if isinstance(device.shape, SoftDot):
+        return found + soft_warnings(device, device.shape, seed, executor)
     if (disorder := device.relative_disorder) is None or device.shape is None:
         return found
     memory, lifetime = disorder.memory(device.shape.normalized()), coherent_lifetime(device)
@@ -43,6 +49,45 @@ def dot_warnings(device: Device, seed: int, executor: Executor | None) -> tuple[
         "does not apply, and the expected one is rough; check it with `weakloc simulate`."
     )
     return (*found, Caveat("weak-disorder", message))
+
+
+def soft_warnings(
+    device: Device, dot: SoftDot, seed: int, executor: Executor | None
+) -> tuple[Caveat, ...]:
+    """About the contacts of a soft dot, and about errors that cannot be estimated."""
+    found = off_plateau(dot)
+    if lost := [name for name, other in uncertain_devices(device, executor).items() if not other]:
+        message = (
+            f"Within the uncertainty of the {' and of the '.join(lost)}, these voltages may leave "
+            "no dot with two contacts. The errors leave that out, and are too small. Let gates tune "
+            "the contacts to their measured channels."
+        )
+        found += (Caveat("uncertain-dot", message),)
+    return found + direct_beam(device, dot, seed)
+
+
+def direct_beam(device: Device, dot: SoftDot, seed: int) -> tuple[Caveat, ...]:
+    """A warning if a clean dot's contacts see each other."""
+    if device.disorder or (share := direct_share(dot, seed)) <= MOST_DIRECT_SHARE:
+        return ()
+    message = (
+        f"{share:.0%} of the electrons pass straight from one contact to the other, and the device "
+        "has no disorder. The donors of a real wafer scatter such a beam even at a mobility of "
+        "3e6 cm²/Vs, which changes the conductance and the dip. Give the mobility, with small-angle "
+        "scattering, as the device's disorder."
+    )
+    return (Caveat("direct-beam", message),)
+
+
+def direct_share(dot: SoftDot, seed: int) -> float:
+    """Of the orbits that enter a clean soft dot; 0 if it has no contacts."""
+    return remembered(_direct_share, dot, seed) if dot.openings else 0.0
+
+
+def _direct_share(dot: SoftDot, seed: int) -> float:
+    unit: Any = unit_shape(dot, True)
+    paths = passages(unit, *openings_of(unit), 4096, np.random.default_rng(seed))
+    return float(np.mean(paths["bounces"] == 0))
 
 
 def is_chaotic(device: Device, seed: int, executor: Executor | None) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from concurrent.futures import Executor
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,8 +12,10 @@ import numpy as np
 from billiard.classical.contacts.orbits import check_apart, wall_spans
 from billiard.classical.contacts.placement import plausible_contacts
 from billiard.classical.tracing.smoothing import unit_shape, wall_fractions
+from billiard.shapes.soft import SoftDot
+from rmt.common.checks import InputError
 from rmt.common.result import Floats
-from transport.cavity.arrangement import Arrangement, arrange
+from transport.cavity.arrangement import Arrangement, arrange, arrange_sweep
 from transport.cavity.copies import MOST_COPIES
 from transport.dot.contacts import contact_widths
 from transport.dot.device import Device, walls_of
@@ -39,8 +42,19 @@ class Case(NamedTuple):
         return ExactLine(device).limit - ExactLine(self.setting).limit
 
 
+def swept_cases(device: Device, seed: int, executor: Executor | None) -> list[Case]:
+    """Two for each setting of a soft dot's gate sweep; none without such a sweep."""
+    settings = 2 * arrange_sweep(device, seed, executor)
+    return [Case(*setting, MOST_COPIES + n) for n, setting in enumerate(settings)]
+
+
 def cases_of(device: Device, seed: int, count: int = CASES) -> list[Case]:
     """Without positions or openings, each case has a plausible pair of contacts of its own."""
+    if isinstance(device.shape, SoftDot):
+        if device.sweep_areas or device.sweep_channels:
+            raise InputError("a soft dot cannot be resized; sweep one of its gates instead")
+        arrangement = arrange(device, seed)
+        return [Case(device, arrangement, MOST_COPIES + n) for n in range(count)]
     settings = device.gate_settings()
     # Spread evenly through the sweep, and so is any first few of them.
     order = np.argsort(np.arange(count) * (math.sqrt(5) - 1) / 2 % 1)

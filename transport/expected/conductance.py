@@ -9,15 +9,21 @@ from typing import Any
 import numpy as np
 
 from billiard.classical.tracing.displacement import smoothed_wall
+from billiard.shapes.soft import SoftDot
 from rmt.common.result import Caveat, Floats
 from rmt.theory.dip import no_single_dip
 from transport.dot.device import Device, walls_of
 from transport.dot.gated import known_positions
+from transport.expected.comparison import no_dip
 from transport.expected.estimate import CurveEstimate
 from transport.expected.result import ExpectedConductance
 
 # With a larger relative error, the depth or the width may well be off by a quarter.
 LARGEST_TRUSTED_ERROR = 0.125
+_REMEDIES = {
+    "surface": "Find the wafer's surface from a pinch-off voltage, and name it,",
+    **dict.fromkeys(("plateau", "depth", "density"), "Choose a less sensitive layout"),
+}
 
 
 def expected_conductance(
@@ -41,10 +47,18 @@ def expected_conductance(
         error_sources={source: tuple(errors.tolist()) for source, errors in sources.items()},
         method="orbits and waves" if estimate.has_waves else "orbits",
         positions=known_positions(device),
+        independent_samples=estimate.independent_samples,
     )
+    if isinstance(device.shape, SoftDot) and (missing := no_dip(device, device.shape, result)):
+        return replace(result, warnings=missing)
     structure = no_single_dip(estimate.field, estimate.g - estimate.g[0], 0, dip, estimate.profile)
     warnings = structure + _uncertain(result) + smoothed_wall(walls_of(device))
     return replace(result, warnings=warnings)
+
+
+def _largest_source(result: ExpectedConductance) -> str:
+    sizes = np.array([np.inf, result.depth, result.fwhm])
+    return max(result.error_sources, key=lambda name: max(result.error_sources[name] / sizes))
 
 
 def _uncertain(result: ExpectedConductance) -> tuple[Caveat, ...]:
@@ -54,6 +68,8 @@ def _uncertain(result: ExpectedConductance) -> tuple[Caveat, ...]:
     remedy = "Give the contacts' positions" if result.positions is None else "Simulate the device"
     if result.error_sources.get("depletion", (0, 0, 0))[2] > result.fwhm_error / math.sqrt(2):
         remedy = "Give the measured channels, or a better depletion,"
+    elif (largest := _largest_source(result)) in _REMEDIES:
+        remedy = _REMEDIES[largest]
     message = (
         f"The expected depth is known only to {depth:.0%} and the width to {width:.0%}, so either "
         f"may be off by a quarter. {remedy} to do better."

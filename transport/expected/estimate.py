@@ -24,6 +24,7 @@ class CurveEstimate:
     covariances: dict[str, Floats]
     profile: Profile
     has_waves: bool
+    independent_samples: float | None = None
 
     @cached_property
     def dip(self) -> DipSize:

@@ -19,7 +19,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from billiard.classical.contacts.line_shape import cosines
-from billiard.classical.contacts.passages import passages
+from billiard.classical.contacts.passages import openings_of, passages
 from billiard.classical.tracing.table import table_of
 from rmt.common.result import Floats
 from rmt.common.tasks import run_tasks
@@ -61,9 +61,12 @@ def _conductance(
     ensemble: Ensemble, number: int, pair: tuple[int, int], wavenumber: float, gammas: Floats
 ) -> Floats:
     """g [γ, flux] in e²/h on `FLUXES`, for one copy with this `pair` of channel numbers."""
-    shape, positions, channels = ensemble.shape, ensemble.shifted_positions(number), np.array(pair)
-    # Openings that hold exactly their channels give the quantum dwell time.
-    spans = channels * math.pi / wavenumber / table_of(shape).outer_length
+    shape, channels = ensemble.soft or ensemble.shape, np.array(pair)
+    if ensemble.soft:
+        positions, spans = openings_of(ensemble.soft)
+    else:  # openings that hold exactly their channels give the quantum dwell time
+        positions = ensemble.shifted_positions(number)
+        spans = channels * math.pi / wavenumber / table_of(shape).outer_length
     generator = np.random.default_rng([ensemble.seed, number, 2])
     paths = passages(shape, positions, spans, PATHS, generator, ensemble.disorder)
     # At unit area and speed the Heisenberg time is the wavenumber.

@@ -16,6 +16,10 @@ SOURCES = {
     "contacts": "contacts",
     "sampling": "sampling the waves",
     "depletion": "depletion",
+    "surface": "the surface",
+    "plateau": "the plateaus",
+    "depth": "the wafer's depth",
+    "density": "the wafer's density",
     "spin_orbit": "spin-orbit rates",
 }
 
@@ -45,13 +49,14 @@ class ExpectedConductance(Result):
     depth_error : float
         The error of `depth`, in e²/h.
     fwhm : float
-        The full width of the dip at half its depth, in T.
+        The full width of the dip at half its depth, in T. It is NaN for a soft dot with no dip.
     fwhm_error : float
         The error of `fwhm`, in T.
     error_sources : dict of str to (float, float, float)
         What each source adds in quadrature to the errors of `g_far`, `depth` and `fwhm`, in their
         units. The sources are "k", "short_orbits" and "contacts", which are zero if waves were
-        solved, and where they apply "sampling", "depletion" and "spin_orbit".
+        solved, and where they apply "sampling", "depletion", "spin_orbit", and for gates with soft
+        walls "surface", "plateau", "depth" and "density".
     method : str
         What the curve was found from: "orbits" or "orbits and waves".
     positions : (float, float) or None
@@ -59,6 +64,9 @@ class ExpectedConductance(Result):
         over plausible positions.
     warnings : tuple of Caveat
         Reasons to doubt the result; empty if there are none.
+    independent_samples : float or None
+        How many independent values of the conductance the sweep of a soft dot's gates passes
+        through, at zero temperature. None without such a sweep.
     """
 
     field: Floats
@@ -75,16 +83,21 @@ class ExpectedConductance(Result):
     method: str
     positions: tuple[float, float] | None
     warnings: tuple[Caveat, ...] = ()
+    independent_samples: float | None = None
 
     def summary(self) -> list[tuple[str, str]]:
+        width = with_error(1e3 * self.fwhm, 1e3 * self.fwhm_error)
         rows = [
             ("expected depth", f"{with_error(self.depth, self.depth_error)} e²/h"),
-            ("expected FWHM", f"{with_error(1e3 * self.fwhm, 1e3 * self.fwhm_error)} mT"),
+            ("expected FWHM", f"{width} mT" if self.fwhm > 0 else "none, for there is no dip"),
             ("expected g beyond the dip", f"{with_error(self.g_far, self.g_far_error)} e²/h"),
             ("found from", self.method + ", between plausible contacts" * (self.positions is None)),
         ]
+        if self.independent_samples:
+            rows.append(("independent samples", f"{self.independent_samples:.2g} in the sweep"))
         for source, (level, depth, fwhm) in self._sources().items():
-            shares = f"depth {depth / abs(self.depth):.0%}, FWHM {fwhm / self.fwhm:.0%}"
+            shares = f"depth {depth / abs(self.depth):.0%}"
+            shares += f", FWHM {fwhm / self.fwhm:.0%}" * (self.fwhm > 0)
             rows.append((f"error from {SOURCES[source]}", f"{shares}, g {level:.2f} e²/h"))
         return rows
 

@@ -6,53 +6,58 @@ import math
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import ndtr, stdtrit
 
+from billiard.shapes.soft import SoftDot
 from rmt.common.checks import InputError
 from rmt.common.result import Floats
 from rmt.common.tasks import remembered
 from rmt.theory.dip import DipSize, lorentzian_profile, measure_dip
 from transport.dot.device import Device, dephased
-from transport.dot.gated import known_positions, other_depletions
+from transport.dot.gated import known_positions, possible_devices
+from transport.dot.soft import sweep_places
 from transport.dot.validity import is_chaotic
-from transport.expected.cases import cases_of
+from transport.expected.cases import cases_of, swept_cases
 from transport.expected.estimate import CurveEstimate
 from transport.expected.orbit_errors import OrbitErrors
 from transport.expected.orbits import orbit_curves
+from transport.expected.sweep import independent_samples
 from transport.expected.waves import copies_wanted, wave_curves
 from transport.universal.profile import universal_profile
 
 # Where the curve is estimated, in half widths of the orbits' dip.
 GRID = 12 * np.linspace(0, 1, 49) ** 1.5
-# So many cases of orbits suffice to place the waves' fields, or to try another depletion. Their
-# noise adds about 3% to the errors that the depletion causes, in quadrature.
+# So many cases of orbits suffice to place the waves' fields, or to try another possible device.
+# Their noise adds about 3% to the errors that such a device shows, in quadrature.
 FEW_CASES = 4
 # In e²/h: the error of the waves' basis, which differs from field to field but not between copies.
 BASIS_ERROR = 0.003
+# In h/e: the half width that places the fields of a soft dot whose orbits show no dip.
+FALLBACK_HALF_FLUX = 0.2
 _NO_DIP = "too few coherent orbits return with an area to form a dip"
 
 
 def estimate_curves(
     device: Device, gammas: Floats, seed: int, executor: Executor | None
 ) -> dict[float, CurveEstimate]:
-    """The curve at each of these dephasing rates that leaves a dip.
+    """The curve at each of these dephasing rates that leaves a dip, and for a soft dot at all.
 
     If there is no such curve, an InputError gives the reason.
     """
     if device.transmissions:
         raise InputError("orbits and waves are followed through ideal contacts only")
-    if device.potential is not None:
-        raise InputError("orbits do not feel the potential; `simulate` gives this dot's curve")
     # What the curves do not depend on must not keep them from being found in the cache.
     plain = replace(device, temperature=None, spin_orbit=None, k=None, k_error=None)
     samples = remembered(_samples, dephased(plain, gammas.min()), gammas, seed, executor=executor)
     found = {}
     for n, gamma in enumerate(gammas.tolist()):
         estimate = _estimate(dephased(device, gamma), samples, n)
-        if estimate and not math.isnan(estimate.dip.fwhm):
+        # A soft dot's curve is of use even without a dip.
+        if estimate and (isinstance(device.shape, SoftDot) or not math.isnan(estimate.dip.fwhm)):
             found[gamma] = estimate
     if not found:
         raise InputError(
@@ -63,38 +68,52 @@ def estimate_curves(
 
 def _samples(
     device: Device, gammas: Floats, seed: int, executor: Executor | None
-) -> dict[str, Floats]:
-    """All the long work. The orbits, any waves and any depletions hold g [case, γ, field]."""
-    if not device.disorder and not is_chaotic(device, seed, executor):
+) -> dict[str, Any]:
+    """All the long work. The orbits, any waves and each of any `others` hold g [case, γ, field]."""
+    is_soft = isinstance(device.shape, SoftDot)
+    if not (device.disorder or is_soft or is_chaotic(device, seed, executor)):
         raise InputError("the shape is not chaotic; `weakloc simulate` gives its curve")
-    cases, copies = cases_of(device, seed), copies_wanted(device)
-    field, orbits = orbit_curves(device, cases[: FEW_CASES if copies else None], gammas, executor)
+    swept, copies = swept_cases(device, seed, executor), copies_wanted(device)
+    cases = swept or cases_of(device, seed)
+    few = cases[: len(swept) // 2 or FEW_CASES] if copies else cases
+    field, orbits = orbit_curves(device, few, gammas, executor)
     pairs = zip(gammas, orbits.mean(axis=0), strict=True)
     dips = [dip for gamma, g in pairs if (dip := _orbit_dip(dephased(device, gamma), field, g))]
     if not dips:
         raise InputError(_NO_DIP)
-    found, half_widths = {"field": field, "orbits": orbits}, np.array(dips)[:, 1] / 2
+    found: dict[str, Any] = {"field": field, "orbits": orbits, "others": {}}
     if copies:
+        half_widths = np.array(dips)[:, 1] / 2
         with suppress(InputError):  # a copy whose leads do not fit its wall has only orbits
             waves = wave_curves(device, cases[:copies], gammas, half_widths, executor)
             found["wave_field"], found["waves"] = waves
         if "waves" not in found:
             found["orbits"] = orbit_curves(device, cases, gammas, executor)[1]
-    means = []
-    for other in other_depletions(device):
+
+    def mean_of(other: Device) -> Floats:
         rates = gammas * other.area / device.area
         own, curves = orbit_curves(other, cases_of(other, seed, FEW_CASES), rates, executor)
-        means.append(CubicSpline(own, curves.mean(axis=0), axis=1)(np.minimum(field, own[-1])))
-    return found | ({"depletions": np.array(means)} if means else {})
+        return CubicSpline(own, curves.mean(axis=0), axis=1)(np.minimum(field, own[-1]))
+
+    middle = mean_of(device) if swept else found["orbits"].mean(axis=0)
+    for source, others in possible_devices(device, executor).items():
+        found["others"][source] = np.array([mean_of(other) - middle for other in others])
+    if swept:
+        places, settings = sweep_places(device.shape), [case.setting for case in swept]
+        found["independent"] = independent_samples(device, settings[: len(places)], places, seed)
+    return found
 
 
 def _orbit_dip(device: Device, field: Floats, g: Floats) -> DipSize | None:
-    """None unless the dip lies well within the fields."""
+    """None unless the dip lies well within the fields. A soft dot then gets a usual width."""
     dip = measure_dip(field, g, universal_profile(device))
-    return dip if GRID[-1] * dip.fwhm / 2 <= field[-1] else None
+    if GRID[-1] * dip.fwhm / 2 <= field[-1]:
+        return dip
+    usual = DipSize(max(dip.depth, 0), 2 * FALLBACK_HALF_FLUX / float(device.flux(1.0)))
+    return usual if isinstance(device.shape, SoftDot) else None
 
 
-def _estimate(device: Device, samples: dict[str, Floats], n: int) -> CurveEstimate | None:
+def _estimate(device: Device, samples: dict[str, Any], n: int) -> CurveEstimate | None:
     """The curve at the n-th dephasing rate, which is the device's."""
     field, orbits = samples["field"], samples["orbits"][:, n]
     if (dip := _orbit_dip(device, field, orbits.mean(axis=0))) is None:
@@ -115,9 +134,8 @@ def _estimate(device: Device, samples: dict[str, Floats], n: int) -> CurveEstima
         g, covariances = each.mean(axis=0) + errors.mean(GRID), errors.covariances(GRID)
         # Unknown contacts are one of the cases; known ones are the mean of all.
         covariances["contacts"] = np.cov(each.T) / (len(each) if known_positions(device) else 1)
-    if "depletions" in samples:
-        changes = CubicSpline(field, samples["depletions"][:, n] - orbits.mean(axis=0), axis=1)(
-            grid
-        )
-        covariances["depletion"] = changes.T @ changes / len(changes)
-    return CurveEstimate(grid, g, covariances, universal_profile(device), has_waves)
+    for source, others in samples["others"].items():
+        changes = CubicSpline(field, others[:, n], axis=1)(grid)
+        covariances[source] = changes.T @ changes / len(changes)
+    profile = universal_profile(device)
+    return CurveEstimate(grid, g, covariances, profile, has_waves, samples.get("independent"))

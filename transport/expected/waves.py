@@ -13,6 +13,7 @@ from transport.cavity.copies import energies_needed, simulate_copy, spread_over
 from transport.cavity.reduced import REACH
 from transport.dot.device import Device
 from transport.dot.gated import known_positions
+from transport.dot.soft import sweep_places
 from transport.expected.cases import CASES, Case
 
 # The copies hold about this many electrons in all, so that a small dot, whose copies differ most
@@ -30,7 +31,9 @@ def copies_wanted(device: Device) -> int:
     largest = max(setting.electrons for setting in device.gate_settings())
     if largest > MOST_ELECTRONS or known_positions(device) is None:
         return 0
-    return min(max(2 * round(TOTAL_ELECTRONS / largest / 2), FEWEST_COPIES), CASES)
+    wanted = min(max(2 * round(TOTAL_ELECTRONS / largest / 2), FEWEST_COPIES), CASES)
+    settings = len(sweep_places(device.shape))  # each needs as many copies as the others
+    return settings * (1 + (wanted > 1.5 * settings)) if settings else wanted
 
 
 def wave_curves(

@@ -15,7 +15,8 @@ from billiard.shapes.shape import Shape
 from rmt.common.checks import DEFAULT_SEED, InputError
 from rmt.common.result import Caveat, Floats, with_error
 from transport.dot.coefficient import KnownK
-from transport.dot.device import Device, dephased, whole_dot
+from transport.dot.device import Device, dephased
+from transport.dot.whole import whole_dot
 from transport.experiments.ensemble import GateEnsemble, averaged_maps
 from transport.experiments.map_results import MapFit, MapStatistics
 from transport.experiments.readings import Readings

@@ -14,7 +14,8 @@ from billiard.shapes.shape import Shape
 from rmt.common.checks import DEFAULT_SEED, InputError
 from rmt.common.result import Caveat
 from transport.dot.coefficient import KnownK
-from transport.dot.device import Device, whole_dot
+from transport.dot.device import Device
+from transport.dot.whole import whole_dot
 from transport.experiments.ensemble import GateEnsemble, averaged_maps
 from transport.experiments.law import dephasing_law
 from transport.experiments.maps import map_statistics, named_gates

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from billiard.shapes.shape import Shape
 from rmt.common.checks import DEFAULT_SEED
 from transport.dot.coefficient import KnownK
-from transport.dot.device import Device, whole_dot
+from transport.dot.device import Device
+from transport.dot.whole import whole_dot
 from transport.fitting.analysis import FitOptions, analyse
 from transport.fitting.result import ExpectedFit, TraceFit
 from transport.fitting.traces import AveragedTrace, prepare

@@ -40,7 +40,9 @@ class OwnLine:
         estimates: list[CurveEstimate] = []
         for u in _COHERENCES[::-1]:
             each = found.get(self.gamma(u))
-            if each is None or (estimates and each.dip.depth >= estimates[0].dip.depth):
+            if each is None or not each.dip.fwhm > 0:
+                break
+            if estimates and each.dip.depth >= estimates[0].dip.depth:
                 break
             nodes, estimates = [u, *nodes], [each, *estimates]
         if len(nodes) < 2:

@@ -1,4 +1,4 @@
-"""What the error of a gated dot's depletion does to its universal curve."""
+"""What the uncertainty of a gated dot's walls does to its universal curve."""
 
 from __future__ import annotations
 
@@ -12,7 +12,10 @@ from billiard.classical.statistics.diffusion import kappa_limit
 from rmt.common.result import Floats
 from transport.dot.device import Device, walls_of
 from transport.dot.gated import other_depletions
+from transport.dot.soft import SOFT_SOURCES
 from transport.exact.dip import t_scale
+from transport.expected.result import ExpectedConductance
+from transport.prediction.result import Magnetoconductance
 from transport.universal.line_shape import ExactLine, half_width
 
 # Of κ at the outermost depletions; it adds 1% to the error of the width, in quadrature.
@@ -40,3 +43,10 @@ def depletion_errors(device: Device, seed: int, executor: Executor | None) -> tu
     changes = np.array([sizes(each) for each in others]) / sizes(device) - 1
     depth, width = np.sqrt(np.mean(changes**2, axis=0)).tolist()
     return depth, width
+
+
+def with_device_errors(curve: Magnetoconductance, expected: ExpectedConductance) -> Magnetoconductance:
+    """A soft dot's universal width is as uncertain from its gates as the expected one is."""
+    sources = [expected.error_sources.get(name, (0, 0, 0))[2] for name in SOFT_SOURCES]
+    share = math.hypot(*sources) / expected.fwhm if expected.fwhm > 0 else 0.0
+    return replace(curve, fwhm_error=math.hypot(curve.fwhm_error, share * curve.fwhm))

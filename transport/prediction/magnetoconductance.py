@@ -16,14 +16,15 @@ from billiard.shapes.shape import Shape
 from rmt.common.checks import DEFAULT_SEED, InputError, integer, numbers
 from rmt.common.result import Caveat, Floats, with_error
 from transport.dot.coefficient import Coefficient, KnownK, coefficient
-from transport.dot.device import Device, whole_dot
+from transport.dot.device import Device
+from transport.dot.whole import whole_dot
 from transport.dot.validity import SHORT_ORBITS, coherent_lifetime, dot_warnings, strong_field
 from transport.exact.dip import t_scale
 from transport.expected.comparison import difference, short_orbits
 from transport.expected.conductance import expected_conductance
 from transport.expected.sampling import estimate_curves
 from transport.fluctuations.variance import device_correlation_step, device_variance
-from transport.prediction.depletion import depletion_errors
+from transport.prediction.depletion import depletion_errors, with_device_errors
 from transport.prediction.result import Magnetoconductance
 from transport.sampling.batches import LEAST_SAMPLES
 from transport.spin.curves import expected_with_spin, universal_fields
@@ -134,11 +135,12 @@ def magnetoconductance(
             curve, note=note, warnings=(*curve.warnings, Caveat("no-expected-curve", note))
         )
     expected = expected_conductance(dot, estimate, curve.field)
+    curve = with_device_errors(curve, expected)
     note = difference(expected, spinless.depth, spinless.fwhm, line.limit)
     if not known.is_calibrated:
         note += " Its width follows from the given k, and the expected one from the shape."
     misses = short_orbits(expected, spinless.depth, spinless.fwhm if known.is_calibrated else None)
-    if spin:
+    if spin and expected.fwhm > 0:
         expected = expected_with_spin(expected, estimate, spin, dot.levels)
         note += " These figures are those of the dip before spin-orbit coupling changes it."
     warnings = expected.warnings + misses

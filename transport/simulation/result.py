@@ -8,6 +8,7 @@ import numpy as np
 
 from billiard.classical import LeadOrbits
 from billiard.shapes.shape import Shape
+from billiard.shapes.soft import SoftDot
 from rmt.common.result import Caveat, Floats, Result, with_error
 from transport.dot.device import Device
 from transport.figures import simulation as figures
@@ -149,7 +150,10 @@ class Simulation(Result):
             curves["universal curve"] = (self.prediction.field, line)
         background = self.orbits.background or 0
         line = (self.orbits.line_shape - background) / (1 - background)
-        curves["orbits"] = (self.orbits.flux / self.device.flux(1.0), line)
+        # With a potential, the orbits' flux is that through the Fermi contour.
+        is_soft = isinstance(self.orbits.shape, SoftDot)
+        wetted = self.orbits.shape.area / self.shape.area if is_soft else 1.0
+        curves["orbits"] = (self.orbits.flux / self.device.flux(wetted), line)
         return figures.draw_line_shape(ax, self, waves, curves)
 
     def plot_variance(self, ax: Axes) -> Axes:

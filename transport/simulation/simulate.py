@@ -5,19 +5,23 @@ from __future__ import annotations
 import math
 from concurrent.futures import Executor
 from dataclasses import replace
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from billiard.classical.contacts.orbits import lead_orbits
+from billiard.classical.contacts.placement import choose_contacts
+from billiard.classical.contacts.result import LeadOrbits
 from billiard.quantum.differences.resolution import check_degeneracy, check_size
 from billiard.quantum.differences.subspace import margin_for
 from billiard.shapes.shape import Shape
+from billiard.shapes.soft import SoftDot
 from rmt.common.checks import DEFAULT_SEED, InputError, integer, numbers
 from rmt.common.result import Floats
 from rmt.common.tasks import run_tasks
-from transport.cavity.arrangement import arrange
+from transport.cavity.arrangement import Arrangement, arrange, arrange_sweep
 from transport.cavity.copies import (
     DEFAULT_STEP,
     MOST_COPIES,
@@ -25,9 +29,11 @@ from transport.cavity.copies import (
     simulate_copy,
     spread_over,
 )
-from transport.cavity.ensemble import DEFAULT_STRAIN
+from transport.cavity.ensemble import Ensemble
 from transport.dot.coefficient import Coefficient, KnownK, coefficient
-from transport.dot.device import Device, walls_of, whole_dot
+from transport.dot.device import Device, walls_of
+from transport.dot.whole import gathered, lead_widths, softened
+from transport.dot.gated import known_positions
 from transport.dot.validity import is_chaotic, strong_disorder, weak_field_limit
 from transport.prediction.magnetoconductance import universal_curve
 from transport.prediction.result import Magnetoconductance
@@ -46,6 +52,8 @@ FALLBACK_HALF_FLUX = 0.2
 TOTAL_LEVELS, SAMPLE_RANGE, DEFAULT_DISTORTIONS = 1600, (10, 50), 8
 # A scatter of fewer copies would itself be uncertain by more than 40%.
 FEWEST_SAMPLES = 4
+# Orbits in a potential cost more, and so many give the transmission to 0.003.
+SOFT_ORBITS = 32_768
 MAX_ENERGIES, MAX_FIELDS, MAX_VALUES = 100_000, 500, 10**8
 
 
@@ -62,7 +70,7 @@ def simulate(
     energies: int | None = None,
     samples: int | None = None,
     shifts: ArrayLike | None = None,
-    strain: float = DEFAULT_STRAIN,
+    strain: float | None = None,
     distortions: int | None = None,
     step: float = DEFAULT_STEP,
     seed: int = DEFAULT_SEED,
@@ -133,59 +141,56 @@ def simulate(
     >>> print(rise > 3 * simulated.rise_error[1])
     True
     """
-    device = whole_dot(device, shape, positions=positions, widths=widths, potential=potential)
-    shape, size, seed = walls_of(device), math.sqrt(device.area), integer("seed", seed)
-    given = None if field is None else _checked_fields(field)
-    flux = 0.0 if given is None else float(device.flux(np.abs(given).max()))
-    arrangement = arrange(
-        device, seed, energy_range=energy_range, shifts=shifts, strain=strain, step=step, flux=flux
-    )
-    (ensemble, tuned, openings, low, high), levels = arrangement, arrangement.levels
+    given_dot = gathered(device, shape, positions=positions, widths=widths, potential=potential)
+    seed, fields_given = integer("seed", seed), None if field is None else _checked_fields(field)
+    device = softened(_with_leads(given_dot, seed))
+    shape, size = walls_of(device), math.sqrt(device.area)
+    flux = 0.0 if fields_given is None else float(device.flux(np.abs(fields_given).max()))
+    how: dict[str, Any] = {"energy_range": energy_range, "shifts": shifts, "step": step, "flux": flux}
+    how |= {} if strain is None else {"strain": strain}
+    swept = arrange_sweep(device, seed, executor, **how)
+    arrangement = arrange(device, seed, is_swept=bool(swept), **how)
+    (ensemble, _, _, low, high), levels = arrangement, arrangement.levels
     check_degeneracy(shape.normalized(), flux, low**2)
     check_size(ensemble.spacing, math.ceil(levels) + 2 * margin_for((1, math.ceil(device.levels))))
-    if distortions is None and (
-        energies is not None
-        or not strain
-        or not (device.disorder or is_chaotic(device, DEFAULT_SEED, executor))
-    ):
+    if distortions is None and (energies is not None or not _mixes(device, ensemble, bool(swept), executor)):
         distortions = 0
-    samples, distortions, count = _sample_sizes(device, levels, samples, distortions, energies)
-    _check_values(samples * count * len(FIELD_GRID if given is None else given))
+    sizes = _sample_sizes(device, levels, samples, distortions, energies, len(swept) or 2)
+    samples, distortions, count = sizes
+    _check_values(samples * count * len(FIELD_GRID if fields_given is None else fields_given))
 
-    outline, scale = ensemble.outline(), math.sqrt(tuned.area)
-    orbits = lead_orbits(
-        tuned,
-        positions=ensemble.positions,
-        widths=openings * scale,
-        disorder=ensemble.disorder and ensemble.disorder.scaled(scale),
-        seed=seed,
-        executor=executor,
-    )
+    outline, orbits = ensemble.outline(), _orbits(arrangement, seed, executor)
     known = coefficient(device, calibration, seed, executor)
-    if callable(device.potential):  # the ensemble has it, and a result must be fit to pickle
-        device = replace(device, potential=None)
     ideal = replace(
         device, transmissions=None, sweep_channels=None, sweep_areas=None, spin_orbit=None
     )
     half_flux = orbits.half_flux and orbits.half_flux * _broadening(ideal)
-    fields, prediction = _fields_and_prediction(ideal, known, given, half_flux)
-    wavenumbers = spread_over(low, high, count)
-    shared = (ensemble, wavenumbers, device.flux(fields), device.dephasing_rate, distortions)
-    tasks = [(*shared, n) for n in range(samples)]
+    fields, prediction = _fields_and_prediction(ideal, known, fields_given, half_flux)
+    tasks = [
+        (
+            arranged.ensemble,
+            spread_over(arranged.low, arranged.high, count),
+            setting.flux(fields),
+            setting.dephasing_rate,
+            distortions,
+            n,
+        )
+        for n, (setting, arranged) in zip(range(samples), cycle(swept or [(device, arrangement)]))
+    ]
     members = run_tasks(simulate_copy, tasks, label="Copies of the device", executor=executor)
 
     values, profile = np.array([member["g"] for member in members]), universal_profile(ideal)
     squares = _mean_squares(values, distortions or 1, device.thermal_energy * count / levels)
     found = summarise(fields, values, squares, profile)
     drift, drift_error = jackknife(np.abs, np.array([member["drift"] for member in members]))
+    floor = shape.mean_potential * shape.area if isinstance(shape, SoftDot) else 0.0
     return Simulation(
-        shape=shape,
-        device=device,
-        positions=tuple(ensemble.positions.tolist()),
-        widths=tuple((ensemble.widths * size).tolist()),
+        shape=walls_of(given_dot),
+        device=_as_given(given_dot, device),
+        **_contacts(device, ensemble),
         outline=outline.scaled(size),
         field=fields,
-        wavenumbers=wavenumbers / size,
+        wavenumbers=np.sqrt(spread_over(low, high, count) ** 2 + floor) / size,
         conductances=values,
         distortions=distortions,
         unknowns=max(int(member["nodes"]) for member in members),
@@ -198,7 +203,7 @@ def simulate(
             *validity.bent_orbits(ideal, fields),
             *validity.ignored(replace(device, spin_orbit=None) != ideal),
             *validity.spinless(device),
-            *validity.hard_walls(device, shape, ensemble.potential),
+            *validity.of_soft_walls(device, seed),
             *strong_disorder(device),
             *validity.unresolved(fields, found["fwhm"], samples),
             *validity.several_dips(fields, found, profile),
@@ -209,8 +214,53 @@ def simulate(
     )
 
 
+def _with_leads(device: Device, seed: int) -> Device:
+    """A device with a potential needs its leads before its dot can be found."""
+    if device.potential is None or known_positions(device):
+        return device
+    widths = lead_widths(device) / math.sqrt(device.area)
+    return replace(device, positions=choose_contacts(walls_of(device).normalized(), widths, seed=seed))
+
+
+def _as_given(given: Device, solved: Device) -> Device:
+    """With the channels that a potential leaves, but with no function, which cannot be pickled."""
+    if given.potential is None:
+        return given
+    potential = None if callable(given.potential) else given.potential
+    return replace(given, channels=solved.channels, transmissions=solved.transmissions, potential=potential)
+
+
+def _contacts(device: Device, ensemble: Ensemble) -> dict[str, Any]:
+    """The leads' positions and widths, or for gates with soft walls those of the saddles."""
+    positions, widths = tuple(ensemble.positions.tolist()), ensemble.widths
+    if ensemble.soft and isinstance(device.shape, SoftDot) and device.shape.gates:
+        positions = known_positions(device) or positions
+        widths = np.abs(np.diff(ensemble.soft.wet_mouths())).ravel()
+    return {"positions": positions, "widths": tuple((widths * math.sqrt(device.area)).tolist())}
+
+
+def _mixes(device: Device, ensemble: Ensemble, is_swept: bool, executor: Executor | None) -> bool:
+    """Whether weak potentials leave the mean as it is. They would break up a regular billiard."""
+    if not (ensemble.strain or is_swept):
+        return False
+    return bool(device.disorder or ensemble.soft or is_chaotic(device, DEFAULT_SEED, executor))
+
+
+def _orbits(arrangement: Arrangement, seed: int, executor: Executor | None) -> LeadOrbits:
+    ensemble, shape, openings, _, _ = arrangement
+    scale = math.sqrt(shape.area)
+    contacts: dict[str, Any] = {"positions": ensemble.positions, "widths": openings * scale}
+    return lead_orbits(
+        shape,
+        **({"trajectories": SOFT_ORBITS} if ensemble.soft else contacts),
+        disorder=ensemble.disorder and ensemble.disorder.scaled(scale),
+        seed=seed,
+        executor=executor,
+    )
+
+
 def _sample_sizes(
-    device: Device, levels: float, samples: Any, distortions: Any, energies: Any
+    device: Device, levels: float, samples: Any, distortions: Any, energies: Any, multiple: int
 ) -> tuple[int, int, int]:
     """The checked numbers of copies, distortions and energies, with defaults for None."""
     if distortions is None:
@@ -218,7 +268,7 @@ def _sample_sizes(
     distortions = integer("distortions", distortions, 0, MOST_COPIES)
     if samples is None:  # without distortions, four times the copies give about the same error
         wanted = np.clip(TOTAL_LEVELS / levels, *SAMPLE_RANGE) * (1 if distortions else 4)
-        samples = 2 * round(float(wanted) / 2)
+        samples = multiple * max(round(float(wanted) / multiple), 1)
     if energies is None:
         energies = min(energies_needed(device, levels) * (distortions or 1), MAX_ENERGIES)
     count = integer("energies", energies, distortions or 1, MAX_ENERGIES)

@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from billiard.shapes.shape import Shape
+from billiard.shapes.soft import SoftDot
 from rmt.common.result import Caveat, Floats
 from rmt.theory.dip import FAR, DipSize, Profile, no_single_dip
 from transport.dot.device import Device
-from transport.dot.potential import OwnPotential
-from transport.dot.validity import strong_field
+from transport.dot.validity import direct_beam, strong_field
 from transport.prediction.result import Magnetoconductance
 
 # Fields that end at this share of the range that defines the depth leave 5% of it to the wing.
@@ -67,16 +66,8 @@ def spinless(device: Device) -> tuple[Caveat, ...]:
     return (Caveat("spinless-waves", message),) if device.spin_orbit else ()
 
 
-def hard_walls(device: Device, shape: Shape, potential: OwnPotential | None) -> tuple[Caveat, ...]:
-    if potential is None:
-        return ()
-    floor = potential.lowest(shape.normalized()) / (device.fermi_wavenumber**2 * device.area)
-    message = (
-        "Only the waves feel the potential; the universal curve and the orbits have the shape's "
-        f"hard walls and the device's channels. Its lowest value is {floor:.0%} of the Fermi "
-        "energy, and should be 0 where the electrons have the device's density."
-    )
-    return (Caveat("hard-wall-theory", message),)
+def of_soft_walls(device: Device, seed: int) -> tuple[Caveat, ...]:
+    return direct_beam(device, device.shape, seed) if isinstance(device.shape, SoftDot) else ()
 
 
 def unresolved(fields: Floats, fwhm: float | None, samples: int) -> tuple[Caveat, ...]:

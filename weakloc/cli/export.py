@@ -22,6 +22,8 @@ _ELECTRONVOLT = 1.602176634e-19
 # From SI units. Of two suffixes that end alike, the longer stands first.
 _UNITS = {
     "_meV_nm": 1e12 / _ELECTRONVOLT,
+    "_meV": 1e3 / _ELECTRONVOLT,
+    **{"_V": 1.0, "_aF": 1e18, "_um2": 1e12},
     "_ueV": 1e6 / _ELECTRONVOLT,
     **dict.fromkeys(("_per_ns", "_per_ns_K", "_per_ns_K2"), 1e-9),
     **{"_mT": 1e3, "_um": 1e6, "_nm": 1e9, "_ns": 1e9, "_ps": 1e12, "_ohm": 1.0},
@@ -34,13 +36,15 @@ _KEYS = {
     "disorder=kappa.disorder warnings",
     "Chaos": "chaotic lyapunov± regular_share±",
     "DephasingLaw": "saturation±_per_ns linear±_per_ns_K quadratic±_per_ns_K2",
+    "Electrostatics": "voltages±_V pinch_off±_V capacitances±_aF area±_um2 electrons± "
+    "centre_density_ratio± channels subbands_meV fermi_energy_meV saddles",
     "EquivalentDisorder": "mean_free_path_um mean_free_path_range_um specularity specularity_range",
     "ExpectedConductance": "g± g_far± depth± fwhm±_mT rise_error method positions error_sources "
-    "warnings",
+    "independent_samples warnings",
     "ExpectedFit": f"{_DEPHASING} depth± fwhm±_mT coherent_depth± width_ratio± spin_orbit method "
     "warnings",
     "Fluctuations": "distribution settings_needed",
-    "Kappa": "kappa± alpha± behaviour settling_time disorder tau kappa_tau± correlator±",
+    "Kappa": "kappa± alpha± behaviour settling_time chaotic_share disorder tau kappa_tau± correlator±",
     "LeadOrbits": "transmission± direct_share± prompt_share± dwell_time± half_flux± flux "
     "line_shape warnings",
     "LevelList": "column skipped_lines selection",
@@ -116,6 +120,12 @@ def _value(result: Any, source: str, unit: str) -> Any:
     value = _REARRANGED.get(source, attrgetter(source.lstrip("#")))(result)
     if source.startswith("#"):
         return len(value)
-    if not unit or value is None:
-        return value
-    return [_UNITS[unit] * x for x in value] if isinstance(value, tuple) else _UNITS[unit] * value
+    return _scaled(value, _UNITS[unit]) if unit else value
+
+
+def _scaled(value: Any, factor: float) -> Any:
+    if isinstance(value, dict):
+        return {key: _scaled(item, factor) for key, item in value.items()}
+    if isinstance(value, tuple):
+        return [_scaled(item, factor) for item in value]
+    return None if value is None else factor * value

@@ -113,7 +113,7 @@ def simulate(
         given["field"] = largest * np.linspace(0, 1, count) ** 2
     result = transport.simulate(
         described.device,
-        calibration=steps.device_calibration(described, seed, executor),
+        calibration=None if grid else steps.device_calibration(described, seed, executor),
         seed=seed,
         executor=executor,
         **{name: value for name, value in given.items() if value is not None},
@@ -121,7 +121,7 @@ def simulate(
     rows = [("shape", described.shape.name), *gate_rows(described.shape, described.length_unit)]
     rows += result.summary()
     chosen = [name for name in ("positions", "widths") if getattr(described, name) is None]
-    if chosen and not isinstance(described.shape, billiard.GatedDot):
+    if chosen and not isinstance(described.shape, billiard.GatedDot | billiard.SoftDot):
         rows.insert(3, ("chosen here", f"the contacts' {' and '.join(chosen)}"))
     curves = exported(result, "g_error variance±")
     return Outcome(
