@@ -1,8 +1,8 @@
 """An invented layout of four gates, in nm.
 
-    python -m benchmarks.validation.layouts data/devices/gates.gds
+    python -m benchmarks.validation.layouts tests/app/layouts/four_gates.gds
 
-writes it as the packaged example. Changed copies serve to test the expected curve.
+writes it for the tests of hard walls. Changed copies serve to test the expected curve.
 """
 
 from __future__ import annotations

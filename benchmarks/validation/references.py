@@ -47,7 +47,12 @@ def _next_wall(lines: np.ndarray, circles: np.ndarray, p: complex, v: complex) -
 
 @numba.njit(fastmath=True)
 def _swept(
-    lines: np.ndarray, circles: np.ndarray, starts: np.ndarray, path: float, mirror: float, rng: np.random.Generator
+    lines: np.ndarray,
+    circles: np.ndarray,
+    starts: np.ndarray,
+    path: float,
+    mirror: float,
+    rng: np.random.Generator,
 ) -> np.ndarray:
     """∫ ℓ dτ [orbit, time] at the `TIMES`."""
     found = np.zeros((len(starts), 2))
@@ -99,7 +104,7 @@ def kappa() -> None:
 
 
 def levels() -> None:
-    """The scaling method, started beside each stored level in turn. It does not check their count."""
+    """The scaling method, started beside each stored level. It does not check their count."""
     table = json.loads((TESTS / "waves/eigenvalues.json").read_text())
     shapes = {
         "quarter-stadium": billiard.quarter_stadium(straight=0.5),

@@ -11,8 +11,10 @@ from rmt.figures.common import Curves, legend_above, mirrored
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.colors import Colormap
 
     from billiard.classical.contacts.result import LeadOrbits
+    from billiard.gates.electrostatics import Electrostatics
 
 
 def draw_line_shape(ax: Axes, result: LeadOrbits, lorentzian: Floats | None) -> Axes:
@@ -61,8 +63,8 @@ def draw_gas(ax: Axes, nodes: Complexes, density: Floats, gates: dict[str, Compl
     """`density` [x, y] is at the `nodes`. A NaN follows each ring of a gate."""
     box = nodes[0, 0].real, nodes[-1, -1].real, nodes[0, 0].imag, nodes[-1, -1].imag
     gas = np.ma.masked_less_equal(density.T, 0)
-    image = ax.imshow(gas, "Blues", origin="lower", extent=box, vmin=0, vmax=1)
-    ax.figure.colorbar(image, ax=ax, label="density over that without a potential", shrink=0.8)
+    image = ax.imshow(gas, _greens(), origin="lower", extent=box, vmin=0, vmax=1)
+    ax.figure.colorbar(image, ax=ax, label="relative density", shrink=0.8)
     for name, z in gates.items():
         rings = [ring[:-1] for ring in np.split(z, np.flatnonzero(np.isnan(z))[:-1] + 1)]
         draw_gates(ax, rings, label=None)
@@ -82,6 +84,26 @@ def draw_beams(ax: Axes, beams: list[Complexes]) -> Axes:
     for n, z in enumerate(beams):
         ax.plot(z.real, z.imag, color=f"C{n}", linewidth=0.5, alpha=0.5)
     return ax
+
+
+def draw_voltages(ax: Axes, result: Electrostatics) -> Axes:
+    names = list(result.voltages)
+    for label, values, errors in (
+        ("set", result.voltages, result.voltages_error),
+        ("pinch-off", result.pinch_off, result.pinch_off_error),
+    ):
+        places = [names.index(name) for name in values]
+        ax.errorbar(places, list(values.values()), list(errors.values()), fmt="o", label=label)
+    ax.set_xticks(range(len(names)), names, parse_math=False)
+    ax.set(ylabel="gate voltage (V)", xlim=(-0.5, len(names) - 0.5))
+    return legend_above(ax)
+
+
+def _greens() -> Colormap:
+    """Pale, so that orbits show on it."""
+    from matplotlib.colors import LinearSegmentedColormap
+
+    return LinearSegmentedColormap.from_list("gas", ["#fdfde8", "#dcf0c4", "#8ccf9a"])
 
 
 def _xy(z: Complexes) -> Floats:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.constants import e
 
+from billiard.figures import contacts as figures
 from billiard.gates.saddles import Cut
 from billiard.gates.tuning import Knob, NoVoltageError, Tuner
 from billiard.gates.variants import contacts_in, fillings_of, stack_of, varied
@@ -18,8 +20,13 @@ from rmt.common.checks import InputError
 from rmt.common.result import Caveat, Floats, Result, with_error
 from rmt.common.tasks import run_tasks
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 # The grid's error is taken as the change on a grid that is coarser by this factor.
 COARSENING = 1.5
+# Two grids can agree by chance. Much finer and wider ones have moved results by about this share.
+LEAST_ERROR = 0.005
 # A capacitance is measured over ± this share of the voltage that empties the gas.
 NUDGE = 0.05
 # Further than this from the middle of its plateau, in channels, a contact's last channel is only
@@ -99,9 +106,14 @@ class Electrostatics(Result):
             zip(self.channels, self.saddles, self.subbands, strict=True), 1
         ):
             spacing = 1e3 * (bands[1] - bands[0]) / e
-            text = f"{count} channel{'s' * (count > 1)} at ({x:.3g}, {y:.3g}), subbands {spacing:.2g} meV apart"
+            text = f"{count} channel{'s' * (count > 1)} at ({x:.3g}, {y:.3g})"
+            text += f", subbands {spacing:.2g} meV apart"
             rows.append((f"contact {n}", text))
         return rows
+
+    def plot(self, ax: Axes) -> Axes:
+        """Draw each gate's voltage and any pinch-off voltage, in V, on `ax`, and return `ax`."""
+        return figures.draw_voltages(ax, self)
 
 
 def electrostatics(dot: SoftDot) -> Electrostatics:
@@ -137,17 +149,16 @@ def electrostatics(dot: SoftDot) -> Electrostatics:
     tasks: list[tuple[Any, ...]] = [(dot, 1.0, None), (dot, COARSENING, None)]
     tasks += [(dot, COARSENING, "frozen")] * (stack.wafer.surface is None)
     own, coarse, *frozen = run_tasks(_measured, tasks, label="Electrostatics")
-    changes = [(own, coarse), *((coarse, each) for each in frozen if each)]
+    pairs = [(a, b) for a, b in [(own, coarse), *((coarse, each) for each in frozen)] if a and b]
     fields: dict[str, Any] = dict(own or {})
     for name, value in (own or {}).items():
-        pairs = [(a[name], b[name]) for a, b in changes if a and b]
+        found = [(a[name], b[name]) for a, b in pairs]
         if isinstance(value, dict):
-            gaps = {
-                key: [a[key] - b[key] for a, b in pairs if key in a and key in b] for key in value
-            }
-            fields[f"{name}_error"] = {key: float(np.linalg.norm(gap)) for key, gap in gaps.items()}
+            by_gate = {g: [(a[g], b[g]) for a, b in found if g in a and g in b] for g in value}
+            fields[f"{name}_error"] = {g: _error(value[g], by_gate[g]) for g in value}
         else:
-            fields[f"{name}_error"] = float(np.linalg.norm([a - b for a, b in pairs]))
+            fields[f"{name}_error"] = _error(value, found)
+    fields["voltages_error"] |= {gate.name: 0.0 for gate in stack.gates if not gate.tunes}
     joules = stack.wafer.fermi_energy / dot.fermi_energy
     return Electrostatics(
         **fields,
@@ -155,10 +166,14 @@ def electrostatics(dot: SoftDot) -> Electrostatics:
         subbands=tuple((joules * bands[-3], joules * bands[-2]) for bands in dot.subbands),
         fermi_energy=stack.wafer.fermi_energy,
         saddles=tuple(
-            as_point(Cut(*ends, np.empty(0)).saddle(dot.potential)) for ends in dot.mouths
+            as_point(Cut(a, b, np.empty(0)).saddle(dot.potential)) for a, b in dot.mouths
         ),
         warnings=off_plateau(dot) + (NO_FROZEN_DOT,) * (frozen == [None]),
     )
+
+
+def _error(value: float, pairs: list[tuple[float, float]]) -> float:
+    return math.hypot(LEAST_ERROR * value, *(a - b for a, b in pairs))
 
 
 NO_FROZEN_DOT = Caveat(
@@ -225,7 +240,7 @@ def _capacitances(tuner: Tuner, dot: SoftDot, voltages: Floats) -> list[float]:
 
 def _pinch_off(tuner: Tuner, dot: SoftDot, voltages: Floats) -> dict[str, float]:
     """A gate that tunes both contacts pinches off with the first of them."""
-    found, contacts = {}, contacts_in(tuner, dot)
+    found, contacts = dict[str, float](), contacts_in(tuner, dot)
     for n, gate in enumerate(tuner.stack.gates):
         for side in gate.tunes or ():
             with suppress(NoVoltageError):

@@ -53,7 +53,7 @@ def borders(piece: Any, chord: Complexes) -> bool:
 
 
 def walls_behind(dot: Any, others: list[Any], chords: Sequence[Complexes], depth: float) -> Shape:
-    """Walls at a `depth` behind the dot's edge, which cross the `chords` and spare all other gas."""
+    """Walls at a `depth` behind the dot's edge, across the `chords` and clear of other gas."""
     region = dot.buffer(depth).difference(shapely.union_all(others).buffer(depth / 20))
     region = region.union(dot.buffer(depth / 10))
     for chord in chords:

@@ -75,7 +75,8 @@ def cut_between(potential: Landscape, energy: float, start: complex, end: comple
     left, right = values[: count // 2].argmax(), count // 2 + values[count // 2 :].argmax()
     if min(values[left], values[right]) > energy:
         values[:left], values[right:] = values[left], values[right]
-    return Cut(start, end, np.linalg.eigvalsh(_kinetic(count) / length**2 + np.diag(values)))
+    matrix = _kinetic(count) / length**2 + np.diag(values)
+    return Cut(start, end, np.asarray(np.linalg.eigvalsh(matrix), dtype=float))
 
 
 def narrowest_cut(potential: Landscape, energy: float, ends: Complexes, room: Any = None) -> Cut:

@@ -205,7 +205,7 @@ def _piece_between(
 
 
 def _leak(tuner: Tuner, pieces: list[Any], voltages: Floats) -> InputError:
-    """The error for gas that passes under the metal, which names the gate that covers most of it."""
+    """The error for gas that passes under the metal. It names the gate that covers most."""
     stack, layout = tuner.stack, tuner.layout
     near = shapely.union_all(pieces).intersection(
         shapely.Point(layout.centre).buffer(4 * layout.radius)

@@ -24,13 +24,13 @@ from itertools import product
 
 import numpy as np
 import shapely
-from scipy import fft
+from scipy import fft, ndimage
 from scipy.interpolate import RectBivariateSpline
 
 from billiard.gates.bare import coverage, solid_angle_share
 from billiard.gates.stack import GateStack, region_of, rings_of
 from billiard.shapes.landscape import Bounds, Landscape
-from rmt.common.result import Floats
+from rmt.common.result import Complexes, Floats
 from rmt.common.tasks import stop_if_abandoned
 
 # The iteration ends when it would change u by less than this, in the root mean square.
@@ -89,21 +89,25 @@ class Screening:
         half, inset = self.spacing * (0.5 + 0.5j), EDGE * (last - first)
         box = shapely.box(*_corners(first - half, last + half))
         self.trusted = _corners(first + inset, last - inset)
-        x, y = (np.linspace(*self.trusted[n::2], _FAR_POINTS) for n in range(2))
+        x, y = (np.linspace(self.trusted[n], self.trusted[n + 2], _FAR_POINTS) for n in range(2))
         places = self.nodes[:, 0].real.clip(x[0], x[-1]), self.nodes[0].imag.clip(y[0], y[-1])
-        near, far = [], []
-        for gate in self._stack.gates:
-            metal = region_of(gate.metal)
-            near.append(coverage(rings_of(metal.intersection(box)), self.nodes).astype("f4"))
-            beyond = rings_of(metal.difference(box))
-            angles = solid_angle_share(beyond, np.add.outer(x, 1j * y), self._stack.depth)
-            far.append(angles)
-        self._near, self._far, self._far_axes, self._places = (
-            np.array(near),
-            np.array(far),
-            (x, y),
-            places,
-        )
+        points, self._far_axes, self._places = np.add.outer(x, 1j * y), (x, y), places
+        metal = [region_of(gate.metal) for gate in self._stack.gates]
+        near = [coverage(rings_of(each.intersection(box)), self.nodes) for each in metal]
+        beyond = [rings_of(each.difference(box)) for each in metal]
+        far = [solid_angle_share(rings, points, self._stack.depth) for rings in beyond]
+        self._near, self._far = np.array(near, "f4"), np.array(far) + self._unwrapped(near, points)
+
+    def _unwrapped(self, near: list[Floats], points: Complexes) -> Floats:
+        """Ω/2π [gate, x, y] to add, since the transform sees the nearest image of metal."""
+        every, size = slice(None, None, 3), self.spacing * np.array(self.nodes.shape)
+        metal = np.array([ndimage.uniform_filter(each, 3)[every, every].ravel() for each in near])
+        true = self.nodes[every, every].ravel() - points.reshape(-1, 1)
+        seen = true - size[0] * np.round(true.real / size[0])
+        seen -= 1j * size[1] * np.round(true.imag / size[1])
+        d, cell = self._stack.depth, (3 * self.spacing) ** 2
+        tails = [d / (2 * math.pi) / (np.abs(z) ** 2 + d * d) ** 1.5 for z in (true, seen)]
+        return cell * np.einsum("gc,pc->gp", metal, tails[0] - tails[1]).reshape(-1, *points.shape)
 
     def _from_far(self, sources: Floats) -> Floats:
         """The potential on the grid if the far part of each gate had these potentials."""

@@ -57,7 +57,11 @@ class NoVoltageError(ArithmeticError):
 
 
 class Tuner:
-    """The grids for one stack. A `coarsening` above 1 makes them coarser by that factor."""
+    """The grids for one stack.
+
+    A `coarsening` above 1 makes them coarser, and their margin wider, by that factor. The change
+    then shows both of a grid's errors.
+    """
 
     def __init__(self, stack: GateStack, coarsening: float = 1.0) -> None:
         self.stack = stack
@@ -82,7 +86,7 @@ class Tuner:
         ends = np.array(self.layout.necks) @ np.array([1, 1j])
         outwards = np.sign(ends - ends.mean(axis=1, keepdims=True))
         self.necks: Complexes = ends + CUT_OVERLAP * stack.depth * outwards
-        bounds, spacing = _grid(stack, self.layout)
+        bounds, spacing = _grid(stack, self.layout, coarsening)
         self.coarse = Screening(stack, bounds, spacing * max(COARSE_RATIO, coarsening))
         self.fine = Screening(stack, bounds, spacing * coarsening)
 
@@ -148,14 +152,16 @@ class Tuner:
         return Tuned(voltages, potential, cuts)
 
 
-def _grid(stack: GateStack, layout: GateLayout) -> tuple[Bounds, float]:
+def _grid(stack: GateStack, layout: GateLayout, widening: float) -> tuple[Bounds, float]:
     """The bounds and the spacing of the fine grid."""
     necks, centre = shapely.multilinestrings(np.array(layout.necks)), shapely.Point(layout.centre)
     fence = layout.metal.union(necks.buffer(layout.radius / 50)).buffer(layout.radius / 20)
     rooms = shapely.get_parts(fence.envelope.buffer(layout.radius).difference(fence))
     room = rooms[shapely.distance(rooms, centre).argmin()]
     corners = np.reshape(room.bounds, (2, 2))
-    margin = max(MARGIN_IN_DEPTHS * stack.depth, MARGIN_IN_WAVELENGTHS * stack.wavelength)
+    margin = widening * max(
+        MARGIN_IN_DEPTHS * stack.depth, MARGIN_IN_WAVELENGTHS * stack.wavelength
+    )
     half = (np.ptp(corners, axis=0) / 2 + margin) / (1 - 2 * EDGE)
     spacing = min(stack.depth / STEPS_PER_DEPTH, stack.wavelength / STEPS_PER_WAVELENGTH)
     least = 2 * float(np.sqrt(half.prod() / MOST_NODES))

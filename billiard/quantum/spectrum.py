@@ -158,8 +158,8 @@ def _above_fermi_energy(shape: Shape, highest: float) -> tuple[Caveat, ...]:
         return ()
     limit = shape.fermi_energy + TRUSTED_ABOVE_FERMI * (shape.fermi_energy - shape.mean_potential)
     message = (
-        f"The dot holds {shape.levels:.0f} levels. Those above number {shape.mean_count(limit):.0f} "
-        "lie so far above the Fermi energy that they feel the walls which close the dot behind its "
+        f"The dot holds {shape.levels:.0f} levels. Those above {shape.mean_count(limit):.0f} lie "
+        "so far above the Fermi energy that they feel the walls which close the dot behind its "
         "gates, and no error includes that. Ask for lower levels."
     )
     return (Caveat("above-fermi-energy", message),) if highest > limit else ()

@@ -168,7 +168,8 @@ class SoftDot(Shape):
         """The mirror lines and rotations that the Fermi contour and the potential share."""
         outline, centre = Shape(self.loops).symmetry, complex(*self.centroid)
         points, values, _ = self._samples
-        z, values = (a[values < self.fermi_energy][::20] for a in (points - centre, values))
+        wet = np.flatnonzero(values < self.fermi_energy)[::20]
+        z, values = points[wet] - centre, values[wet]
         allowed = _SYMMETRY_TOLERANCE * (self.fermi_energy - self.mean_potential)
 
         def keeps(image: Complexes) -> bool:

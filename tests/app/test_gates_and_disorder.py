@@ -15,6 +15,7 @@ from transport.dot.gated import half_waves, other_depletions
 from weakloc.files.tables.potential import read_potential
 from weakloc.files.units import quantity
 
+FILES = Path(__file__).with_name("layouts")
 HALF_WAVE = math.pi / math.sqrt(2 * math.pi * 2.5e-3)  # in nm, at the example's density
 GAP = math.hypot(10, 203)  # between the tips of either opening
 
@@ -24,10 +25,10 @@ def codes(data):
 
 
 @pytest.fixture
-def gated(command, write):
-    """The packaged example, with some keys dropped or text replaced."""
-    command("init", "--gates")
-    text = Path("device.toml").read_text("utf-8")
+def gated(write):
+    """Four gates with hard walls, with some keys dropped or text replaced."""
+    write((FILES / "four_gates.gds").read_bytes(), "gates.gds")
+    text = (FILES / "four_gates.toml").read_text("utf-8")
 
     def edited(*without, more="", **replaced):
         lines = [line for line in text.splitlines() if line.partition(" =")[0] not in without]
@@ -40,6 +41,7 @@ def gated(command, write):
 
 def test_shape_gives_the_dot_and_its_openings(gated, command):
     data = command("shape", gated(), "--json", "--out", "out").json
+    assert "hard-wall-theory" in codes(data)
     assert data["widths_nm"] == pytest.approx([GAP - 140] * 2, abs=0.02)
     assert data["depletion_range_nm"] == pytest.approx([45, GAP / 2], abs=0.01)
     middles = weakloc.read_shape(gated()).wall_at(data["positions"])[0]
@@ -155,6 +157,7 @@ def test_every_command_works_on_a_gated_dot(gated, command):
     universal, waves = data["prediction"], data["simulation"]
     expected = universal["expected"]
     assert expected["method"] == "orbits and waves"
+    assert "hard-wall-theory" in codes(universal)
     assert [math.floor(w / (HALF_WAVE * 2.5**0.5)) for w in waves["widths_nm"]] == [1, 2]
     assert waves["g"][-1] == pytest.approx(4 / 3, abs=0.25)
     for name, error in ("depth", "depth_error"), ("fwhm_mT", "fwhm_error_mT"):
@@ -279,9 +282,8 @@ def test_simulate_takes_a_potential(write, command):
         text + "channels = [1, 1]\npositions = [0.1, 0.55]\n[calibration]\nk = 5", "a.toml"
     )
     words = ("simulate", device, "--samples", 4, "--energies", 6, "--json", "--potential")
-    flat, walled = (command(*words, write(potential_table(factor=f))).json for f in (0, 30))
-    assert "hard-wall-theory" in codes(flat)
-    assert max(walled["g"]) < 1e-3 < 0.3 < min(flat["g"])
+    assert min(command(*words, write(potential_table(factor=0))).json["g"]) > 0.3
+    assert "pinches off contact 1" in command(*words, write(potential_table(factor=30))).error
 
 
 @pytest.mark.slow

@@ -122,5 +122,5 @@ def test_commands_still_print_their_keys(command, write, name):
         write(text, file)
     words = (QUICK | SLOW)[name].split()
     if "gated.toml" in words:
-        command("init", "--gates")
+        write((Path(__file__).with_name("layouts") / "four_gates.gds").read_bytes(), "gates.gds")
     assert set(RELEASED[name].split()) - paths(command(*words, "--json").json) == set()

@@ -22,6 +22,7 @@ SHAPES = {"stadium": billiard.stadium(), "asymmetric": billiard.asymmetric_stadi
 # From a separate ray tracer with 100 000 orbits, to 0.55%. For each mean free path in √area and
 # specularity, κ of the three shapes. Impurities scatter isotropically; a wall reflects like a
 # mirror with the probability `specularity`, and otherwise by the cosine law.
+# `python -m benchmarks.validation.references kappa` recomputes them.
 INDEPENDENT = {
     (10, 1): (0.20293, 0.06651, 0.79873),
     (3, 1): (0.12082, 0.05823, 0.23949),

@@ -21,6 +21,7 @@ from rmt.common.tasks import task_setting
 
 # κ(∞) and its statistical error, from a separate ray tracer with 300 000 orbits a shape, by the
 # slope of the swept area's variance between τ = 100 and 400. Every 0.0704 below is the fifth row.
+# `python -m benchmarks.validation.references kappa` recomputes them.
 INDEPENDENT = [
     ("quarter-stadium", {"straight": 0.5}, 0.000627, 3e-6),
     ("quarter-stadium", {"straight": 1}, 0.00303, 1e-5),

@@ -42,6 +42,7 @@ def test_an_independent_monte_carlo(gamma, thermal, expected):
 
     It drew 30 000 matrices of size 160 with 1 + 1 ideal channels, spread the dephasing evenly, and
     averaged g over −∂f/∂E. `thermal` is k_B T/d.
+    `python -m benchmarks.validation.references variance` recomputes them.
     """
     device = replace(DOT, gamma=gamma, temperature=thermal * DOT.level_spacing / Boltzmann)
     curve = transport.magnetoconductance(device, 5.8, field=[0, 1])

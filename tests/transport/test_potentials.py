@@ -96,7 +96,8 @@ def test_a_simulation_takes_the_potential_in_joules_and_metres(tmp_path):
     assert weakloc.load(tmp_path / "waves.h5") == pickle.loads(pickle.dumps(result))
     # In a field the basis leaves single values 0.03 rms.
     assert (abs(result.g - np.array(KWANT["g"])[:, 1]) < [0.01, 0.06]).all()
-    assert "hard-wall-theory" in codes(result)
+    assert result.device.channels == result.orbits.shape.channels
+    assert result.wavenumbers * unit == pytest.approx(k[1])
 
 
 @pytest.mark.parametrize(

@@ -66,13 +66,16 @@ def test_bad_input(call, words):
         call()
 
 
-def test_a_potential_is_stored_and_is_never_ignored_in_silence(tmp_path):
-    axis = np.linspace(-1e-6, 1e-6, 3)
-    soft = replace(DOT, potential=(axis, axis, np.zeros((3, 3))), k=3)
-    curve = transport.magnetoconductance(soft, field=[0])
-    assert {"hard-wall-theory", "no-expected-curve"} <= set(codes(curve))
-    weakloc.save(curve, tmp_path / "curve.h5")
-    assert weakloc.load(tmp_path / "curve.h5").device == soft
+def test_a_potential_is_stored_and_becomes_the_dot_s_walls(tmp_path):
+    """A flat potential at a quarter of the Fermi energy leaves three quarters of the electrons."""
+    axis, quarter = np.linspace(-1e-6, 1e-6, 3), DOT.levels * DOT.level_spacing / 4
+    soft = replace(DOT, potential=(axis, axis, np.full((3, 3), quarter)), gamma=2)
+    weakloc.save(soft, tmp_path / "dot.h5")
+    assert weakloc.load(tmp_path / "dot.h5") == soft
+    found = whole_dot(soft, None)
+    assert isinstance(found.shape, billiard.SoftDot)
+    ratios = found.area / DOT.area, found.electrons / DOT.electrons, found.gamma / 2
+    assert ratios == pytest.approx((1, 0.75, 1), rel=1e-6)
 
 
 def test_a_device_is_saved_without_a_potential_that_is_a_function(tmp_path):

@@ -27,6 +27,9 @@ from transport.dot.device import Device, walls_of
 from transport.dot.gated import own_contacts, tuned_to
 from transport.dot.soft import swept_devices
 
+# The lattice suits a soft dot's root mean square wavenumber, and at worst the highest over this.
+FASTEST_SHARE = 1.25
+
 
 class Arrangement(NamedTuple):
     """At unit area. `shape` has its openings tuned, and `openings` are their widths for orbits."""
@@ -101,7 +104,7 @@ def _soft_arrangement(
     low, high = soft_window(unit, energy_range)
     unit, size = rescaled(unit, 1.0, unit.mean_potential), math.sqrt(dot.area)
     sizes, wavelength = np.abs(np.diff(unit.mouths)).ravel(), 2 * math.pi / high
-    fastest = math.sqrt(high**2 - unit.lowest_potential)
+    fastest = max(high, math.sqrt(high**2 - unit.lowest_potential) / FASTEST_SHARE)
     copies = copies | {"spacing": spacing_for(unit.walls, sizes, fastest, step, flux)}
     walls = (dot.drawn or dot.walls).moved(*np.negative(dot.centroid)).scaled(1 / size)
     if dot.leads:

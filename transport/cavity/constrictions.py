@@ -14,6 +14,7 @@ import numpy as np
 import shapely
 
 from billiard.gates.dot import GatedDot
+from billiard.gates.enclosure import pieces_between, region_inside
 from billiard.shapes.outline import polygon
 from billiard.shapes.pieces import as_point, as_points
 from billiard.shapes.shape import Shape
@@ -24,6 +25,9 @@ from transport.cavity.geometry import SAGITTA, STUB_LENGTH, Cavity, Stub, neares
 
 # In the lead's width: the furthest that a constriction is followed, and the steps in which it is.
 LONGEST, _STEP = 2.0, 0.05
+# In wavelengths: how far behind a soft dot's Fermi contour the lattice goes on. The mean
+# conductance needs less than a spectrum does.
+KEPT_BARRIER = 0.6
 # In √area. Joins the polygons along the sides that they share.
 _SNAP = 1e-9
 
@@ -40,14 +44,19 @@ class Constrictions:
     @classmethod
     def flaring(cls, unit: SoftDot, wavelength: float) -> Constrictions:
         """Of a soft dot. Its potential guides the waves, so the walls only need to keep clear."""
-        inside, beyond = shapely.Polygon(as_points(unit.walls.polylines(SAGITTA)[0])), []
+        reached = region_inside(Shape(unit.loops)).union(
+            shapely.multilinestrings(as_points(unit.mouths))
+        )
+        kept = region_inside(unit.walls).intersection(reached.buffer(KEPT_BARRIER * wavelength, 4))
+        inside, beyond = pieces_between(kept, [])[0].simplify(wavelength / 100), []
         for start, end in unit.mouths:
             reach = (LONGEST + 1) * (abs(end - start) + wavelength) * np.sign(end - start)
             corners = np.array([start, start - (1 + 1j) * reach, end + (1 - 1j) * reach, end])
             parts = shapely.get_parts(shapely.Polygon(as_points(corners)).difference(inside))
             middle = shapely.Point(as_point((start + end) / 2))
             beyond.append(_ring(parts[shapely.distance(parts, middle).argmin()].exterior))
-        return cls(tuple(unit.walls.polylines(SAGITTA)), unit.mouths, tuple(beyond), wavelength)
+        rings = tuple(map(_ring, shapely.get_rings(shapely.orient_polygons(inside))))
+        return cls(rings, unit.mouths, tuple(beyond), wavelength)
 
     @classmethod
     def of(cls, dot: GatedDot, wavelength: float, frame: Shape | None = None) -> Constrictions:

@@ -46,7 +46,8 @@ class Ensemble:
 
     The shape has been turned by `turn`. With `constrictions` the waves see those, and only the
     orbits the shape. Each copy gets its own sample of the `disorder`; the `potential` is stretched
-    with it. A `soft` dot has not been turned, and brings its own potential and orbits.
+    with it. A `soft` dot has not been turned, and brings its own potential and orbits. If the
+    copies are `paired`, each odd one has the opposite strain of the one before.
     """
 
     shape: Shape
@@ -61,6 +62,7 @@ class Ensemble:
     disorder: Disorder | None = None
     potential: OwnPotential | None = None
     soft: SoftDot | None = None
+    paired: bool = False
 
     @classmethod
     def around(
@@ -101,12 +103,13 @@ class Ensemble:
 
     def member(self, number: int) -> Member:
         """One copy, whose leads fit its wall. No two copies are alike."""
-        generator = np.random.default_rng([self.seed, number])
+        opposite = number % 2 * self.paired
+        generator = np.random.default_rng([self.seed, number - opposite])
         for share in np.repeat(REDUCTIONS, DRAWS):
             positions = self.positions + share * self.shifts * generator.uniform(-1, 1, 2)
             # Even over the disk of strains, since the spectrum changes with the distance in it.
             strain, angle = self.strain * math.sqrt(generator.random()), generator.random()
-            stretch = share * strain, math.pi * angle
+            stretch = share * strain, math.pi * (angle + opposite / 2)
             shape = self.shape.stretched(*stretch) if strain else self.shape
             if self.constrictions is not None:
                 mouths = self._stretch(*stretch)(self.constrictions.mouths)

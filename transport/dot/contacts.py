@@ -22,8 +22,8 @@ THRESHOLD_GAP = 0.1
 WIDEST_WINDOW, MOST_LEVELS = 0.08, 160
 # In k w/π: a window about the middle of a plateau then stays on it.
 CENTRED_REACH = 0.25
-# In subband spacings. A soft contact's plateau is flat to 1% only so far from its middle.
-SOFT_REACH = 0.15
+# In subband spacings. A soft contact's plateau is flat to about 2% only so far from its middle.
+SOFT_REACH = 0.2
 
 
 def contact_widths(device: Device) -> Floats:
@@ -69,10 +69,16 @@ def soft_window(unit: SoftDot, energy_range: ArrayLike | None) -> tuple[float, f
     """The same for a soft dot of unit area. Its wavenumbers count from the mean potential."""
     fermi, bands = unit.fermi_energy, np.array([each[-3:-1] for each in unit.subbands])
     kinetic, spacing = fermi - unit.mean_potential, np.diff(bands).min()
-    reach = min(SOFT_REACH * spacing, kinetic * min(2 * WIDEST_WINDOW, MOST_LEVELS / (2 * unit.levels)))
+    reach = min(
+        SOFT_REACH * spacing, kinetic * min(2 * WIDEST_WINDOW, MOST_LEVELS / (2 * unit.levels))
+    )
     ends = fermi + reach * np.array([-1, 1])
     if energy_range is not None:
-        ends, opens, closes = fermi * pair("energy_range", energy_range, 0), bands[:, 0].max(), bands[:, 1].min()
+        ends, opens, closes = (
+            fermi * pair("energy_range", energy_range, 0),
+            bands[:, 0].max(),
+            bands[:, 1].min(),
+        )
         if not max(opens, unit.mean_potential) < ends[0] < ends[1] < closes:
             raise _outside_plateau(max(opens, unit.mean_potential) / fermi, closes / fermi)
     low, high = np.sqrt(ends - unit.mean_potential).tolist()

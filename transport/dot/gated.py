@@ -9,12 +9,13 @@ from dataclasses import replace
 import numpy as np
 
 from billiard.gates.dot import GatedDot, regrown
+from billiard.shapes.shape import Shape
 from billiard.shapes.soft import SoftDot
 from rmt.common.checks import InputError
 from rmt.common.result import Caveat, Floats
 from transport.dot.contacts import PLATEAU_MIDDLE, contact_widths
 from transport.dot.device import Device, resized
-from transport.dot.soft import uncertain_devices
+from transport.dot.soft import ERRORS_AWAY, uncertain_devices
 
 # Depletion widths that stand for its distribution, each with the same weight.
 NODES = 6
@@ -51,6 +52,16 @@ def tuned_to(device: Device, dot: GatedDot, depletion: float | None = None) -> G
     if depletion is None and np.allclose(wanted, own):
         return dot
     return regrown(dot, depletion or dot.depletion, tuple((dot.widths * wanted / own).tolist()))
+
+
+def hard_gates(shape: Shape | None) -> tuple[Caveat, ...]:
+    """A warning for gates that were given hard walls."""
+    message = (
+        "This dot has hard walls at a fixed distance from the metal. Real gates make soft walls, "
+        "which can double the width of the dip, and no error includes that. To solve for them, put "
+        "a [wafer] in place of the depletion, or use `billiard.screened_dot`."
+    )
+    return (Caveat("hard-wall-theory", message),) if isinstance(shape, GatedDot) else ()
 
 
 def partial_channels(device: Device) -> tuple[Caveat, ...]:
@@ -100,13 +111,20 @@ def other_depletions(device: Device) -> list[Device]:
     return found
 
 
-def possible_devices(device: Device, executor: Executor | None) -> dict[str, list[Device]]:
-    """For each source of error in a gated dot, devices whose rms distance is its standard error."""
-    found = {name: [other] for name, other in uncertain_devices(device, executor).items() if other}
-    return found | ({"depletion": others} if (others := other_depletions(device)) else {})
+def possible_devices(
+    device: Device, executor: Executor | None
+) -> dict[str, tuple[list[Device], float]]:
+    """For each source of error in a gated dot: other devices, and their rms distance in errors."""
+    found = {"depletion": (others, 1.0)} if (others := other_depletions(device)) else {}
+    for source, other in uncertain_devices(device, executor).items():
+        found |= {source: ([other], 1.0 if source == "surface" else ERRORS_AWAY)} if other else {}
+    return found
 
 
 def area_error(device: Device, executor: Executor | None) -> float:
     """The relative error of a gated dot's area."""
-    groups = possible_devices(device, executor).values()
-    return math.sqrt(sum(np.mean([(d.area / device.area - 1) ** 2 for d in g]) for g in groups))
+    squares = [
+        np.mean([((other.area / device.area - 1) / distance) ** 2 for other in others])
+        for others, distance in possible_devices(device, executor).values()
+    ]
+    return math.sqrt(sum(squares))

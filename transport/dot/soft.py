@@ -20,6 +20,8 @@ SWEEP_SETTINGS = 8
 # The standard errors of a wafer's depth and density, relatively, and of a contact's place on its
 # plateau, in channels. The last is that of an even spread over the middle 70% of the plateau.
 WAFER_ERROR, PLATEAU_ERROR = 0.03, 0.2
+# The dot is tried this many errors away, so that the change stands out from the orbits' noise.
+ERRORS_AWAY = 2.0
 SOFT_SOURCES = ("surface", "plateau", "depth", "density")
 # These devices serve only for errors, and are solved on a grid that is coarser by this factor.
 _COARSENING = 1.5
@@ -66,17 +68,17 @@ def swept_devices(device: Device, executor: Executor | None) -> list[Device]:
 
 
 def uncertain_devices(device: Device, executor: Executor | None) -> dict[str, Device | None]:
-    """For each source of error, the device one standard error away; None if no dot forms there."""
+    """For each source of error, a device that is changed by it; None if no dot forms there."""
     dot = device.shape
     if not isinstance(dot, SoftDot) or dot.gates is None:
         return {}
     wafer = dot.gates.wafer
     changes: dict[str, dict[str, Any]] = {
-        "depth": {"depth": wafer.depth * (1 + WAFER_ERROR)},
-        "density": {"density": wafer.density * (1 + WAFER_ERROR)},
+        "depth": {"depth": wafer.depth * (1 + ERRORS_AWAY * WAFER_ERROR)},
+        "density": {"density": wafer.density * (1 + ERRORS_AWAY * WAFER_ERROR)},
     }
     if dot.gates.channels:
-        changes["plateau"] = {"plateau": PLATEAU_ERROR}
+        changes["plateau"] = {"plateau": ERRORS_AWAY * PLATEAU_ERROR}
     if wafer.surface is None:
         changes = {"surface": {"surface": "frozen"}} | changes
     tasks = tuple(change | {"coarsening": _COARSENING} for change in changes.values())
@@ -87,7 +89,9 @@ def uncertain_devices(device: Device, executor: Executor | None) -> dict[str, De
     }
 
 
-def _varied_dots(dot: SoftDot, changes: tuple[dict[str, Any], ...], executor: Executor | None) -> tuple[Any, ...]:
+def _varied_dots(
+    dot: SoftDot, changes: tuple[dict[str, Any], ...], executor: Executor | None
+) -> tuple[Any, ...]:
     tasks = [(dot, change) for change in changes]
     return tuple(run_tasks(_varied, tasks, label="Screened potentials", executor=executor))
 

@@ -17,7 +17,7 @@ from billiard.shapes.soft import SoftDot
 from rmt.common.result import Caveat
 from rmt.common.tasks import remembered
 from transport.dot.device import Device, walls_of
-from transport.dot.gated import partial_channels
+from transport.dot.gated import hard_gates, partial_channels
 from transport.dot.soft import uncertain_devices
 
 SHORT_ORBITS = (
@@ -35,7 +35,7 @@ _MOST_SHEET_SHARE = 0.1
 
 def dot_warnings(device: Device, seed: int, executor: Executor | None) -> tuple[Caveat, ...]:
     """Warnings about the dot itself, whichever curve is taken for it."""
-    found = strong_disorder(device) + partial_channels(device)
+    found = strong_disorder(device) + partial_channels(device) + hard_gates(device.shape)
     if isinstance(device.shape, SoftDot):
         return found + soft_warnings(device, device.shape, seed, executor)
     if (disorder := device.relative_disorder) is None or device.shape is None:
@@ -59,8 +59,8 @@ def soft_warnings(
     if lost := [name for name, other in uncertain_devices(device, executor).items() if not other]:
         message = (
             f"Within the uncertainty of the {' and of the '.join(lost)}, these voltages may leave "
-            "no dot with two contacts. The errors leave that out, and are too small. Let gates tune "
-            "the contacts to their measured channels."
+            "no dot with two contacts. The errors leave that out, and are too small. Let gates "
+            "tune the contacts to their measured channels."
         )
         found += (Caveat("uncertain-dot", message),)
     return found + direct_beam(device, dot, seed)
@@ -73,8 +73,8 @@ def direct_beam(device: Device, dot: SoftDot, seed: int) -> tuple[Caveat, ...]:
     message = (
         f"{share:.0%} of the electrons pass straight from one contact to the other, and the device "
         "has no disorder. The donors of a real wafer scatter such a beam even at a mobility of "
-        "3e6 cm²/Vs, which changes the conductance and the dip. Give the mobility, with small-angle "
-        "scattering, as the device's disorder."
+        "3e6 cm²/Vs, which changes the conductance and the dip. Give the mobility, with "
+        "small-angle scattering, as the device's disorder."
     )
     return (Caveat("direct-beam", message),)
 
@@ -86,7 +86,8 @@ def direct_share(dot: SoftDot, seed: int) -> float:
 
 def _direct_share(dot: SoftDot, seed: int) -> float:
     unit: Any = unit_shape(dot, True)
-    paths = passages(unit, *openings_of(unit), 4096, np.random.default_rng(seed))
+    centres, spans = openings_of(unit)
+    paths = passages(unit, centres, spans, 4096, np.random.default_rng(seed))
     return float(np.mean(paths["bounces"] == 0))
 
 

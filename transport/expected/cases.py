@@ -43,8 +43,8 @@ class Case(NamedTuple):
 
 
 def swept_cases(device: Device, seed: int, executor: Executor | None) -> list[Case]:
-    """Two for each setting of a soft dot's gate sweep; none without such a sweep."""
-    settings = 2 * arrange_sweep(device, seed, executor)
+    """Three for each setting of a soft dot's gate sweep; none without such a sweep."""
+    settings = 3 * arrange_sweep(device, seed, executor)
     return [Case(*setting, MOST_COPIES + n) for n, setting in enumerate(settings)]
 
 
@@ -53,7 +53,9 @@ def cases_of(device: Device, seed: int, count: int = CASES) -> list[Case]:
     if isinstance(device.shape, SoftDot):
         if device.sweep_areas or device.sweep_channels:
             raise InputError("a soft dot cannot be resized; sweep one of its gates instead")
+        # Its g often changes in proportion to the strain, which cancels within a pair.
         arrangement = arrange(device, seed)
+        arrangement = arrangement._replace(ensemble=replace(arrangement.ensemble, paired=True))
         return [Case(device, arrangement, MOST_COPIES + n) for n in range(count)]
     settings = device.gate_settings()
     # Spread evenly through the sweep, and so is any first few of them.

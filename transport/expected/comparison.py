@@ -24,7 +24,9 @@ LEAST_DEPTH = 0.3
 def difference(expected: ExpectedConductance, depth: float, fwhm: float, limit: float) -> str:
     """One sentence, given the universal curve's depth, width and limit."""
     if not expected.fwhm > 0:
-        return "The universal curve is that of orbits which forget the contacts at once; these do not."
+        return (
+            "The universal curve is that of orbits which forget the contacts at once; these do not."
+        )
     return (
         "The universal curve is that of orbits which forget the contacts at once. Here short "
         f"orbits make the dip {_change(expected.depth / depth, 'deeper', 'shallower')} and "
@@ -63,9 +65,9 @@ def no_dip(device: Device, dot: SoftDot, curve: ExpectedConductance) -> tuple[Ca
     elif regular > MOST_REGULAR_SHARE:
         cause = f"{regular:.0%} of its orbits are regular, and do not mix the two contacts"
     message = (
-        f"This dot has almost no dip: g rises by {with_error(curve.depth, curve.depth_error)} e²/h, "
-        f"where the universal dip is {universal:.2f} deep. The likely cause is that {cause}. Use the "
-        "curve itself rather than a depth and a width."
+        f"This dot has almost no dip: g rises by {with_error(curve.depth, curve.depth_error)} "
+        f"e²/h, where the universal dip is {universal:.2f} deep. The likely cause is that {cause}. "
+        "Use the curve itself rather than a depth and a width."
     )
     return (Caveat("no-dip-expected", message),)
 

@@ -21,7 +21,7 @@ from transport.dot.device import Device, dephased
 from transport.dot.gated import known_positions, possible_devices
 from transport.dot.soft import sweep_places
 from transport.dot.validity import is_chaotic
-from transport.expected.cases import cases_of, swept_cases
+from transport.expected.cases import CASES, cases_of, swept_cases
 from transport.expected.estimate import CurveEstimate
 from transport.expected.orbit_errors import OrbitErrors
 from transport.expected.orbits import orbit_curves
@@ -74,8 +74,8 @@ def _samples(
     if not (device.disorder or is_soft or is_chaotic(device, seed, executor)):
         raise InputError("the shape is not chaotic; `weakloc simulate` gives its curve")
     swept, copies = swept_cases(device, seed, executor), copies_wanted(device)
-    cases = swept or cases_of(device, seed)
-    few = cases[: len(swept) // 2 or FEW_CASES] if copies else cases
+    cases = swept or cases_of(device, seed, max(CASES, copies))
+    few = cases[: len(sweep_places(device.shape)) or FEW_CASES] if copies else cases
     field, orbits = orbit_curves(device, few, gammas, executor)
     pairs = zip(gammas, orbits.mean(axis=0), strict=True)
     dips = [dip for gamma, g in pairs if (dip := _orbit_dip(dephased(device, gamma), field, g))]
@@ -87,6 +87,8 @@ def _samples(
         with suppress(InputError):  # a copy whose leads do not fit its wall has only orbits
             waves = wave_curves(device, cases[:copies], gammas, half_widths, executor)
             found["wave_field"], found["waves"] = waves
+            if cases[0].arrangement.ensemble.paired:  # only the pairs are independent
+                found["waves"] = (found["waves"][::2] + found["waves"][1::2]) / 2
         if "waves" not in found:
             found["orbits"] = orbit_curves(device, cases, gammas, executor)[1]
 
@@ -96,8 +98,8 @@ def _samples(
         return CubicSpline(own, curves.mean(axis=0), axis=1)(np.minimum(field, own[-1]))
 
     middle = mean_of(device) if swept else found["orbits"].mean(axis=0)
-    for source, others in possible_devices(device, executor).items():
-        found["others"][source] = np.array([mean_of(other) - middle for other in others])
+    for source, (others, distance) in possible_devices(device, executor).items():
+        found["others"][source] = np.array([mean_of(other) - middle for other in others]) / distance
     if swept:
         places, settings = sweep_places(device.shape), [case.setting for case in swept]
         found["independent"] = independent_samples(device, settings[: len(places)], places, seed)

@@ -38,11 +38,15 @@ def independent_samples(device: Device, settings: list[Device], places: Floats, 
         for _ in range(_BLOCKS)
     ]
     z = complex(*dot.centroid) + math.sqrt(dot.area) * np.vstack([b[X] + 1j * b[Y] for b in blocks])
-    values = np.array([s.shape.potential(z).ravel() for s in settings if isinstance(s.shape, SoftDot)])
+    values = np.array(
+        [s.shape.potential(z).ravel() for s in settings if isinstance(s.shape, SoftDot)]
+    )
     swept = places[:, places.any(axis=0)]
     slopes = np.linalg.lstsq(swept, values - values.mean(axis=0))[0].reshape(-1, *z.shape)
     # At unit area, H = k² + V and an orbit's speed is 2k.
-    phases = slopes.cumsum(axis=2) * dot.area * soft.TICK / (2 * math.sqrt(4 * math.pi * dot.levels))
+    phases = (
+        slopes.cumsum(axis=2) * dot.area * soft.TICK / (2 * math.sqrt(4 * math.pi * dot.levels))
+    )
     return samples_from(phases, np.exp(-soft.TICK * np.arange(count + 1) / lifetime), rng)
 
 
@@ -58,5 +62,7 @@ def samples_from(phases: Floats, weights: Floats, rng: np.random.Generator) -> f
     means = [np.exp(1j * np.tensordot(d, phases, 1)) @ weights / weights.sum() for d in changes]
     # Pairs of different paths, so that the noise of the mean adds nothing to its square.
     paths = phases.shape[1]
-    squares = (np.abs(np.sum(means, axis=1)) ** 2 - np.sum(np.abs(means) ** 2, axis=1)) / (paths * (paths - 1))
+    squares = (np.abs(np.sum(means, axis=1)) ** 2 - np.sum(np.abs(means) ** 2, axis=1)) / (
+        paths * (paths - 1)
+    )
     return float(max(chances.sum() / max(chances @ squares, 1e-9), 1))

@@ -7,6 +7,7 @@ from concurrent.futures import Executor
 
 import numpy as np
 
+from billiard.shapes.soft import SoftDot
 from rmt.common.result import Floats
 from rmt.common.tasks import run_tasks
 from transport.cavity.copies import energies_needed, simulate_copy, spread_over
@@ -19,6 +20,8 @@ from transport.expected.cases import CASES, Case
 # The copies hold about this many electrons in all, so that a small dot, whose copies differ most
 # and cost least, gets more of them. They give the depth to about 0.02 e²/h.
 TOTAL_ELECTRONS, FEWEST_COPIES, DISTORTIONS = 10_500, 6, 8
+# A soft dot's copies differ more, since its contacts send out beams.
+SOFT_ELECTRONS, SOFT_COPIES = 24_000, (8, 24)
 # In half widths of the dip, the fields reach this far. They are evenly spaced, in this step, in
 # asinh of the field over the knee; so one dip gets seven fields.
 FIELD_REACH, FIELD_STEP, FIELD_KNEE = 9.5, 0.39, 1.9
@@ -31,9 +34,10 @@ def copies_wanted(device: Device) -> int:
     largest = max(setting.electrons for setting in device.gate_settings())
     if largest > MOST_ELECTRONS or known_positions(device) is None:
         return 0
-    wanted = min(max(2 * round(TOTAL_ELECTRONS / largest / 2), FEWEST_COPIES), CASES)
-    settings = len(sweep_places(device.shape))  # each needs as many copies as the others
-    return settings * (1 + (wanted > 1.5 * settings)) if settings else wanted
+    if not isinstance(device.shape, SoftDot):
+        return min(max(2 * round(TOTAL_ELECTRONS / largest / 2), FEWEST_COPIES), CASES)
+    multiple = len(sweep_places(device.shape)) or 2  # whole pairs, or whole sweeps
+    return multiple * round(float(np.clip(SOFT_ELECTRONS / largest, *SOFT_COPIES)) / multiple)
 
 
 def wave_curves(

@@ -39,7 +39,7 @@ def draw_error_sources(ax: Axes, shares: dict[str, list[float]]) -> Axes:
     for n, (source, values) in enumerate(shares.items()):
         ax.bar(np.arange(3) + (n + 0.5) * width - 0.4, 100 * np.array(values), width, label=source)
     ax.set(xticks=range(3), xticklabels=names, ylabel="standard error (%)")
-    return legend_above(ax, fontsize="small")
+    return legend_above(ax, fontsize="small", ncols=min(len(shares), 2))
 
 
 def _draw_band(

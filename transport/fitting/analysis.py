@@ -123,7 +123,9 @@ def _universal_fit(
     judged = judge(free)
     has_dip = diagnosis.has_dip(judged.fit) and diagnosis.has_dip(best)
     verdict = diagnosis.poor_fit(judged, held, names)
-    return Findings(best, device, has_dip, area_error(device, options.executor), fixed, verdict), free
+    return Findings(
+        best, device, has_dip, area_error(device, options.executor), fixed, verdict
+    ), free
 
 
 def _own_fit(

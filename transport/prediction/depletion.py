@@ -45,7 +45,9 @@ def depletion_errors(device: Device, seed: int, executor: Executor | None) -> tu
     return depth, width
 
 
-def with_device_errors(curve: Magnetoconductance, expected: ExpectedConductance) -> Magnetoconductance:
+def with_device_errors(
+    curve: Magnetoconductance, expected: ExpectedConductance
+) -> Magnetoconductance:
     """A soft dot's universal width is as uncertain from its gates as the expected one is."""
     sources = [expected.error_sources.get(name, (0, 0, 0))[2] for name in SOFT_SOURCES]
     share = math.hypot(*sources) / expected.fwhm if expected.fwhm > 0 else 0.0

@@ -17,8 +17,8 @@ from rmt.common.checks import DEFAULT_SEED, InputError, integer, numbers
 from rmt.common.result import Caveat, Floats, with_error
 from transport.dot.coefficient import Coefficient, KnownK, coefficient
 from transport.dot.device import Device
-from transport.dot.whole import whole_dot
 from transport.dot.validity import SHORT_ORBITS, coherent_lifetime, dot_warnings, strong_field
+from transport.dot.whole import whole_dot
 from transport.exact.dip import t_scale
 from transport.expected.comparison import difference, short_orbits
 from transport.expected.conductance import expected_conductance

@@ -32,9 +32,9 @@ from transport.cavity.copies import (
 from transport.cavity.ensemble import Ensemble
 from transport.dot.coefficient import Coefficient, KnownK, coefficient
 from transport.dot.device import Device, walls_of
-from transport.dot.whole import gathered, lead_widths, softened
 from transport.dot.gated import known_positions
 from transport.dot.validity import is_chaotic, strong_disorder, weak_field_limit
+from transport.dot.whole import gathered, lead_widths, softened
 from transport.prediction.magnetoconductance import universal_curve
 from transport.prediction.result import Magnetoconductance
 from transport.simulation import validity
@@ -85,7 +85,7 @@ def simulate(
     ----------
     device : Device
         The dot, which needs a shape. If that is a `billiard.GatedDot`, the waves pass through its
-        constrictions.
+        constrictions, and in a `billiard.SoftDot` over its saddles.
     shape, positions, widths, potential : optional
         These replace the device's own; see `Device`. A `shape` also drops the device's contacts.
     calibration : billiard.Calibration, float or False, optional
@@ -106,16 +106,17 @@ def simulate(
     shifts : (float, float), optional
         The greatest distance by which each contact moves in a copy, in m. The default is 0.3
         widths, or no shift at all with gates or a potential.
-    strain : float
+    strain : float, optional
         The greatest strain by which a copy is stretched at constant area, dimensionless, from 0 to
-        0.3.
+        0.3. The default is 0.03. But if gates of a soft dot have a `sweep`, the copies are the
+        settings of that sweep, and are not strained.
     distortions : int, optional
         The number of weak, smooth random potentials that each copy takes in turn from one energy to
         the next. They give further samples at little cost. The default is 8, but none if `energies`
-        is given, if `strain` is 0, or if the shape is clean and not chaotic.
+        is given, if `strain` is 0, or if the walls are hard, clean and not chaotic.
     step : float
         The upper limit on the lattice spacing times the highest wavenumber, dimensionless, from
-        0.01 to 1.
+        0.01 to 1. Where a soft dot is deepest, it may be exceeded by a quarter.
     seed : int
         The seed of the random numbers. The same seed gives the same result.
     executor : concurrent.futures.Executor, optional
@@ -146,14 +147,21 @@ def simulate(
     device = softened(_with_leads(given_dot, seed))
     shape, size = walls_of(device), math.sqrt(device.area)
     flux = 0.0 if fields_given is None else float(device.flux(np.abs(fields_given).max()))
-    how: dict[str, Any] = {"energy_range": energy_range, "shifts": shifts, "step": step, "flux": flux}
+    how: dict[str, Any] = {
+        "energy_range": energy_range,
+        "shifts": shifts,
+        "step": step,
+        "flux": flux,
+    }
     how |= {} if strain is None else {"strain": strain}
     swept = arrange_sweep(device, seed, executor, **how)
     arrangement = arrange(device, seed, is_swept=bool(swept), **how)
     (ensemble, _, _, low, high), levels = arrangement, arrangement.levels
     check_degeneracy(shape.normalized(), flux, low**2)
     check_size(ensemble.spacing, math.ceil(levels) + 2 * margin_for((1, math.ceil(device.levels))))
-    if distortions is None and (energies is not None or not _mixes(device, ensemble, bool(swept), executor)):
+    if distortions is None and (
+        energies is not None or not _mixes(device, ensemble, bool(swept), executor)
+    ):
         distortions = 0
     sizes = _sample_sizes(device, levels, samples, distortions, energies, len(swept) or 2)
     samples, distortions, count = sizes
@@ -203,7 +211,7 @@ def simulate(
             *validity.bent_orbits(ideal, fields),
             *validity.ignored(replace(device, spin_orbit=None) != ideal),
             *validity.spinless(device),
-            *validity.of_soft_walls(device, seed),
+            *validity.of_walls(device, seed),
             *strong_disorder(device),
             *validity.unresolved(fields, found["fwhm"], samples),
             *validity.several_dips(fields, found, profile),
@@ -219,7 +227,9 @@ def _with_leads(device: Device, seed: int) -> Device:
     if device.potential is None or known_positions(device):
         return device
     widths = lead_widths(device) / math.sqrt(device.area)
-    return replace(device, positions=choose_contacts(walls_of(device).normalized(), widths, seed=seed))
+    return replace(
+        device, positions=choose_contacts(walls_of(device).normalized(), widths, seed=seed)
+    )
 
 
 def _as_given(given: Device, solved: Device) -> Device:
@@ -227,7 +237,9 @@ def _as_given(given: Device, solved: Device) -> Device:
     if given.potential is None:
         return given
     potential = None if callable(given.potential) else given.potential
-    return replace(given, channels=solved.channels, transmissions=solved.transmissions, potential=potential)
+    return replace(
+        given, channels=solved.channels, transmissions=solved.transmissions, potential=potential
+    )
 
 
 def _contacts(device: Device, ensemble: Ensemble) -> dict[str, Any]:

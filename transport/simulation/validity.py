@@ -11,6 +11,7 @@ from billiard.shapes.soft import SoftDot
 from rmt.common.result import Caveat, Floats
 from rmt.theory.dip import FAR, DipSize, Profile, no_single_dip
 from transport.dot.device import Device
+from transport.dot.gated import hard_gates
 from transport.dot.validity import direct_beam, strong_field
 from transport.prediction.result import Magnetoconductance
 
@@ -66,8 +67,12 @@ def spinless(device: Device) -> tuple[Caveat, ...]:
     return (Caveat("spinless-waves", message),) if device.spin_orbit else ()
 
 
-def of_soft_walls(device: Device, seed: int) -> tuple[Caveat, ...]:
-    return direct_beam(device, device.shape, seed) if isinstance(device.shape, SoftDot) else ()
+def of_walls(device: Device, seed: int) -> tuple[Caveat, ...]:
+    return (
+        direct_beam(device, device.shape, seed)
+        if isinstance(device.shape, SoftDot)
+        else hard_gates(device.shape)
+    )
 
 
 def unresolved(fields: Floats, fwhm: float | None, samples: int) -> tuple[Caveat, ...]:

@@ -44,7 +44,8 @@ _KEYS = {
     "ExpectedFit": f"{_DEPHASING} depth± fwhm±_mT coherent_depth± width_ratio± spin_orbit method "
     "warnings",
     "Fluctuations": "distribution settings_needed",
-    "Kappa": "kappa± alpha± behaviour settling_time chaotic_share disorder tau kappa_tau± correlator±",
+    "Kappa": "kappa± alpha± behaviour settling_time chaotic_share disorder tau "
+    "kappa_tau± correlator±",
     "LeadOrbits": "transmission± direct_share± prompt_share± dwell_time± half_flux± flux "
     "line_shape warnings",
     "LevelList": "column skipped_lines selection",

@@ -8,7 +8,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from billiard import GatedDot
+from billiard import GatedDot, SoftDot
 from rmt.common.result import with_error
 from weakloc.cli.export import blank, exported
 from weakloc.cli.waves import simulation_sections
@@ -31,6 +31,7 @@ _CHAIN = (
     "universal g beyond",
     "expected",
     "found",
+    "independent",
 )
 
 
@@ -164,7 +165,7 @@ def _dot(described: DeviceFile, result: dict[str, Any]) -> Section:
     if result["state"] is not None:
         unit = f"The unit of length is {1e9 * described.length_unit:.4g} nm."
         drawn = [
-            *drawn[: isinstance(described.shape, GatedDot)],
+            *drawn[: isinstance(described.shape, GatedDot | SoftDot)],
             Panel(
                 "state",
                 "A wavefunction",

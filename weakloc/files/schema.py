@@ -43,6 +43,7 @@ Mobility = Annotated[float, BeforeValidator(partial(_positive_quantity, kind="mo
 Coupling = Annotated[
     float, BeforeValidator(partial(quantity, "the value", kind="spin-orbit coupling"))
 ]
+Voltage = Annotated[float, BeforeValidator(partial(quantity, "the value", kind="voltage"))]
 Tesla = Annotated[float, BeforeValidator(partial(_positive_quantity, kind="field"))]
 
 

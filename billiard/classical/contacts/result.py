@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
+from billiard.classical.contacts.passages import beams
+from billiard.classical.tracing.smoothing import unit_shape
 from billiard.figures import contacts as figures
 from billiard.shapes.pieces import length_of
 from billiard.shapes.shape import Shape
+from billiard.shapes.soft import SoftDot
+from rmt.common.checks import InputError
 from rmt.common.result import Caveat, Floats, Result, with_error
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+# In √area over the speed: long enough to cross a dot.
+_BEAM_TIME = 2.2
 
 
 class LeadOrbits(Result):
@@ -164,6 +171,27 @@ class LeadOrbits(Result):
             rate, area = 4 * np.pi * self.diffusive_half_flux, np.union1d(self.area_edges, [0.0])
             curves["from κ"] = (area, rate / 2 * np.exp(-rate * np.abs(area)))
         return figures.draw_density(ax, *histogram, curves, "enclosed area / area of the dot")
+
+    def plot_beams(self, ax: Axes, scale: float = 1.0) -> Axes:
+        """Draw a `SoftDot`, with the first stretch of some orbits from each contact.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes
+            The axes to draw on.
+        scale : float
+            A dimensionless factor on all lengths, such as 1e-3 to show a layout in nm as µm.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The same axes.
+        """
+        if not isinstance(dot := self.shape, SoftDot):
+            raise InputError("only a soft dot's contacts send out beams; use `plot_contacts`")
+        paths = beams(cast(SoftDot, unit_shape(dot, True)), np.random.default_rng(0), _BEAM_TIME)
+        places = [scale * (complex(*dot.centroid) + dot.area**0.5 * z) for z in paths]
+        return figures.draw_beams(dot.plot_density(ax, scale), places)
 
     def plot_contacts(self, ax: Axes) -> Axes:
         """Draw the shape with its two openings, in the shape's unit, on `ax`, and return `ax`."""

@@ -123,7 +123,7 @@ def orbit_average(
         The billiard, in any unit of length.
     observable : callable
         A function of the arrays x, y, vx and vy that returns one real value for each point.
-        Positions are in the shape's unit, and the speed is 1 (in a `SoftDot`, its rms). On a shape of unit area, the
+        Positions are in the shape's unit, and the root mean square speed is 1. At unit area, the
         integrated correlator of ``lambda x, y, vx, vy: x * vy - y * vx`` is κ.
     precision : float
         The relative statistical error to reach in the integrated correlator, from 1e-4 to 1.
@@ -246,7 +246,7 @@ class _CentredObservable:
             found = soft.samples(flow, state, soft.TICK / parts, ticks * parts)
             along = self.at(found, np.zeros(1))
             values.append(along[:, -1])
-            gains.append(np.trapezoid(along, dx=soft.TICK / parts))
+            gains.append(np.asarray(np.trapezoid(along, dx=soft.TICK / parts)))
         return np.transpose(values), np.cumsum(gains, axis=0).T
 
 

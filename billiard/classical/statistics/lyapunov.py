@@ -146,7 +146,7 @@ def chaos(
     laplace_share = (share * len(rates) + 1) / (len(rates) + 2)
     sticky = float(np.mean((rates > LEAST_CHAOTIC_RATE) & (early < LEAST_EARLY_GROWTH)))
     chaotic = share <= MOST_REGULAR_SHARE and share + sticky <= MOST_SLOW_SHARE
-    regular = () if chaotic else (_not_chaotic(share + sticky, unit),)
+    regular: tuple[Caveat, ...] = () if chaotic else (_not_chaotic(share + sticky, unit),)
     if isinstance(unit, SoftDot):
         regular += soft.rough_potential(unit)
     return Chaos(
@@ -193,9 +193,9 @@ def _not_chaotic(share: float, unit: Shape) -> Caveat:
     if isinstance(unit, SoftDot):
         return Caveat(
             "not-chaotic",
-            f"{share:.0%} of this dot's orbits are regular or long seem so. Δ3 cannot calibrate it, "
-            "κ is that of the chaotic orbits alone, and the universal curve is only a guide. A gate "
-            "that bulges into the dot breaks regular orbits up.",
+            f"{share:.0%} of this dot's orbits are regular or long seem so. Δ3 cannot calibrate "
+            "it, κ is that of the chaotic orbits alone, and the universal curve is only a guide. "
+            "A gate that bulges into the dot breaks regular orbits up.",
         )
     sides = max(sum(isinstance(piece, Segment) for piece in loop) for loop in unit.loops)
     staircase = (

@@ -21,7 +21,7 @@ the slope: as its v² rises through `FOOT`, it may leave by the cosine law about
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -62,7 +62,7 @@ class Flow(NamedTuple):
 
 
 class Work(NamedTuple):
-    """The state as a flat array, the lanes' cells, and a step's lanes that bounced and their number."""
+    """The flat state, the lanes' cells, and the lanes that just bounced, and then their number."""
 
     rows: Floats
     cells: np.ndarray
@@ -80,7 +80,7 @@ class Scattering(NamedTuple):
 
 
 @inlined
-def _cell(flow: Flow, x: float, y: float) -> tuple[int, float, float]:
+def _cell(flow: Flow, x: float, y: float) -> tuple[Any, Any, Any]:
     """The index of the first weight, and the fractions of the cell. No point lies off the grid."""
     u, v = (
         (x - flow.origin.real) * flow.density - LEAD,

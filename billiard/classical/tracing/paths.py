@@ -182,6 +182,7 @@ def _soft_trajectory(
     dot: SoftDot, start: Point | None, heading: complex, bounces: int, turn_rate: float
 ) -> Trajectory:
     scale, centre, unit = math.sqrt(dot.area), complex(*dot.centroid), dot.normalized()
+    assert isinstance(unit, SoftDot)
     p = _default_start(Shape(unit.loops))
     if start is not None:
         p = (complex(*checked_point("start", start)) - centre) / scale

@@ -98,7 +98,15 @@ def flow_with(unit: SoftDot, step: float) -> Flow:
     weights = without_ringing(spline_weights(values), values).astype("f4")
     walls = table_of(unit.walls)
     return Flow(
-        weights.ravel(), near.ravel(), *nodes.shape, nodes[0, 0], 1 / h, step, 1 + 0j, walls
+        weights.ravel(),
+        near.ravel(),
+        len(nodes),
+        nodes.shape[1],
+        nodes[0, 0],
+        1 / h,
+        step,
+        1 + 0j,
+        walls,
     )
 
 
@@ -227,7 +235,7 @@ def block_of_samples(
     interval: float,
     count: int,
 ) -> Floats:
-    """`samples` of new orbits, which start anywhere, or else from these states in the chaotic `sea`."""
+    """`samples` of new orbits, which start anywhere, or else from states in the chaotic `sea`."""
     flow, how = flow_for(unit, disorder), scattering_of(disorder, rng)
     if sea is None:
         return samples(flow, new_state(flow, uniform_starts(unit, rng), how), interval, count, how)
@@ -243,7 +251,7 @@ def block_of_samples(
 def twin_growth(
     unit: SoftDot, rng: np.random.Generator, times: tuple[float, ...]
 ) -> tuple[Floats, Complexes]:
-    """For half a block of orbits: ln of the growth [time, orbit] in successive `times`, and their ends."""
+    """For 32 orbits: ln of the growth [time, orbit] in successive `times`, and their ends."""
     flow, half = flow_of(unit), LANES // 2
     points, headings = uniform_starts(unit, rng, half)
     turned = headings * cmath.exp(1j * _TWIN_DISTANCE)

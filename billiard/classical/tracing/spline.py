@@ -33,8 +33,7 @@ def spline_weights(values: Floats) -> Floats:
     return fft.idctn(fft.dctn(values) / np.outer(*(np.cos(angle) @ bump for angle in angles)))
 
 
-@intrinsic
-def spline_at(_: Any, weights: Any, stride: Any, first: Any, u: Any, v: Any) -> Any:
+def _spline_at(_: Any, weights: Any, stride: Any, first: Any, u: Any, v: Any) -> Any:
     """f, ∂f/∂u and ∂f/∂v at the fractions (u, v) of a cell, in single precision.
 
     The cell's 8 × 8 `weights` begin at the index `first`, in rows that lie `stride` apart.
@@ -58,6 +57,9 @@ def spline_at(_: Any, weights: Any, stride: Any, first: Any, u: Any, v: Any) -> 
         return context.make_tuple(builder, result, [value, by_u, by_v])
 
     return result(weights, types.int64, types.int64, types.float32, types.float32), build
+
+
+spline_at: Any = intrinsic(_spline_at)
 
 
 def _polynomials() -> tuple[Floats, Floats]:

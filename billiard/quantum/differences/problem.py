@@ -77,11 +77,11 @@ class LatticeProblem:
             self._soften(shape.potential(kinetic.points), wavenumber**2)
 
     def _soften(self, potential: Floats, energy: float) -> None:
-        """Make a matrix whose eigenvalues are T(E), to fourth order in the spacing, as with hard walls.
+        """Add V so that the eigenvalues are T(E) to fourth order in the spacing, as without it.
 
         With the stencil K and its dispersion T, a wave obeys K ψ = T(E − V) ψ. That is expanded
-        about this `energy` E₀ as T(E₀ − V) + m (T(E) − T(E₀)), where m = T′(E₀ − V)/T′(E₀). Dividing
-        by √m on both sides leaves an ordinary Hermitian eigenproblem.
+        about this `energy` E₀ as T(E₀ − V) + m (T(E) − T(E₀)), where m = T′(E₀ − V)/T′(E₀).
+        Dividing by √m on both sides leaves an ordinary Hermitian eigenproblem.
         """
         plain, stencil = self.hamiltonian, self.stencil
         local, slopes = stencil.continued(energy - potential)

@@ -22,7 +22,9 @@ def shape(
 ) -> Outcome:
     """Draw a shape, and give its area, perimeter and symmetries and whether it is chaotic.
 
-    For a TOML file with gates, the gates are drawn too, and the dot's two openings are given.
+    For a TOML file with gates, the gates are drawn too, and the dot's two openings are given. If it
+    has a [wafer], the dot has soft walls. Its density and the beam from each contact are then
+    drawn, and the gates' voltages, capacitances and pinch-off voltages are given.
 
     The named shapes follow, with their parameters. Write one like stadium:straight=2,radius=1.
     Lengths are in any one unit, which is then the shape's unit of length.
@@ -40,6 +42,7 @@ def shape(
 
     import billiard
     import weakloc
+    from transport.dot.gated import hard_gates
     from weakloc.cli.export import exported
     from weakloc.cli.sketch import sketch
     from weakloc.files.devices.gates import gate_rows
@@ -47,6 +50,10 @@ def shape(
     from weakloc.report.panels import orbit_panel
 
     walls = weakloc.read_shape(shape, layer=layer, cell=cell, delimiter=delimiter, decimal=decimal)
+    if isinstance(walls, billiard.SoftDot):
+        from weakloc.cli.soft_shape import of_soft_dot
+
+        return of_soft_dot(walls, seed, executor)
     motion = billiard.chaos(walls, seed=seed, executor=executor)
     loops, symmetry = walls.polylines(1e-5), walls.symmetry
     points, holes = np.concatenate(loops), len(loops) - 1
@@ -89,7 +96,7 @@ def shape(
             Panel("rates", "Lyapunov exponents", caption, motion.plot),
         ],
         inputs={"shape": walls},
-        warnings=motion.warnings,
+        warnings=motion.warnings + hard_gates(walls),
     )
 
 

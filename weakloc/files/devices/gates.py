@@ -12,6 +12,7 @@ from billiard.gates.dot import GatedDot, grown
 from billiard.gates.layout import GateLayout, layout_of
 from billiard.shapes.pieces import as_point
 from billiard.shapes.shape import Shape
+from billiard.shapes.soft import SoftDot
 from rmt import Caveat, InputError
 from rmt.common.result import with_error
 from transport.dot.contacts import PLATEAU_MIDDLE
@@ -27,10 +28,7 @@ def gated_shape(tables: ShapeTables, path: Path) -> GatedDot:
     """The dot in the layout at `path`, in its unit."""
     section, contacts = tables.shape, tables.contacts
     metal = metal_in_file(path, **section.file_options())
-    if (unit := section.unit) is None:
-        declared = declared_unit(path)
-        hint = f'"{declared * 1e9:.10g} nm", as {path.name} declares' if declared else '"nm", say'
-        raise InputError(f"[shape] needs the layout's unit; add unit = {hint}")
+    unit = layout_unit(tables, path)
     in_nm = (1e9 * unit, " nm")
     with sane_numbers():
         layout = layout_of(metal, section.inside or (0, 0), in_nm)
@@ -41,6 +39,14 @@ def gated_shape(tables: ShapeTables, path: Path) -> GatedDot:
         layout.check(depletion, in_nm)
         dot = grown(layout, depletion, path.name)
     return replace(dot, depletion_error=error, tuned=bool(contacts.channels or contacts.widths))
+
+
+def layout_unit(tables: ShapeTables, path: Path) -> float:
+    if tables.shape.unit is None:
+        declared = declared_unit(path)
+        hint = f'"{declared * 1e9:.10g} nm", as {path.name} declares' if declared else '"nm", say'
+        raise InputError(f"[shape] needs the layout's unit; add unit = {hint}")
+    return tables.shape.unit
 
 
 def _chosen_depletion(tables: ShapeTables, layout: GateLayout, unit: float) -> tuple[float, float]:
@@ -92,6 +98,10 @@ def unknown_depletion(tables: ShapeTables, fermi_wavenumber: float) -> list[Cave
 
 def gate_rows(shape: Shape, unit: float) -> list[tuple[str, str]]:
     """For a summary; none for a shape without gates. Its `unit` is in m."""
+    if isinstance(shape, SoftDot) and shape.gates:
+        pairs = zip(shape.gates.gates, shape.gates.voltages or (), strict=True)
+        volts = ", ".join(f"{gate.name} {voltage:.3f} V" for gate, voltage in pairs)
+        return [("gates", f"{volts}, with a {shape.gates.wafer.surface or 'pinned'} surface")]
     if not isinstance(shape, GatedDot):
         return []
     nm, (low, high) = 1e9 * unit, shape.depletion_range

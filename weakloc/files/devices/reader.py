@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from scipy.constants import e, hbar
 
 import billiard
+from billiard.classical.disorder import disorder_within
 from rmt import Caveat, InputError
 from rmt.common.result import Result
 from rmt.common.wording import Wording, worded
@@ -19,6 +20,7 @@ from weakloc.figures import inputs as figures
 from weakloc.files.caveats import announce, gathering
 from weakloc.files.devices.gates import gate_rows, gated_shape, unknown_depletion
 from weakloc.files.devices.schema import Contacts, DeviceTables, ShapeTables
+from weakloc.files.devices.wafer import screened_shape
 from weakloc.files.disk import FilePath
 from weakloc.files.outlines.names import DEFAULT_SHAPE, named
 from weakloc.files.outlines.packed import GDS_SUFFIXES, suffix_of
@@ -50,7 +52,7 @@ class DeviceFile(Result):
         `k_error` below.
     shape : billiard.Shape
         The walls, in the shape's own unit of length, which is `length_unit` metres. With gates it
-        is a `billiard.GatedDot`, which has contacts of its own.
+        is a `billiard.SoftDot`, or without a wafer a `billiard.GatedDot`; both have their contacts.
     k : float or None
         A known calibration at the Fermi energy: the dimensionless k in √t = k φ/φ₀.
     k_error : float or None
@@ -123,6 +125,8 @@ class DeviceFile(Result):
             The same axes.
         """
         scale = 1e6 * self.length_unit
+        if isinstance(self.shape, billiard.SoftDot):
+            return figures.in_microns(self.shape.plot_density(ax, scale))
         if isinstance(self.shape, billiard.GatedDot):
             return figures.in_microns(self.shape.plot(ax, scale))
         return figures.in_microns(self.shape.scaled(scale).plot(ax))
@@ -218,7 +222,7 @@ def stated_disorder(path: FilePath, shape: billiard.Shape) -> billiard.Disorder:
     with naming(path):
         has_length = tables.disorder.mean_free_path or tables.disorder.mobility
         area = _area(tables.shape, shape, Path(path)) if has_length else shape.area
-        return _disorder(tables, area).scaled(math.sqrt(shape.area / area))
+        return _disorder(tables, shape, area).scaled(math.sqrt(shape.area / area))
 
 
 def _tables_of(path: FilePath) -> ShapeTables | None:
@@ -226,23 +230,25 @@ def _tables_of(path: FilePath) -> ShapeTables | None:
     return validated(ShapeTables, read_toml(path)[0], path) if is_toml else None
 
 
-def _disorder(tables: ShapeTables, area: float) -> billiard.Disorder:
+def _disorder(tables: ShapeTables, shape: billiard.Shape, area: float) -> billiard.Disorder:
     """The transport length is ħ k_F/e times the mobility."""
     section, path = tables.disorder, tables.disorder.mean_free_path
     if section.mobility:
         if tables.electrons is None:
             raise InputError("[disorder] mobility needs the density; add it under [electrons]")
         path = section.mobility * hbar / e * tables.electrons.fermi_wavenumber(area)
-    return billiard.Disorder(
+    disorder = billiard.Disorder(
         mean_free_path=path, scattering=section.scattering, specularity=section.specularity
     )
+    return disorder_within(disorder, shape) if isinstance(shape, billiard.SoftDot) else disorder
 
 
 def _shape(tables: ShapeTables, path: Path) -> billiard.Shape:
     section = tables.shape
     if section.gates is not None:
         with worded(Wording(as_key)):
-            return gated_shape(tables, _beside(path, section.gates))
+            build = gated_shape if tables.wafer is None else screened_shape
+            return build(tables, _beside(path, section.gates))
     if section.file is not None:
         other = _beside(path, section.file)
         if other.suffix.lower() == ".toml":
@@ -282,18 +288,20 @@ def _size_advice(section: ShapeSection, shape: billiard.Shape, path: Path) -> st
 def _device(tables: DeviceTables, shape: billiard.Shape, area: float) -> Device:
     electrons = tables.electrons
     count = electrons.count or (electrons.density or 0) * area
+    contacts, spin = tables.contacts, tables.spin_orbit
+    if isinstance(shape, billiard.SoftDot):
+        count, contacts = 2 * shape.levels, contacts.model_copy(update={"channels": shape.channels})
     if count < 1:
         raise InputError(f"the density puts {count:.2g} electrons in the dot; check its unit")
     mass = {"effective_mass": electrons.effective_mass} if electrons.effective_mass else {}
     closed = Device(area=area, electrons=count, **mass)  # type: ignore[arg-type]
-    contacts, spin = tables.contacts, tables.spin_orbit
     if isinstance(shape, billiard.GatedDot) and not contacts.widths:
         widths = tuple(shape.widths * math.sqrt(area / shape.area))
         contacts = contacts.model_copy(update={"widths": widths})
     return replace(
         closed,
         channels=_channels(contacts, closed.fermi_wavenumber),
-        disorder=_disorder(tables, area),
+        disorder=_disorder(tables, shape, area),
         spin_orbit=SpinOrbit(
             rashba=spin.rashba,
             dresselhaus=spin.dresselhaus,

@@ -7,11 +7,19 @@ import re
 import unicodedata
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from billiard import Disorder
+from billiard.gates.stack import SURFACES
 from rmt import InputError
-from weakloc.files.outlines.section import ShapeSection
+from weakloc.files.outlines.section import Pair, ShapeSection, listed_layers
 from weakloc.files.schema import (
     Area,
     Count,
@@ -24,6 +32,7 @@ from weakloc.files.schema import (
     Section,
     Tesla,
     Time,
+    Voltage,
 )
 
 # A file that states no version has version 1.
@@ -41,6 +50,12 @@ def scattering_named(text: str) -> str:
     return Disorder(scattering=re.sub(r"[ _]", "-", name)).scattering
 
 
+def _surface_named(text: str) -> str:
+    if (name := text.strip().lower()) not in SURFACES:
+        raise InputError(f"must be {' or '.join(SURFACES)}, not {text!r:.40}")
+    return name
+
+
 Channels = tuple[Annotated[Count, Field(ge=1)], Annotated[Count, Field(ge=1)]]
 Fraction = Annotated[Number, Field(ge=0, le=1)]
 
@@ -53,6 +68,7 @@ class DeviceSection(Section):
         tables: dict[str, type[Section]] = {
             "shape": ShapeSection,
             "electrons": Electrons,
+            "wafer": WaferSection,
             "contacts": Contacts,
             "dephasing": Dephasing,
             "disorder": DisorderSection,
@@ -78,6 +94,43 @@ class Electrons(DeviceSection):
     def fermi_wavenumber(self, area: float) -> float:
         """In a dot of this area."""
         return math.sqrt(2 * math.pi * (self.density or (self.count or 0) / area))
+
+
+class WaferSection(DeviceSection):
+    depth: Length
+    permittivity: Number = Field(default=12.9, ge=1)
+    surface: Annotated[str, AfterValidator(_surface_named)] | None = None
+    offset: Voltage = 0.0
+
+
+class GateSection(DeviceSection):
+    name: str | int | None = None
+    at: tuple[Pair, ...] | None = Field(default=None, min_length=1)
+    layer: Any = None
+    label: tuple[str | int, ...] | None = Field(default=None, min_length=1)
+    voltage: Voltage | None = None
+    tunes: tuple[Annotated[Count, Field(ge=1, le=2)], ...] | None = Field(
+        default=None, min_length=1
+    )
+    sweep: Annotated[Voltage, Field(ge=0)] = 0.0
+
+    @field_validator("label", "tunes", "at", mode="before")
+    @classmethod
+    def _may_be_single(cls, value: Any, info: ValidationInfo) -> Any:
+        """Allow "P" for ["P"], and [0, 0] for [[0, 0]]."""
+        first = value[0] if isinstance(value, list) and value and info.field_name == "at" else value
+        return value if isinstance(first, list) else [value]
+
+    @field_validator("layer", mode="before")
+    @classmethod
+    def _may_be_listed(cls, layer: Any) -> Any:
+        return listed_layers(layer)
+
+    @model_validator(mode="after")
+    def _is_one_gate(self) -> Self:
+        self.one_of("at", "layer", "label")
+        self.one_of("voltage", "tunes")
+        return self
 
 
 class Contacts(DeviceSection):
@@ -142,6 +195,14 @@ class FieldSection(DeviceSection):
     points: Count | None = Field(default=None, ge=2)
 
 
+# Keys that soft walls have no use for, and why.
+_HARD_ONLY = (
+    ("shape", "depletion", "the potential sets the depletion"),
+    *(("contacts", key, "the gates make the contacts") for key in ("widths", "positions")),
+    *(("gate_sweep", key, "a [[gate]] has its own sweep") for key in ("areas", "channels")),
+)
+
+
 class ShapeTables(DeviceSection):
     """A shape file; or a device file, of which only the shape is wanted."""
 
@@ -149,6 +210,8 @@ class ShapeTables(DeviceSection):
     name: str | int | float | None = None
     shape: ShapeSection
     electrons: Electrons | None = None
+    wafer: WaferSection | None = None
+    gate: tuple[GateSection, ...] = ()
     contacts: Contacts = Contacts()
     disorder: DisorderSection = DisorderSection()
     spin_orbit: SpinOrbitSection = SpinOrbitSection()
@@ -168,6 +231,29 @@ class ShapeTables(DeviceSection):
                 f"{FORMAT_VERSION}; upgrade weakloc"
             )
         return tables
+
+    @field_validator("gate", mode="before")
+    @classmethod
+    def _may_be_single(cls, gates: Any) -> Any:
+        """Allow [gate] for [[gate]]."""
+        return [gates] if isinstance(gates, dict) else gates
+
+    @model_validator(mode="after")
+    def _has_one_kind_of_wall(self) -> Self:
+        if self.wafer is None:
+            if self.gate:
+                raise InputError('[[gate]] needs a [wafer]; add one, with depth = "90 nm", say')
+            return self
+        if self.shape.gates is None:
+            raise InputError('[wafer] needs the metal; add gates = "layout.gds" under [shape]')
+        if self.electrons is None or self.electrons.density is None:
+            raise InputError(
+                "[wafer] needs its density far from the gates; add that under [electrons]"
+            )
+        for table, key, reason in _HARD_ONLY:
+            if getattr(getattr(self, table), key) is not None:
+                raise InputError(f"with a [wafer], {reason}; remove [{table}] {key}")
+        return self
 
 
 class DeviceTables(ShapeTables):

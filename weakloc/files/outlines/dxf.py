@@ -51,6 +51,11 @@ def read_dxf(path: FilePath, layer: str | None) -> Layer:
     return Layer(regions, remarks)
 
 
+def dxf_labels(path: FilePath) -> list[tuple[str, complex]]:
+    """Each label's text and place, in the drawing's unit."""
+    return Drawing(sections(read_bytes(path))).hierarchy.labels(MAX_VERTICES)
+
+
 def dxf_unit(path: FilePath) -> float | None:
     """The drawing's unit in metres, if it declares one in which a dot might be drawn."""
     header = sections(read_bytes(path)).get("HEADER")

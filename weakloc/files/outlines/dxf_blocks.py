@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from weakloc.files.outlines.dxf_entities import READERS, TILTED, own_plane
 from weakloc.files.outlines.dxf_records import Record, Tags
-from weakloc.files.outlines.hierarchy import EVERY_LAYER, Affine, Cell, Hierarchy, Placement
+from weakloc.files.outlines.hierarchy import EVERY_LAYER, LABELS, Affine, Cell, Hierarchy, Placement
 
 # A layer that has only these is not offered as the dot's.
 _ANNOTATIONS = {
@@ -60,6 +60,8 @@ class Drawing:
                 cell.add(layer, record, _vertex_count(tags))
             else:
                 cell.unread[layer, kind] += 1
+                if kind in ("TEXT", "MTEXT") and 1 in tags and 10 in tags and 20 in tags:
+                    cell.add(LABELS, _label(tags), 1)
                 if kind not in _ANNOTATIONS:
                     cell.vertices[layer] += 1
         return cell
@@ -81,6 +83,14 @@ def _name(tags: Tags, code: int, default: str | None = None) -> str:
     """Older files spell what their code page lacks as \\U+00B5."""
     name = tags.text(code, default)
     return re.sub(r"\\U\+([0-9A-Fa-f]{4})", lambda found: chr(int(found[1], 16)), name)
+
+
+def _label(tags: Tags) -> tuple[str, complex]:
+    """A TEXT that is not aligned at its lower left has its anchor in its second point."""
+    is_aligned = (
+        tags.record.kind == "TEXT" and 11 in tags and (tags.integer(72) or tags.integer(73))
+    )
+    return _name(tags, 1), tags.point(11 if is_aligned else 10, 0)
 
 
 def _blocks(records: list[Record]) -> Iterator[tuple[Tags, list[Record]]]:

@@ -20,7 +20,14 @@ from rmt.common.wording import option
 from weakloc.files.disk import FilePath
 from weakloc.files.outlines.chains import segments
 from weakloc.files.outlines.gds_records import Element, Stream, damaged
-from weakloc.files.outlines.hierarchy import Affine, Cell, Hierarchy, Placement, no_such_layer
+from weakloc.files.outlines.hierarchy import (
+    LABELS,
+    Affine,
+    Cell,
+    Hierarchy,
+    Placement,
+    no_such_layer,
+)
 from weakloc.files.outlines.layer import Layer
 from weakloc.files.outlines.packed import gds_bytes
 from weakloc.files.outlines.regions import NO_AREA, inside_of, name_spikes, regions_of
@@ -41,13 +48,7 @@ _LAYER = re.compile(r"(?i)\s*L?(\d{1,5})\s*(?:[/:D]\s*(\d{1,5}|\*)\s*)?")
 
 def read_gds(path: FilePath, layer: str | None, cell: str | None) -> Layer:
     """The regions on `layer` ("3", "3/0", "3/0,3/1" or "3/*"), in the file's user unit."""
-    stream, remarks = Stream(gds_bytes(path)), Remarks()
-    cells: dict[str, Cell] = {}
-    for name, elements in stream.cells():
-        if name in cells:
-            raise InputError(f"it has two cells named {listed([name])}; rename one")
-        cells[name] = _cell(elements)
-    hierarchy = Hierarchy(cells, _top(cells, cell), "cell")
+    (stream, hierarchy), remarks = _opened(path, cell), Remarks()
     layers = _chosen(hierarchy.layers, layer)
     # A label's type need not be the datatype of the polygons that it stands beside.
     layers |= {name.partition("/")[0] for name in layers}
@@ -73,6 +74,21 @@ def read_gds(path: FilePath, layer: str | None, cell: str | None) -> Layer:
     return Layer(regions, remarks, grid)
 
 
+def _opened(path: FilePath, cell: str | None) -> tuple[Stream, Hierarchy]:
+    stream, cells = Stream(gds_bytes(path)), dict[str, Cell]()
+    for name, elements in stream.cells():
+        if name in cells:
+            raise InputError(f"it has two cells named {listed([name])}; rename one")
+        cells[name] = _cell(elements)
+    return stream, Hierarchy(cells, _top(cells, cell), "cell")
+
+
+def gds_labels(path: FilePath, cell: str | None) -> list[tuple[str, complex]]:
+    """Each label's text and place, in the file's user unit."""
+    stream, hierarchy = _opened(path, cell)
+    return [(text, stream.grid * place) for text, place in hierarchy.labels(MAX_VERTICES)]
+
+
 def gds_unit(path: FilePath) -> float:
     """The file's user unit in metres."""
     return float(Stream(gds_bytes(path)).unit)
@@ -86,6 +102,8 @@ def _cell(elements: Iterable[Element]) -> Cell:
             cell.placements.append(_placement(element))
         elif element.kind in ("TEXT", "NODE"):
             cell.unread[str(values["LAYER"]), element.kind] += 1
+            if element.kind == "TEXT":
+                cell.add(LABELS, (values["STRING"], complex(_points(element)[0])), 1)
         else:
             cell.add(f"{values['LAYER']}/{values['DATATYPE']}", element, element.point_count)
     return cell

@@ -21,6 +21,8 @@ from weakloc.files.outlines.remarks import Remarks, listed, spelt
 MAX_DEPTH = 200
 # The layer of something that may hold any layer.
 EVERY_LAYER = "*"
+# The layer under which all text labels are kept, each as its text and its place. No file has it.
+LABELS = "\n"
 
 
 class Affine(NamedTuple):
@@ -97,7 +99,7 @@ class Hierarchy:
     @property
     def layers(self) -> list[str]:
         """Those on which something is drawn."""
-        return [layer for layer in self._totals[self._top].vertices if layer is not None]
+        return [layer for layer in self._totals[self._top].vertices if layer and layer != LABELS]
 
     def elements(
         self, layers: Set[str], limit: int, remarks: Remarks
@@ -133,6 +135,11 @@ class Hierarchy:
                     yield from expand(p.name, p.layer or inherited, transform.after(inner))
 
         return expand(self._top, None, Affine())
+
+    def labels(self, limit: int) -> list[tuple[str, complex]]:
+        """The text and the place of each label, on any layer."""
+        placed = self.elements({LABELS}, limit, Remarks())
+        return [(text, transform(place)) for (text, place), transform in placed]
 
     def _count(self, name: str, above: tuple[str, ...]) -> _Totals:
         title = f"{self._noun} {listed([name])}"

@@ -51,9 +51,16 @@ def read_layer(path: FilePath, layer: str | None = None, cell: str | None = None
 
 
 def metal_in_file(
-    path: FilePath, layer: str | int | None = None, cell: str | None = None
+    path: FilePath,
+    layer: str | int | None = None,
+    cell: str | None = None,
+    *,
+    labelled: bool = False,
 ) -> list[Any]:
-    """All filled figures on a layer of a layout, as Shapely polygons."""
+    """All filled figures on a layer of a layout, as Shapely polygons.
+
+    If the gates are `labelled`, the layer's texts are not reported as left out.
+    """
     refuse_oasis(path)
     text, suffix = os.fspath(path), suffix_of(path)
     if suffix not in (".dxf", *GDS_SUFFIXES):
@@ -61,8 +68,19 @@ def metal_in_file(
     check_options(text, suffix, layer, cell)
     with naming(text):
         found = read_layer(text, None if layer is None else str(layer), cell)
+    for kind in ("TEXT", "MTEXT") * labelled:
+        found.remarks.left_out.forget(kind)
     announce(found.remarks.caveats(Path(path).name))
     return [region.polygon for region in found.regions]
+
+
+def labels_in_file(path: FilePath, cell: str | None = None) -> list[tuple[str, complex]]:
+    """The text and the place x + iy of each label in a layout, on any layer."""
+    from weakloc.files.outlines.dxf import dxf_labels
+    from weakloc.files.outlines.gds import gds_labels
+
+    with naming(path):
+        return dxf_labels(path) if suffix_of(path) == ".dxf" else gds_labels(path, cell)
 
 
 def check_options(source: str, suffix: str, layer: object, cell: object) -> None:

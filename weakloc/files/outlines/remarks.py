@@ -41,6 +41,9 @@ class _Tally:
             if point is not None:
                 self._places.setdefault(what, coordinates(point))
 
+    def forget(self, what: str) -> None:
+        del self._counts[what]
+
     def __str__(self) -> str:
         return listed(map(self._phrase, self._counts), "; ")
 

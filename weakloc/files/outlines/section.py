@@ -26,6 +26,18 @@ def as_key(name: str, example: Example) -> str:
     return f"[shape] {name}" + ("" if example is None else f" = {literal(example)}")
 
 
+def listed_layers(layer: Any) -> Any:
+    """Allow ["3/0", "3/1"] for "3/0,3/1"."""
+    if not isinstance(layer, list):
+        return layer
+    if len(layer) == 2 and all(isinstance(number, int) for number in layer):
+        raise InputError(
+            '{2} may be a layer and its datatype, or two layers; write "{0}/{1}" or '
+            '"{0},{1}"'.format(*layer, layer)
+        )
+    return ",".join(map(str, layer))
+
+
 class Wall(Section):
     """A segment, or an arc that turns by `degrees`. It starts where the last wall ended."""
 
@@ -114,15 +126,7 @@ class ShapeSection(Loop):
     @field_validator("layer", mode="before")
     @classmethod
     def _may_be_listed(cls, layer: Any) -> Any:
-        """Allow ["3/0", "3/1"] for "3/0,3/1"."""
-        if not isinstance(layer, list):
-            return layer
-        if len(layer) == 2 and all(isinstance(number, int) for number in layer):
-            raise InputError(
-                '{2} may be a layer and its datatype, or two layers; write "{0}/{1}" or '
-                '"{0},{1}"'.format(*layer, layer)
-            )
-        return ",".join(map(str, layer))
+        return listed_layers(layer)
 
     @field_validator("cell", mode="before")
     @classmethod
