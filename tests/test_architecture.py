@@ -17,7 +17,7 @@ ROOT = Path(__file__).parent.parent
 ENDS = (".py", "/__init__.py")
 LAYERS = ["rmt", "billiard", "transport", "weakloc"]
 # Results that are only a few numbers, with nothing to draw.
-VALUES = {"Device", "Disorder", "Estimate", "SpinOrbit"}
+VALUES = {"Device", "Disorder", "Estimate", "Gate", "SpinOrbit", "Wafer"}
 
 
 def imports(package, *, annotations=True):

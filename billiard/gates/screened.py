@@ -12,6 +12,7 @@ import numpy as np
 import shapely
 
 from billiard.gates import enclosure
+from billiard.gates.layout import GateLayout
 from billiard.gates.saddles import Cut, lowest_subbands
 from billiard.gates.stack import Gate, Wafer, checked_stack
 from billiard.gates.tuning import Knob, NoVoltageError, Tuned, Tuner
@@ -90,6 +91,7 @@ def screened_dot(
     try:
         tuned = tuner.tune(tuner.first_guess(), contacts, knobs)
     except NoVoltageError as error:
+        _check_whole(tuner, contacts)
         gate = stack.gates[knobs[error.args[0]].gates[0]]
         raise InputError(
             "no voltage on gate {!r} gives {} + {} channels; ".format(gate.name, *channels or ())
@@ -138,6 +140,8 @@ def dot_of(tuner: Tuner, tuned: Tuned, contacts: list[int], name: str) -> SoftDo
     energy, bounds = stack.fermi_energy, tuner.fine.trusted
     others = tuner.cuts(potential, [n for n in range(len(tuner.necks)) if n not in contacts])
     gas = potential.below(energy, bounds)
+    if min(cut.filling(energy) for cut in cuts) < 1:
+        _check_whole(tuner, contacts)
     _check_openings(tuner, gas, cuts, others)
     chords = [enclosure.wet_part(gas, potential, cut) for cut in (*cuts, *others)]
     wet = [chord for chord in chords if chord is not None]
@@ -166,6 +170,22 @@ def dot_of(tuner: Tuner, tuned: Tuned, contacts: list[int], name: str) -> SoftDo
     if 2 * found.levels < FEWEST_ELECTRONS:
         raise _empty(tuner)
     return found
+
+
+def _check_whole(tuner: Tuner, contacts: list[int]) -> None:
+    """A neck that will not open may lead to the other half of the dot, and not to a reservoir."""
+    layout, widest = tuner.layout, tuner.necks[0].mean()
+    for middle in tuner.necks[contacts].mean(axis=1):
+        for point in middle + layout.radius * 1j ** np.arange(0, 4, 0.5):
+            try:
+                other = GateLayout.around(layout.metal, as_point(point))
+            except InputError:
+                continue
+            # Seen from another place in the same room, the widest way out would be the same.
+            ways = np.reshape(other.necks[:2], (-1, 2, 2)).mean(axis=1) @ np.array([1, 1j])
+            is_room = len(ways) == 2 and other.radius > layout.radius / 3
+            if is_room and np.abs(ways - widest).min() > layout.radius / 2:
+                raise _split(tuner, complex(*layout.centre), complex(*other.centre))
 
 
 def _check_openings(tuner: Tuner, gas: Any, cuts: list[Cut], others: list[Cut]) -> None:
@@ -197,10 +217,7 @@ def _piece_between(
         return shared[0]
     if inner[0] and inner[1]:
         first, second = (complex(*each[0].representative_point().coords[0]) for each in inner)
-        raise InputError(
-            f"the dot is split in two, with parts at {_place(tuner, first)} and "
-            f"{_place(tuner, second)}; make the gates between them less negative"
-        )
+        raise _split(tuner, first, second)
     raise _leak(tuner, pieces, voltages)
 
 
@@ -215,6 +232,13 @@ def _leak(tuner: Tuner, pieces: list[Any], voltages: Floats) -> InputError:
     return InputError(
         f"the dot is wide open: at {voltages[n]:.3g} V, gate {stack.gates[n].name!r} does not "
         f"empty the gas beneath it; {remedy}, or check the depth and the density"
+    )
+
+
+def _split(tuner: Tuner, first: complex, second: complex) -> InputError:
+    return InputError(
+        f"the dot is split in two, with parts at {_place(tuner, first)} and "
+        f"{_place(tuner, second)}; make the gates between them less negative"
     )
 
 

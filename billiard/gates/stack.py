@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ import shapely
 from scipy.constants import e, epsilon_0, hbar, m_e
 
 from billiard.gates.layout import metal_of
+from billiard.shapes.outline import coordinates
 from billiard.shapes.pieces import Point, as_points
 from rmt.common.checks import InputError, integer, number, positive
 from rmt.common.result import Complexes, Floats, Result
@@ -200,6 +202,7 @@ def checked_stack(
                 f"which attracts electrons, since {wafer.offset:g} V has no effect; check the "
                 "sign, or give the wafer's offset after cooling under a bias"
             )
+    _check_apart(listed)
     tuned = {gate.tunes for gate in listed if gate.tunes}
     if (1, 2) in tuned and len(tuned) > 1:
         raise InputError("a contact is tuned by two different voltages; let each gate tune one")
@@ -214,6 +217,19 @@ def checked_stack(
         channels = tuple(integer("each of channels", n, 1) for n in channels)
     unit = positive("unit (in m)", unit)
     return GateStack(gates=listed, wafer=wafer, inside=inside, unit=unit, channels=channels)
+
+
+def _check_apart(gates: tuple[Gate, ...]) -> None:
+    """Gates may touch, but not lie on each other."""
+    regions = {gate.name: region_of(gate.metal) for gate in gates}
+    for first, second in combinations(regions, 2):
+        shared = regions[first].intersection(regions[second])
+        if shared.area > 1e-6 * shared.length**2 > 0:
+            raise InputError(
+                f"the gates {first!r} and {second!r} overlap at "
+                f"{coordinates(shared.representative_point().coords[0])}; all metal must lie in "
+                "one plane, so cut away what a lower gate hides"
+            )
 
 
 def rings_of(region: Any) -> tuple[Complexes, ...]:

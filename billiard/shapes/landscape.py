@@ -78,9 +78,16 @@ class Landscape:
         lines = contour_generator(nodes.real, nodes.imag, self(nodes), fill_type="OuterOffset")
         parts: list[Any] = []
         for points, offsets in zip(*lines.filled(-math.inf, energy), strict=True):
-            outer, *holes = np.split(points, offsets[1:-1])
+            outer, *holes = np.split(self._on_contour(points, energy), offsets[1:-1])
             parts += [shapely.Polygon(outer, [h for h in holes if len(h) > 3])] * (len(outer) > 3)
         return shapely.make_valid(shapely.MultiPolygon(parts), method="structure")
+
+    def _on_contour(self, points: Floats, energy: float) -> Floats:
+        """The points after a step of Newton's method, if that is short: those on an edge stay."""
+        z, nudge = points @ np.array([1, 1j]), 1e-3 * self.spacing
+        slope = sum(d * (self(z + nudge * d) - self(z - nudge * d)) for d in (1, 1j)) / (2 * nudge)
+        step = (energy - self(z)) * slope / np.maximum(np.abs(slope) ** 2, 1e-300)
+        return as_points(np.where(np.abs(step) < self.spacing / 8, z + step, z))
 
     @cached_property
     def _checksum(self) -> int:

@@ -95,6 +95,8 @@ class Constrictions:
                 "give positions, to attach the leads to the dot's wall"
             )
         wall, *islands = map(shapely.get_coordinates, shapely.get_rings(whole))
+        # Where a lead runs along the dot's wall, rounding leaves slivers between them.
+        islands = [ring for ring in islands if shapely.Polygon(ring).area > SAGITTA]
         return Cavity(polygon(wall, holes=islands), list(stubs), list(self.dot), self.mouths)
 
     def _lead(self, n: int, spacing: float) -> tuple[shapely.Polygon, Stub]:
