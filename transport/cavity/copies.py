@@ -8,7 +8,7 @@ import numpy as np
 
 from rmt.common.result import Floats
 from transport.cavity.ensemble import Ensemble
-from transport.cavity.reduced import conductances
+from transport.cavity.reduced import REACH, WIDE_REACH, conductances
 from transport.dot.device import Device
 
 # The step between energies, in the correlation energy (M + γ) d/2π: nearly independent ones for
@@ -53,5 +53,6 @@ def simulate_copy(
         distortions=distortions,
         seed=seed,
         checked=checked,
+        widest=WIDE_REACH if ensemble.soft else REACH,
     )
     return {"g": g, "drift": np.array(drift), "nodes": np.array(len(interior.lattice))}

@@ -23,6 +23,8 @@ from transport.cavity.resolvent import resolvent
 
 # The flux that one basis serves on either side of its anchor.
 REACH = 2.0
+# A soft dot's dip can be several times wider. At this flux a basis errs by 0.003 e²/h in the mean.
+WIDE_REACH = 4.0
 # Levels beyond the window on either side, in units of √N, as the Thouless energy is, and what
 # each unit of flux adds to that.
 MARGIN, MARGIN_PER_FLUX = 1.7, 0.6
@@ -94,15 +96,16 @@ def conductances(
     distortions: int = 0,
     seed: tuple[int, ...] = (0,),
     checked: bool = True,
+    widest: float = REACH,
 ) -> tuple[Floats, float]:
     """g [flux, wavenumber], and how far its mean moves with a smaller basis at the last flux.
 
     Unless that is `checked`, it is NaN. The `wavenumbers` rise. Number j feels the random potential
     j mod `distortions`, if any. An array of rates `gamma` shares most of the work, and gives
-    g [flux, γ, wavenumber].
+    g [flux, γ, wavenumber]. A basis serves the fluxes up to `widest` from its own.
     """
     distinct, rows = np.unique(np.abs(fluxes), return_inverse=True)  # g is even in the flux
-    groups = np.ceil((distinct - REACH) / (2 * REACH))
+    groups = np.ceil((distinct - widest) / (2 * widest))
     transverse, leads = interior.transverse_waves(wavenumbers.max())
     traces = [slice(n, None, distortions or 1) for n in range(distortions or 1)]
     rates = np.atleast_1d(gamma)

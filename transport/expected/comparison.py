@@ -58,6 +58,13 @@ def no_dip(device: Device, dot: SoftDot, curve: ExpectedConductance) -> tuple[Ca
     sampling = curve.error_sources.get("sampling", (0, 0, 0))[1]
     if curve.fwhm > 0 and curve.depth > max(LEAST_DEPTH * universal, 2 * sampling):
         return ()
+    if curve.depth > max(LEAST_DEPTH * universal, 2 * sampling):
+        message = (
+            f"g rises by {with_error(curve.depth, curve.depth_error)} e²/h and does not level off "
+            "before the field bends the orbits, so there is no dip with a width. The paths that "
+            "return enclose too little flux. Use the curve itself, at the weaker fields."
+        )
+        return (Caveat("no-dip-expected", message),)
     direct, regular = direct_share(dot, DEFAULT_SEED), remembered(chaos, dot).regular_share
     cause = "the paths that return to their contact are too short, or too thin, to enclose flux"
     if direct > MOST_DIRECT_SHARE:

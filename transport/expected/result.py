@@ -89,7 +89,7 @@ class ExpectedConductance(Result):
         width = with_error(1e3 * self.fwhm, 1e3 * self.fwhm_error)
         rows = [
             ("expected depth", f"{with_error(self.depth, self.depth_error)} e²/h"),
-            ("expected FWHM", f"{width} mT" if self.fwhm > 0 else "none, for there is no dip"),
+            ("expected FWHM", f"{width} mT" if self.fwhm > 0 else "none; see the warning"),
             ("expected g beyond the dip", f"{with_error(self.g_far, self.g_far_error)} e²/h"),
             ("found from", self.method + ", between plausible contacts" * (self.positions is None)),
         ]

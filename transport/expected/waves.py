@@ -11,10 +11,11 @@ from billiard.shapes.soft import SoftDot
 from rmt.common.result import Floats
 from rmt.common.tasks import run_tasks
 from transport.cavity.copies import energies_needed, simulate_copy, spread_over
-from transport.cavity.reduced import REACH
+from transport.cavity.reduced import REACH, WIDE_REACH
 from transport.dot.device import Device
 from transport.dot.gated import known_positions
 from transport.dot.soft import sweep_places
+from transport.dot.validity import weak_field_limit
 from transport.expected.cases import CASES, Case
 
 # The copies hold about this many electrons in all, so that a small dot, whose copies differ most
@@ -49,7 +50,10 @@ def wave_curves(
 ) -> tuple[Floats, Floats]:
     """Fields in T that span dips of these `half_widths`, and the mean g [case, γ, field] there."""
     # One basis must serve all the fields.
-    strongest = 0.999 * min(REACH / float(case.setting.flux(1.0)) for case in cases)
+    quantum = 0.999 * min(1 / float(case.setting.flux(1.0)) for case in cases)
+    strongest = REACH * quantum
+    if isinstance(device.shape, SoftDot):  # as far as a simulation goes
+        strongest = min(WIDE_REACH * quantum, weak_field_limit(device))
     top = min(FIELD_REACH * half_widths.max(), strongest)
     knee = FIELD_KNEE * min(half_widths.min(), top / FIELD_REACH)
     span = math.asinh(top / knee)
