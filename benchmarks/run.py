@@ -28,6 +28,9 @@ ROWS = (
     "high_levels",
     "precise_k",
     "many_levels",
+    "screening",
+    "soft_orbits",
+    "soft_cavity",
 )
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 

@@ -40,6 +40,8 @@ def main(inputs: str, outputs: str) -> None:
     potential, energies = square * given["potential"], square * given["energies"]
     # The five-point lattice gives a wave the energy k² − k⁴/16, on average over directions.
     onsite = 4 + potential + np.maximum(energies.mean() - potential, 0) ** 2 / 16
+    kinetic = np.mean((energies.mean() - potential)[potential < energies.mean()])
+    energies = energies - (energies - energies.mean()) * kinetic / 8
     systems = (system(onsite, square * field) for field in given["fields"])
     g = [[2 * solver.smatrix(each, e).transmission(1, 0) for e in energies] for each in systems]
     np.savez(outputs, g=g)

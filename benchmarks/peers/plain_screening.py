@@ -77,11 +77,13 @@ class PlainScreening:
             self.at(band, points) + 2 * hop, np.full(399, -hop), eigvals_only=True
         )
 
-    def tune(self, lines: np.ndarray, channels: Any, start: float) -> tuple[np.ndarray, np.ndarray]:
+    def tune(
+        self, lines: np.ndarray, channels: Any, start: float, others: Any = ()
+    ) -> tuple[np.ndarray, np.ndarray]:
         """The voltages of two gates that put E_F midway between two subbands, by Broyden's rule."""
 
         def misses(volts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            band = self.solve(volts)
+            band = self.solve(np.append(volts, others))
             levels = [self.subbands(band, line) for line in lines]
             middles = [each[n - 1 : n + 1].mean() for each, n in zip(levels, channels, strict=True)]
             return np.array(middles) - self.fermi, band

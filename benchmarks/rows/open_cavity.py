@@ -8,6 +8,8 @@ weakloc computes values, and no time for building its systems.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -27,7 +29,7 @@ POSITIONS = (np.array([3.5, 1.8]) + math.pi) / SHAPE.perimeter
 DISTORTIONS, ENERGIES = 48, 160
 WAVENUMBERS = np.linspace(2.2, 2.9, DISTORTIONS * ENERGIES) * math.pi / WIDTH * SIZE
 FLUXES = np.array([0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.8, 1.1, 1.5])
-TIMED_ENERGIES, TIMED_FLUXES = slice(3, None, 768), slice(None, None, 3)
+TIMED_ENERGIES, TIMED_FLUXES = 10, slice(None, None, 3)
 
 
 def cavity(spacing: float) -> Interior:
@@ -53,19 +55,27 @@ def kwant(interior: Interior, wavenumbers: np.ndarray, fluxes: np.ndarray) -> di
 
 
 def measure() -> dict[str, Any]:
-    spacing = DEFAULT_STEP / WAVENUMBERS.max()
-    interior, wavenumbers = cavity(spacing), WAVENUMBERS[TIMED_ENERGIES]
+    return against_kwant(
+        partial(cavity, DEFAULT_STEP / WAVENUMBERS.max()), WAVENUMBERS, DISTORTIONS
+    )
+
+
+def against_kwant(
+    build: Callable[[], Interior], every: np.ndarray, distortions: int
+) -> dict[str, Any]:
+    """For the cavity that `build` makes, at `every` wavenumber."""
+    interior, wavenumbers = build(), every[3 :: len(every) // TIMED_ENERGIES]
     peer = kwant(interior, wavenumbers, FLUXES[TIMED_FLUXES])
 
     def simulate() -> np.ndarray:
-        return conductances(cavity(spacing), WAVENUMBERS, FLUXES, distortions=DISTORTIONS)[0]
+        return conductances(build(), every, FLUXES, distortions=distortions)[0]
 
     with serial_blas, task_setting(threads=1):  # as Kwant has one thread
         seconds, g = best_time(simulate, 2)
         direct = [direct_conductance(interior, wavenumbers, f) for f in FLUXES[TIMED_FLUXES]]
         reduced = conductances(interior, wavenumbers, FLUXES[TIMED_FLUXES])[0]
-    means = g.reshape(len(FLUXES), ENERGIES, DISTORTIONS).mean(axis=1)
-    squared_error = means.var(axis=1, ddof=1).mean() / DISTORTIONS
+    means = g.reshape(len(FLUXES), -1, distortions).mean(axis=1)
+    squared_error = means.var(axis=1, ddof=1).mean() / distortions
     solves = min(len(FLUXES) * g.var(axis=1).mean() / squared_error, g.size)
     baseline_seconds = float(np.median(peer["seconds"])) * solves
     return {

@@ -26,7 +26,7 @@ def measure() -> dict[str, Any]:
     def kappa_on(threads: int, blocks: int = BLOCKS) -> list[float]:
         with task_setting(threads=threads):
             moments = summed_blocks(
-                plateau_task, (unit, None, 0, STEP), (0, blocks), "orbits", None
+                plateau_task, (unit, None, None, 0, STEP), (0, blocks), "orbits", None
             )
         plateau = Plateau.of(moments, STEP, 0.01)
         return [float(plateau.means[3]), float(plateau.errors[3])]

@@ -2,7 +2,7 @@
 
     python -m benchmarks.validation.kwant_gated tests/transport/kwant_gated.json
 
-Kwant gets only the potential. Its lattice is twice as fine and is not turned, and its leads begin
+Kwant gets only the potential. Its lattice is three times as fine and is not turned, and its leads begin
 well out in the reservoirs, where they carry ten modes or more.
 """
 
@@ -26,9 +26,9 @@ from transport.cavity.arrangement import arrange
 
 # The seeds of two layouts whose leads point left and right, and their channels.
 DOTS = {6: (2, 3), 1: (2, 1)}
-COPIES, ENERGIES, FLUXES = 8, 30, (0.0, 1.0)
+COPIES, ENERGIES, FLUXES = 8, 16, (0.0, 1.0)
 # In nm: Kwant's spacing, and how far its box reaches beyond the dot.
-SPACING, BEYOND = 4.0, 200.0
+SPACING, BEYOND = 2.8, 170.0
 
 
 def device_of(seed: int) -> transport.Device:
@@ -49,7 +49,7 @@ def kwant_copy(dot: billiard.SoftDot, energies: np.ndarray) -> list[list[float]]
     values = dot.potential(nodes)
     pools = ndimage.label(values < dot.fermi_energy)[0]
     own = pools == pools.flat[np.abs(nodes - complex(*dot.centroid)).argmin()]
-    potential = np.where(ndimage.binary_dilation(own, iterations=14), values, np.inf)
+    potential = np.where(ndimage.binary_dilation(own, iterations=18), values, np.inf)
     fields = 2 * math.pi * np.array(FLUXES) / dot.area
     given = {"potential": potential, "spacing": SPACING, "energies": energies, "fields": fields}
     return run_peer("kwant_gated", **given)["g"].round(4).tolist()

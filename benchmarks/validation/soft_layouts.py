@@ -104,9 +104,14 @@ def drawn_layout(seed: int, **fixed: Any) -> Layout:
     return Layout(gates, wafer, channels, round(3.5 * wafer.depletion_voltage, 1), kind)
 
 
-def example(seed: int = EXAMPLE_SEED) -> Layout:
-    fixed = {"kind": "strips", "area": 0.7, "depth": 70, "density": 2.5e15, "channels": (2, 2)}
-    return drawn_layout(seed, **fixed)
+def example(area: float = 0.7) -> Layout:
+    fixed = {"kind": "strips", "area": area, "depth": 70, "density": 2.5e15, "channels": (2, 2)}
+    return drawn_layout(EXAMPLE_SEED, **fixed)
+
+
+def sized_example(electrons: float) -> Layout:
+    """The example, drawn larger or smaller to hold about so many electrons."""
+    return example(area=0.7 * (electrons / 1253) ** 0.92)
 
 
 def write_gds(layout: Layout, path: str) -> None:

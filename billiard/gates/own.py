@@ -190,7 +190,7 @@ def _contacts(
                 and is_cut_off
                 and inner.filling(energy) < cuts[n].filling(energy) - 0.1
             ):
-                cuts[n] = Cut(chord[0], chord[1], inner.subbands)
+                cuts[n] = cut_between(potential, energy, *chord)
     for n, cut in enumerate(cuts, 1):
         if cut.filling(energy) < 1:
             raise _pinched(n)

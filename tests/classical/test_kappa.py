@@ -57,7 +57,7 @@ def test_errors_cover_over_200_seeds(name, finest):
     pulls = []
     for seed in range(200):
         found = find_plateau(
-            lambda step, part, s=seed: plateau_task(unit, None, s, step, part), 0.01
+            lambda step, part, s=seed: plateau_task(unit, None, None, s, step, part), 0.01
         )
         pulls.append((found.means[found.window] - truth) / found.errors[found.window])
     print(name, np.mean(np.abs(pulls) < 1), np.mean(np.abs(pulls) < 2), np.mean(pulls))  # noqa: T201
@@ -205,7 +205,7 @@ def test_memory_does_not_grow_with_the_number_of_trajectories():
     unit, peaks = DOT.normalized(), []
     for blocks in (2, 4, 40):
         tracemalloc.start()
-        plateau_task(unit, None, 0, STEP, (0, blocks))
+        plateau_task(unit, None, None, 0, STEP, (0, blocks))
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[2] < 1.1 * peaks[1]

@@ -290,8 +290,8 @@ def kappa_limit(
     sea = _sea(unit, disorder, seed, executor)
 
     def measure(step: float, blocks: Blocks) -> Moments:
-        task = (unit, disorder, seed, step, sea)
-        return summed_blocks(_swept_moments, task, blocks, "κ(∞)", executor)
+        task = (unit, disorder, sea, seed, step)
+        return summed_blocks(plateau_task, task, blocks, "κ(∞)", executor)
 
     motion = _motion(shape, disorder, smooth, seed, executor)
     cheap = not isinstance(unit, SoftDot) and table_of(unit).lockstep
@@ -328,29 +328,23 @@ def _motion(
 
 
 def plateau_task(
-    unit: Shape, disorder: Disorder | None, seed: int, step: float, blocks: Blocks
-) -> Moments:
-    table, total, swept = table_of(unit), Moments(), swept_buffer(STEPS)
-    for rng in generators(seed, Stream.PLATEAU, blocks):
-        starts, scatterer = uniform_starts(table, rng), scatterer_of(disorder, rng)
-        total += window_moments(swept_areas(table, starts, step, swept, scatterer), step)
-    return total
-
-
-def _swept_moments(
     unit: Shape,
     disorder: Disorder | None,
+    sea: Complexes | None,
     seed: int,
     step: float,
-    sea: Complexes | None,
     blocks: Blocks,
 ) -> Moments:
-    if not isinstance(unit, SoftDot):
-        return plateau_task(unit, disorder, seed, step, blocks)
-    total = Moments()
+    total, room = Moments(), swept_buffer(STEPS)
     for rng in generators(seed, Stream.PLATEAU, blocks):
-        swept = soft.block_of_samples(unit, disorder, sea, rng, step, STEPS)[SWEPT]
-        total += window_moments(swept.T.copy(), step)
+        if isinstance(unit, SoftDot):
+            swept = soft.block_of_samples(unit, disorder, sea, rng, step, STEPS)[SWEPT].T.copy()
+        else:
+            table = table_of(unit)
+            swept = swept_areas(
+                table, uniform_starts(table, rng), step, room, scatterer_of(disorder, rng)
+            )
+        total += window_moments(swept, step)
     return total
 
 
