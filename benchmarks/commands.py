@@ -35,7 +35,7 @@ TURNS = 2
 
 
 def _write_inputs(folder: Path) -> None:
-    """Hard and soft devices, two simulated traces with dips of different depth, and 300 GOE levels."""
+    """Hard and soft devices, two simulated traces of different depth, and 300 GOE levels."""
     (folder / "small.toml").write_text(DOT.format(600, [1, 1]), "utf-8")
     placed = DOT.format(2000, [3, 3]) + "positions = [0.75, 0.55]"
     (folder / "placed.toml").write_text(placed, "utf-8")

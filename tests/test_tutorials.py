@@ -61,7 +61,9 @@ def test_from_gates_to_a_prediction(follow):
     assert names["file"].device.channels == (2, 2)
     expected = names["curve"].expected
     assert "waves" in expected.method
-    assert "depletion" in expected.error_sources
+    assert names["orbits"].direct_share < 0.1
+    assert names["calibration"].warnings == names["curve"].warnings == ()
+    assert expected.depth_error < 0.02
 
 
 def test_a_temperature_series(follow):

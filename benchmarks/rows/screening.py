@@ -52,7 +52,7 @@ def measure() -> dict[str, Any]:
         "peak_mb": peak,
         "seconds_with_pads": padded_seconds,
         "baseline_seconds": baseline_seconds,
-        "baseline": "Newton and conjugate gradients in NumPy on 512² points, told where the saddles are",
+        "baseline": "Newton in NumPy on 512² points, told where the saddles are",
         "error_in_volts": np.abs(np.subtract(dot.gates.voltages[:2], finest)).max(),
         "baseline_error_in_volts": np.abs(theirs - finest).max(),
     }

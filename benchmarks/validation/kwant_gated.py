@@ -2,8 +2,8 @@
 
     python -m benchmarks.validation.kwant_gated tests/transport/kwant_gated.json
 
-Kwant gets only the potential. Its lattice is three times as fine and is not turned, and its leads begin
-well out in the reservoirs, where they carry ten modes or more.
+Kwant gets only the potential. Its lattice is three times as fine and is not turned, and its leads
+begin well out in the reservoirs, where they carry ten modes or more.
 """
 
 from __future__ import annotations
@@ -57,7 +57,7 @@ def kwant_copy(dot: billiard.SoftDot, energies: np.ndarray) -> list[list[float]]
 
 def main(path: Path) -> None:
     table: dict[str, object] = {
-        "about": "Simulated by benchmarks/validation/kwant_gated.py: g [copy, flux, energy] in e²/h."
+        "about": "Simulated by benchmarks/validation/kwant_gated.py: g [copy, flux, energy]."
     }
     for seed in DOTS:
         device = device_of(seed)
@@ -68,9 +68,7 @@ def main(path: Path) -> None:
             theirs = list(pool.map(kwant_copy, dots, [(1e-9 * ours.wavenumbers) ** 2] * COPIES))
         table[str(seed)], change = theirs, (ours.conductances - theirs).mean(axis=2)
         error = change.std(axis=0, ddof=1) / math.sqrt(COPIES)
-        print(
-            f"{seed}: g {ours.g.round(3)}, less Kwant {change.mean(axis=0).round(3)} ± {error.round(3)}"
-        )
+        print(f"{seed}: g {ours.g}, less Kwant {change.mean(axis=0)} ± {error}")
     path.write_text(json.dumps(table, ensure_ascii=False) + "\n", encoding="utf-8")
 
 

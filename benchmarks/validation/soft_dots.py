@@ -123,9 +123,10 @@ def report() -> None:
             allowed = np.hypot(table[f"{errors}_{size}_error"], table[f"{truth}_{size}_error"])
             shares = np.nan_to_num(miss / table[f"{truth}_{size}"], nan=np.inf)
             print(
-                f"{ours} against {truth}, {errors} errors, {size}: median miss {np.median(shares):.1%}, "
-                f"most {shares.max():.0%}, {np.sum(miss <= allowed)} and {np.sum(miss <= 2 * allowed)} "
-                f"of {len(miss)} within one and two errors"
+                f"{ours} against {truth}, {errors} errors, {size}: "
+                f"median miss {np.median(shares):.1%}, most {shares.max():.0%}; "
+                f"{np.sum(miss <= allowed)} and {np.sum(miss <= 2 * allowed)} of {len(miss)} "
+                "within one and two errors"
             )
 
 

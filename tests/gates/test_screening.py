@@ -149,7 +149,7 @@ def test_capacitances_and_pinch_off_are_what_other_voltages_give(dot, build):
     )
     last = build(None, **volts | {"left": {"voltage": found.pinch_off["left"] + 0.01}})
     assert 1 < fillings_of(last)[0] < 1.1
-    with pytest.raises(InputError, match="contact 1 at .* is pinched off"):
+    with pytest.raises(InputError, match=r"contact 1 at .* is pinched off"):
         build(None, **volts | {"left": {"voltage": found.pinch_off["left"] - 0.01}})
     assert found.voltages_error["plunger"] == 0
 

@@ -195,7 +195,7 @@ def test_kappa_is_that_of_the_chaotic_sea():
 def test_paths_between_the_contacts(dot, ax):
     """The mean dwell time is the phase space over the flux, and that flux is the channels'.
 
-    By WKB, the middle of the plateau N has ∫ k ds/π = N in a parabola, and N + ½ between hard walls.
+    By WKB, the middle of the plateau N has ∫ k ds/π = N in a parabola, and N + ½ in a box.
     """
     with task_setting(threads=1):
         found = billiard.lead_orbits(dot, trajectories=16_384)
