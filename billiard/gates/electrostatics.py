@@ -11,6 +11,7 @@ from scipy.constants import e
 
 from billiard.figures import contacts as figures
 from billiard.gates.saddles import Cut
+from billiard.gates.stack import GateStack
 from billiard.gates.tuning import Knob, NoVoltageError, Tuner
 from billiard.gates.variants import contacts_in, fillings_of, stack_of, varied
 from billiard.shapes.landscape import Landscape, bounds_of, grid_over
@@ -32,6 +33,8 @@ NUDGE = 0.05
 # Further than this from the middle of its plateau, in channels, a contact's last channel is only
 # partly open, or the next one is.
 PLATEAU = 0.35
+# In the voltage that empties the gas: some 5 V on a usual wafer.
+MOST_VOLTAGE = 18.0
 
 
 class Electrostatics(Result):
@@ -168,7 +171,7 @@ def electrostatics(dot: SoftDot) -> Electrostatics:
         saddles=tuple(
             as_point(Cut(a, b, np.empty(0)).saddle(dot.potential)) for a, b in dot.mouths
         ),
-        warnings=off_plateau(dot) + (NO_FROZEN_DOT,) * (frozen == [None]),
+        warnings=gate_warnings(dot) + (NO_FROZEN_DOT,) * (frozen == [None]),
     )
 
 
@@ -179,11 +182,26 @@ def _error(value: float, pairs: list[tuple[float, float]]) -> float:
 NO_FROZEN_DOT = Caveat(
     "surface-matters",
     "With a frozen surface these voltages leave no dot with two contacts, so the errors leave the "
-    "surface out, and are too small. Name the wafer's surface, or give the measured channels.",
+    "surface out, and are too small. If you know that the surface is pinned, say so.",
 )
 
 
-def off_plateau(dot: SoftDot) -> tuple[Caveat, ...]:
+def gate_warnings(dot: SoftDot) -> tuple[Caveat, ...]:
+    return _off_plateau(dot) + (_extreme(dot.gates) if dot.gates else ())
+
+
+def _extreme(stack: GateStack) -> tuple[Caveat, ...]:
+    wafer, voltages = stack.wafer, np.array(stack.voltages)
+    ratios = (voltages - wafer.offset) / (wafer.depletion_voltage - wafer.offset)
+    message = (
+        f"Gate {stack.gates[ratios.argmax()].name!r} is at {voltages.min():.3g} V, which is "
+        f"{ratios.max():.0f} times what empties the gas under a wide gate, and a real gate would "
+        "probably leak. Check the layout's unit, the depth and the channels."
+    )
+    return (Caveat("extreme-voltage", message),) if ratios.max() > MOST_VOLTAGE else ()
+
+
+def _off_plateau(dot: SoftDot) -> tuple[Caveat, ...]:
     """A warning if a contact lies near the opening of a channel."""
     fillings = fillings_of(dot) if dot.subbands else np.empty(0)
     near = [

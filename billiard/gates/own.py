@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,9 @@ HIGHEST_WALL = 15.0
 MOST_NODES = 4e6
 # A second pool of electrons with a smaller share of the area is left out.
 LARGEST_PUDDLE = 0.05
+# The search for the contacts starts from this many places. The fence's thickness and the radius of
+# its gaps are in √area. A cut must pass so many channels fewer than a lead to take its place.
+_STARTS, _FENCE, _GAP, _NARROWER = 5, 0.05, 0.2, 0.1
 
 
 def soft_dot(
@@ -162,38 +166,57 @@ def _sampled(shape: Shape, potential: Any, energy: float) -> Landscape:
 def _contacts(
     potential: Landscape, energy: float, room: Any, pool: Any, mouths: Complexes
 ) -> list[Cut]:
-    """For each lead its mouth, or a cut further inside if that passes fewer channels."""
-    cuts = [cut_between(potential, energy, *mouth) for mouth in mouths]
-    reach = [shapely.LineString(as_points(mouth)) for mouth in mouths]
-    for n, (cut, line) in enumerate(zip(cuts, reach, strict=True), 1):
+    """For each lead its mouth, or a cut further inside if that passes fewer channels.
+
+    The pool may hold reservoirs that are larger than the dot. So the ways out are sought from
+    several places, and the dot is where they pass the fewest channels.
+    """
+    at_leads = [cut_between(potential, energy, *mouth) for mouth in mouths]
+    lines = shapely.linestrings(as_points(mouths))
+    for n, (cut, line) in enumerate(zip(at_leads, lines, strict=True), 1):
         if cut.filling(energy) < 1 or not pool.dwithin(line, potential.spacing):
             raise _pinched(n)
-    # A thin fence round the electrons, with a gap at each lead, has the contacts as its necks.
-    thickness = math.sqrt(pool.area) / 20
-    gaps = [line.buffer(line.length / 2 + 2 * thickness, cap_style="flat") for line in reach]
-    fence = (
-        pool.buffer(thickness).difference(pool).difference(shapely.union_all(gaps).difference(room))
-    )
-    centre = pool.centroid.coords[0]
-    if not pool.contains(pool.centroid):
-        centre = shapely.maximum_inscribed_circle(pool).coords[0]
-    for neck in GateLayout.around(fence, centre).necks[:2]:
-        ends = np.array(neck) @ np.array([1, 1j])
-        longer = ends.mean() + (ends - ends.mean()) * (1 + 4 * thickness / abs(ends[1] - ends[0]))
-        inner = narrowest_cut(potential, energy, longer, room)
-        chord = chord_of(room, inner.middle, 2 * room.length * np.sign(inner.end - inner.start))
-        beyond = enclosure.pieces_between(room, [] if chord is None else [chord])[1:]
-        for n, line in enumerate(reach):
-            is_cut_off = any(part.dwithin(line.centroid, potential.spacing) for part in beyond)
-            if (
-                chord is not None
-                and is_cut_off
-                and inner.filling(energy) < cuts[n].filling(energy) - 0.1
-            ):
-                cuts[n] = cut_between(potential, energy, *chord)
+    # A thin fence round the electrons, with a wide gap at each lead, has the contacts as its necks.
+    pool, size = shapely.Polygon(pool.exterior), math.sqrt(pool.area)
+    gaps = shapely.union_all(shapely.buffer(lines, _GAP * size))
+    fence, rest, trials = pool.buffer(_FENCE * size).difference(pool).difference(gaps), pool, []
+    for _ in range(_STARTS):
+        centre, radius = (circle := shapely.maximum_inscribed_circle(rest)).coords[0], circle.length
+        with suppress(InputError):
+            necks = np.reshape(GateLayout.around(fence, centre).necks[:2], (-1, 2, 2)) @ [1, 1j]
+            trials.append(_narrower(potential, energy, room, at_leads, necks, _FENCE * size))
+        if (rest := rest.difference(shapely.Point(centre).buffer(1.5 * radius))).is_empty:
+            break
+    cuts = min([at_leads, *trials], key=lambda each: sum(cut.filling(energy) for cut in each))
     for n, cut in enumerate(cuts, 1):
         if cut.filling(energy) < 1:
             raise _pinched(n)
+    return cuts
+
+
+def _narrower(
+    potential: Landscape,
+    energy: float,
+    room: Any,
+    at_leads: list[Cut],
+    necks: Complexes,
+    overlap: float,
+) -> list[Cut]:
+    """The cuts at the leads, each replaced by any narrower one that parts it from the other."""
+    cuts, places = list(at_leads), shapely.points([as_point(cut.middle) for cut in at_leads])
+    for ends, other in zip(necks, necks[::-1], strict=True):
+        longer = ends + 2 * overlap * np.sign(ends - ends.mean())
+        inner = narrowest_cut(potential, energy, longer, room)
+        chord = chord_of(room, inner.middle, 2 * room.length * np.sign(inner.end - inner.start))
+        if chord is None or len(parts := enclosure.pieces_between(room, [chord])) < 2:
+            continue
+        sides = [int(shapely.distance(parts, place).argmin()) for place in places]
+        # The cut belongs to the lead on the side that does not hold the other neck.
+        away = shapely.distance(parts, shapely.Point(as_point(other.mean()))).argmin()
+        cut = cut_between(potential, energy, *chord)
+        for n in (n for n in (0, 1) if sides[0] != sides[1] and sides[n] != away):
+            if cut.filling(energy) < cuts[n].filling(energy) - _NARROWER:
+                cuts[n] = cut
     return cuts
 
 
@@ -205,8 +228,8 @@ def _between(parts: list[Any], cuts: list[Cut]) -> Any:
 
 def _pinched(contact: int) -> InputError:
     return InputError(
-        f"the potential pinches off contact {contact}, so that no channel joins the dot to its "
-        "lead; lower the potential there, or move or widen the lead"
+        f"the potential pinches off contact {contact}, or splits the dot, so that no channel joins "
+        "that lead to the other; lower the barrier, or move or widen the lead"
     )
 
 

@@ -13,6 +13,7 @@ import shapely
 
 from billiard.gates import enclosure
 from billiard.gates.layout import GateLayout
+from billiard.gates.room import is_depleting, weak_gates
 from billiard.gates.saddles import Cut, lowest_subbands
 from billiard.gates.stack import Gate, Wafer, checked_stack
 from billiard.gates.tuning import Knob, NoVoltageError, Tuned, Tuner
@@ -96,6 +97,7 @@ def screened_dot(
         raise InputError(
             "no voltage on gate {!r} gives {} + {} channels; ".format(gate.name, *channels or ())
             + "check the channels, the layout's unit, and that the gate lies beside its contact"
+            + weak_gates(stack)
         ) from None
     dot = dot_of(tuner, tuned, contacts, name)
     if stack.channels and dot.channels != stack.channels:
@@ -113,7 +115,14 @@ def _contacts(tuner: Tuner) -> list[int]:
     every = list(range(len(layout.necks)))
     cuts = tuner.cuts(tuner.coarse.solve(tuner.first_guess()), every)
     fillings = [cut.filling(stack.fermi_energy) for cut in cuts]
-    by_openness = sorted(every, key=lambda n: -fillings[n])
+    # A slot that opens only because the gate in it is too weak is no contact.
+    weak = [m for m, strong in zip(tuner.metal, is_depleting(stack), strict=True) if not strong]
+    gaps = shapely.linestrings(np.array(layout.necks))
+    covered = shapely.length(shapely.intersection(gaps, shapely.union_all(weak))) / shapely.length(
+        gaps
+    )
+    is_slot = (covered > 0.25) & (np.sum(covered <= 0.25) >= 2)
+    by_openness = sorted(every, key=lambda n: (is_slot[n], -fillings[n]))
 
     def from_left(n: int) -> tuple[float, float]:
         return round(cuts[n].middle.real / layout.radius, 1), cuts[n].middle.imag
@@ -174,17 +183,17 @@ def dot_of(tuner: Tuner, tuned: Tuned, contacts: list[int], name: str) -> SoftDo
 
 def _check_whole(tuner: Tuner, contacts: list[int]) -> None:
     """A neck that will not open may lead to the other half of the dot, and not to a reservoir."""
-    layout, widest = tuner.layout, tuner.necks[0].mean()
+    layout, own = tuner.layout, tuner.necks.mean(axis=1)
     for middle in tuner.necks[contacts].mean(axis=1):
         for point in middle + layout.radius * 1j ** np.arange(0, 4, 0.5):
             try:
                 other = GateLayout.around(layout.metal, as_point(point))
             except InputError:
                 continue
-            # Seen from another place in the same room, the widest way out would be the same.
+            # Seen from another place in the same room, the ways out would be the same.
             ways = np.reshape(other.necks[:2], (-1, 2, 2)).mean(axis=1) @ np.array([1, 1j])
             is_room = len(ways) == 2 and other.radius > layout.radius / 3
-            if is_room and np.abs(ways - widest).min() > layout.radius / 2:
+            if is_room and np.abs(ways[:, None] - own).min(axis=1).max() > layout.radius / 2:
                 raise _split(tuner, complex(*layout.centre), complex(*other.centre))
 
 
@@ -203,6 +212,7 @@ def _check_openings(tuner: Tuner, gas: Any, cuts: list[Cut], others: list[Cut]) 
             raise InputError(
                 f"the dot has a third opening, with {int(filling)} channel{'s' * (filling >= 2)} "
                 f"at {_place(tuner, cut.middle)}; make the gates beside it more negative"
+                + weak_gates(tuner.stack)
             )
 
 
@@ -239,6 +249,7 @@ def _split(tuner: Tuner, first: complex, second: complex) -> InputError:
     return InputError(
         f"the dot is split in two, with parts at {_place(tuner, first)} and "
         f"{_place(tuner, second)}; make the gates between them less negative"
+        + weak_gates(tuner.stack)
     )
 
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from billiard.gates.layout import GateLayout, layout_of
+from billiard.gates.layout import GateLayout
+from billiard.gates.room import room_of, walls_layout
 from billiard.gates.saddles import Cut, cut_between, narrowest_cut
 from billiard.gates.screening import EDGE, Screening
 from billiard.gates.stack import GateStack, region_of
@@ -66,23 +67,7 @@ class Tuner:
     def __init__(self, stack: GateStack, coarsening: float = 1.0) -> None:
         self.stack = stack
         self.metal = [region_of(gate.metal) for gate in stack.gates]
-        threshold = stack.wafer.depletion_voltage
-        depleting = [
-            metal
-            for metal, gate in zip(self.metal, stack.gates, strict=True)
-            if gate.voltage is None or gate.voltage < threshold
-        ]
-        if not depleting:
-            raise InputError(
-                f"no gate empties the gas, which takes at least {threshold:.3g} V on this wafer; "
-                "check the voltages' unit, the depth and the density"
-            )
-        self.layout = layout_of(depleting, stack.inside, (1e9 * stack.unit, " nm"))
-        if len(self.layout.necks) < 2:
-            raise InputError(
-                f"the metal leaves {'only one way' if self.layout.necks else 'no way'} out of the "
-                "dot, and two contacts need two; check the layer and the point inside"
-            )
+        self.layout = walls_layout(stack)
         ends = np.array(self.layout.necks) @ np.array([1, 1j])
         outwards = np.sign(ends - ends.mean(axis=1, keepdims=True))
         self.necks: Complexes = ends + CUT_OVERLAP * stack.depth * outwards
@@ -154,11 +139,7 @@ class Tuner:
 
 def _grid(stack: GateStack, layout: GateLayout, widening: float) -> tuple[Bounds, float]:
     """The bounds and the spacing of the fine grid."""
-    necks, centre = shapely.multilinestrings(np.array(layout.necks)), shapely.Point(layout.centre)
-    fence = layout.metal.union(necks.buffer(layout.radius / 50)).buffer(layout.radius / 20)
-    rooms = shapely.get_parts(fence.envelope.buffer(layout.radius).difference(fence))
-    room = rooms[shapely.distance(rooms, centre).argmin()]
-    corners = np.reshape(room.bounds, (2, 2))
+    corners = np.reshape(room_of(layout).bounds, (2, 2))
     margin = widening * max(
         MARGIN_IN_DEPTHS * stack.depth, MARGIN_IN_WAVELENGTHS * stack.wavelength
     )

@@ -226,3 +226,32 @@ def test_a_dot_in_two_parts_is_refused(build, metal):
     """By a bar across it, or by the depleted zone round a small gate."""
     with pytest.raises(InputError, match="split in two"):
         build(more=[billiard.Gate(name="middle", metal=[metal], voltage=-2 - 6e4 / metal.area)])
+
+
+def walls(gap, half_height, half_width):
+    """Two brackets of 80 nm strips, with an opening at the left and one at the right."""
+    x, y = half_width + 40, half_height + 40
+    top = shapely.LineString([(-x, gap / 2), (-x, y), (x, y), (x, gap / 2)])
+    top = top.buffer(40, cap_style="flat", join_style="mitre")
+    return billiard.Gate(
+        name="walls", metal=[top, shapely.transform(top, np.negative)], tunes=(1, 2)
+    )
+
+
+def test_an_antidot_is_an_island_and_no_wall(wafer):
+    antidot = billiard.Gate(name="antidot", metal=[shapely.Point(0, 0).buffer(150)], voltage=-0.4)
+    gates = [walls(400, 500, 600), antidot]
+    dot = billiard.screened_dot(gates, wafer, inside=(0, 330), channels=(2, 2))
+    assert len(dot.loops) == 2
+    assert dot.mouths.mean(axis=1) == pytest.approx([-640, 640], abs=40)
+
+
+def test_a_grounded_gate_in_the_wall_is_named_as_the_cause(wafer):
+    bracket = walls(250, 350, 420)
+    slot, plunger = (shapely.box(-half, -3000, half, -350) for half in (180, 100))
+    gates = [
+        billiard.Gate(name="walls", metal=[region_of(bracket.metal) - slot], tunes=(1, 2)),
+        billiard.Gate(name="plunger", metal=[plunger], voltage=0),
+    ]
+    with pytest.raises(InputError, match="'plunger' at 0 V is too weak"):
+        billiard.screened_dot(gates, wafer, inside=(0, 0), channels=(2, 2))

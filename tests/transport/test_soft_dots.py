@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import shapely
 
 import billiard
 import transport
@@ -139,20 +140,44 @@ def test_a_large_dot_takes_the_orbits_and_a_direct_beam_is_mentioned(monkeypatch
 
 
 @pytest.mark.slow
-def test_a_potential_of_one_s_own_has_its_contacts_at_its_saddles():
-    """Two saddles with the subbands 15 + √760 (2n + 1), between leads as wide as the box."""
-    box = billiard.polygon([(0, 0), (3, 0), (3, 2), (0, 2)])
+@pytest.mark.parametrize("length", [3, 6])
+def test_a_potential_of_one_s_own_has_its_contacts_at_its_saddles(length):
+    """Two saddles with the subbands 15 + √760 (2n + 1), between leads as wide as the box. In the
+    longer box one reservoir is larger than the dot."""
+    box = billiard.polygon([(0, 0), (length, 0), (length, 2), (0, 2)])
 
     def potential(x, y):
         saddles = np.exp(-(((x - 0.6) / 0.18) ** 2)) + np.exp(-(((x - 2.4) / 0.18) ** 2))
         return 60 * (y - 1) ** 2 + saddles * (15 + 700 * (y - 1) ** 2)
 
-    dot = billiard.soft_dot(box, potential, 125, positions=(0.9, 0.4), widths=2)
+    positions = np.array([2 * length + 3, length + 1]) / (2 * length + 4)
+    dot = billiard.soft_dot(box, potential, 125, positions=tuple(positions), widths=2)
     assert dot.mouths.mean(axis=1) == pytest.approx([0.6 + 1j, 2.4 + 1j], abs=0.02)
     assert np.array(dot.subbands) == pytest.approx(
         15 + np.outer([1, 1], [1, 3, 5, 7]) * 760**0.5, rel=2e-3
     )
     assert billiard.lead_orbits(dot, trajectories=4096).direct_share > 0.1
+
+
+@pytest.mark.slow
+def test_contacts_side_by_side_get_leads_that_keep_apart():
+    left = shapely.LineString([(-290, 400), (-500, 400), (-500, -400), (-150, -400)])
+    left = left.buffer(40, cap_style="flat", join_style="mitre")
+    gates = [
+        billiard.Gate(name="left", metal=[left], tunes=1),
+        billiard.Gate(
+            name="right", metal=[shapely.transform(left, lambda p: p * [-1, 1])], tunes=2
+        ),
+        billiard.Gate(name="nose", metal=[shapely.box(-40, 360, 40, 3000)], voltage=-0.9),
+        billiard.Gate(name="plunger", metal=[shapely.box(-90, -3000, 90, -360)], voltage=-0.9),
+    ]
+    wafer = billiard.Wafer(depth=90e-9, density=2e15, surface="pinned")
+    dot = billiard.screened_dot(gates, wafer, inside=(0, 0), channels=(2, 2))
+    found = transport.simulate(
+        transport.Device.from_gates(dot), calibration=False, field=[0, 0.02], samples=4
+    )
+    classical = 4 * billiard.lead_orbits(dot, trajectories=4096).transmission
+    assert found.g[1] == pytest.approx(classical, abs=0.25)
 
 
 @pytest.mark.slow

@@ -14,7 +14,7 @@ import numpy as np
 import shapely
 
 from billiard.gates.dot import GatedDot
-from billiard.gates.enclosure import pieces_between, region_inside
+from billiard.gates.enclosure import pieces_between, region_inside, shape_of, side_through
 from billiard.shapes.outline import polygon
 from billiard.shapes.pieces import as_point, as_points
 from billiard.shapes.shape import Shape
@@ -30,6 +30,7 @@ LONGEST, _STEP = 2.0, 0.05
 KEPT_BARRIER = 0.6
 # In √area. Joins the polygons along the sides that they share.
 _SNAP = 1e-9
+_SOFT_REMEDY = "the waves cannot be solved for this layout, so take the curve of its orbits"
 
 
 @dataclass(frozen=True)
@@ -40,23 +41,31 @@ class Constrictions:
     mouths: Complexes
     beyond: tuple[Complexes, ...]
     wavelength: float
+    remedy: str = "give positions, to attach the leads to the dot's wall"
 
     @classmethod
     def flaring(cls, unit: SoftDot, wavelength: float) -> Constrictions:
         """Of a soft dot. Its potential guides the waves, so the walls only need to keep clear."""
-        reached = region_inside(Shape(unit.loops)).union(
-            shapely.multilinestrings(as_points(unit.mouths))
-        )
-        kept = region_inside(unit.walls).intersection(reached.buffer(KEPT_BARRIER * wavelength, 4))
-        inside, beyond = pieces_between(kept, [])[0].simplify(wavelength / 100), []
-        for start, end in unit.mouths:
+        barrier, wet = KEPT_BARRIER * wavelength, unit.wet_mouths()
+        reached = region_inside(Shape(unit.loops)).buffer(barrier, 4)
+        across = shapely.multilinestrings(as_points(wet)).buffer(barrier, cap_style="square")
+        kept = region_inside(unit.walls).intersection(reached.union(across))
+        inside = shape_of(pieces_between(kept, [])[0], unit.name, wavelength / 100)
+        mouths = np.array([side_through(inside, mouth.mean()) for mouth in wet]) @ np.array([1, 1j])
+        # Each lead keeps to its own side, in case the contacts lie side by side.
+        middles = shapely.multipoints(as_points(mouths.mean(axis=1)))
+        sides = shapely.voronoi_polygons(middles, extend_to=kept.buffer(10), ordered=True).geoms
+        beyond = []
+        for (start, end), side in zip(mouths, sides, strict=True):
             reach = (LONGEST + 1) * (abs(end - start) + wavelength) * np.sign(end - start)
             corners = np.array([start, start - (1 + 1j) * reach, end + (1 - 1j) * reach, end])
-            parts = shapely.get_parts(shapely.Polygon(as_points(corners)).difference(inside))
+            wedge = shapely.Polygon(as_points(corners)).intersection(side.buffer(-wavelength / 20))
+            parts = shapely.get_parts(wedge.difference(region_inside(inside)))
             middle = shapely.Point(as_point((start + end) / 2))
             beyond.append(_ring(parts[shapely.distance(parts, middle).argmin()].exterior))
-        rings = tuple(map(_ring, shapely.get_rings(shapely.orient_polygons(inside))))
-        return cls(rings, unit.mouths, tuple(beyond), wavelength)
+        return cls(
+            tuple(inside.polylines(SAGITTA)), mouths, tuple(beyond), wavelength, _SOFT_REMEDY
+        )
 
     @classmethod
     def of(cls, dot: GatedDot, wavelength: float, frame: Shape | None = None) -> Constrictions:
@@ -81,7 +90,7 @@ class Constrictions:
 
     def mapped(self, image: Callable[[Complexes], Complexes]) -> Constrictions:
         rings, beyond = (tuple(map(image, group)) for group in (self.dot, self.beyond))
-        return Constrictions(rings, image(self.mouths), beyond, self.wavelength)
+        return Constrictions(rings, image(self.mouths), beyond, self.wavelength, self.remedy)
 
     def cavity(self, spacing: float) -> Cavity:
         outer, *holes = map(as_points, self.dot)
@@ -92,7 +101,7 @@ class Constrictions:
         if whole.geom_type != "Polygon" or overlap > SAGITTA or leads[0].intersects(leads[1]):
             raise InputError(
                 "straight leads beyond the two openings run into each other or into the dot; "
-                "give positions, to attach the leads to the dot's wall"
+                + self.remedy
             )
         wall, *islands = map(shapely.get_coordinates, shapely.get_rings(whole))
         # Where a lead runs along the dot's wall, rounding leaves slivers between them.
@@ -118,8 +127,8 @@ class Constrictions:
         lead = parts[shapely.distance(parts, shapely.Point(as_point(middle))).argmin()]
         if not lead.contains(shapely.Point(as_point(middle + axis * (end - spacing)))):
             raise InputError(
-                f"the channel beyond opening {n + 1} bends away from a straight lead; give "
-                "positions, to attach the leads to the dot's wall"
+                f"the channel beyond opening {n + 1} bends away from a straight lead; "
+                + self.remedy
             )
         return lead, Stub(axis, middle + axis * end, width)
 

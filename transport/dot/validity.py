@@ -12,7 +12,7 @@ from billiard.classical import chaos
 from billiard.classical.contacts.dwell import MOST_DIRECT_SHARE
 from billiard.classical.contacts.passages import openings_of, passages
 from billiard.classical.tracing.smoothing import unit_shape
-from billiard.gates.electrostatics import off_plateau
+from billiard.gates.electrostatics import gate_warnings
 from billiard.shapes.soft import SoftDot
 from rmt.common.result import Caveat
 from rmt.common.tasks import remembered
@@ -55,12 +55,12 @@ def soft_warnings(
     device: Device, dot: SoftDot, seed: int, executor: Executor | None
 ) -> tuple[Caveat, ...]:
     """About the contacts of a soft dot, and about errors that cannot be estimated."""
-    found = off_plateau(dot)
+    found = gate_warnings(dot)
     if lost := [name for name, other in uncertain_devices(device, executor).items() if not other]:
         message = (
             f"Within the uncertainty of the {' and of the '.join(lost)}, these voltages may leave "
-            "no dot with two contacts. The errors leave that out, and are too small. Let gates "
-            "tune the contacts to their measured channels."
+            "no dot with two contacts. The errors leave that out, and are too small. Name the "
+            "wafer's surface, and let a gate tune each contact to its measured channels."
         )
         found += (Caveat("uncertain-dot", message),)
     return found + direct_beam(device, dot, seed)
