@@ -136,6 +136,7 @@ def test_a_large_dot_takes_the_orbits_and_a_direct_beam_is_mentioned(monkeypatch
     real = transport.magnetoconductance(transport.Device.from_gates(dot, disorder=donors), 3.0)
     assert (clean.expected.method, real.expected.method) == ("orbits", "orbits")
     assert ("direct-beam" in codes(clean), "direct-beam" in codes(real)) == (True, False)
+    assert "rough-errors" in codes(real.expected)
     assert real.expected.g_far < clean.expected.g_far - 0.1
 
 
