@@ -25,13 +25,14 @@ def with_pads(layout: Layout) -> Layout:
         parts = []
         for piece in shapely.get_parts(own):
             z = shapely.get_coordinates(piece) @ [1, 1j]
-            tip = z[np.abs(z.imag).argmax()]
+            tip = z[np.abs(z).argmax()]
             lead = tip + np.sign(tip) * np.array(
                 [-20 - 20j, 5e3 - 20j, 1e6 - 2e3j, 1e6 + 2e3j, 5e3 + 20j, -20 + 20j]
             )
             pad = shapely.Point(lead[2].real, lead[2].imag).buffer(3e4)
             parts += [piece, shapely.Polygon(np.column_stack([lead.real, lead.imag])), pad]
-        metal[name] = shapely.union_all(parts).difference(shapely.union_all([*metal.values()]))
+        taken = shapely.union_all([*metal.values()]).buffer(10)
+        metal[name] = shapely.union_all(parts).difference(taken)
     return layout._replace(metal=metal)
 
 
