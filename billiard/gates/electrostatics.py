@@ -52,8 +52,10 @@ class Electrostatics(Result):
         meets the Fermi energy, so that it conducts e²/h. The other gates keep their voltages.
     capacitances, capacitances_error : dict of str to float
         The charge that each gate adds to the dot for one volt, in F, with the other gates fixed.
-    area, area_error : float
+    area : float
         The area inside the Fermi contour, up to the two saddles, in m².
+    area_error : float
+        Its error, in m².
     electrons, electrons_error : float
         The number of electrons in that area.
     centre_density_ratio, centre_density_ratio_error : float
