@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from billiard.figures import contacts as figures
 from billiard.gates.growth import cut_regions, widened, with_arcs
 from billiard.gates.layout import GateLayout, layout_of
+from billiard.gates.stack import rings_of
 from billiard.shapes.outline import outline
 from billiard.shapes.pieces import Point, as_point, as_points
 from billiard.shapes.shape import Shape
@@ -92,8 +93,7 @@ class GatedDot(Shape):
         """Return the closed edges of the metal near the dot, as x + iy in the gates' unit."""
         wall = shapely.Polygon(as_points(self.polylines(1e-3)[0])).envelope
         near = self.layout.metal.intersection(shapely.affinity.scale(wall, _SHOWN, _SHOWN))
-        rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(near)))
-        return [shapely.get_coordinates(ring) @ np.array([1, 1j]) for ring in rings]
+        return list(rings_of(near))
 
     def plot(self, ax: Axes, scale: float = 1.0) -> Axes:
         """Draw the gates, the dot and its openings.

@@ -193,8 +193,8 @@ def gate_warnings(dot: SoftDot) -> tuple[Caveat, ...]:
 
 
 def _extreme(stack: GateStack) -> tuple[Caveat, ...]:
-    wafer, voltages = stack.wafer, np.array(stack.voltages)
-    ratios = (voltages - wafer.offset) / (wafer.depletion_voltage - wafer.offset)
+    voltages = np.array(stack.voltages)
+    ratios = (stack.wafer.offset - voltages) / stack.voltage_scale
     message = (
         f"Gate {stack.gates[ratios.argmax()].name!r} is at {voltages.min():.3g} V, which is "
         f"{ratios.max():.0f} times what empties the gas under a wide gate, and a real gate would "
@@ -242,8 +242,7 @@ def _measured(dot: SoftDot, coarsening: float, surface: str | None) -> dict[str,
 
 
 def _capacitances(tuner: Tuner, dot: SoftDot, voltages: Floats) -> list[float]:
-    wafer, spacing = tuner.stack.wafer, dot.potential.spacing / 2
-    nudge = NUDGE * (wafer.offset - wafer.depletion_voltage)
+    nudge, spacing = NUDGE * tuner.stack.voltage_scale, dot.potential.spacing / 2
     points = grid_over(bounds_of(dot.walls.polylines(1e-3)[0]), spacing).ravel()
     points = points[dot.walls.contains(points.real, points.imag)]
 

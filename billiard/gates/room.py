@@ -25,8 +25,7 @@ def is_depleting(stack: GateStack) -> list[bool]:
 
 def weak_gates(stack: GateStack) -> str:
     """The end of an error message, if a gate that is too weak may be the cause."""
-    wafer = stack.wafer
-    limit = wafer.offset + NARROW_GATE * (wafer.depletion_voltage - wafer.offset)
+    limit = stack.wafer.offset - NARROW_GATE * stack.voltage_scale
     weak = [
         f"{g.name!r} at {g.voltage:g} V"
         for g in stack.gates

@@ -169,6 +169,11 @@ class GateStack(Result):
         mass, permittivity = self.wafer.effective_mass * m_e, self.wafer.permittivity * epsilon_0
         return self.unit * mass * e**2 / (2 * math.pi * permittivity * hbar**2)
 
+    @property
+    def voltage_scale(self) -> float:
+        """How far below the offset, in V, a wide gate empties the gas."""
+        return self.wafer.offset - self.wafer.depletion_voltage
+
     def heights(self, voltages: Floats) -> Floats:
         """The energy of an electron on each gate, in Fermi energies."""
         return (self.wafer.offset - voltages) * e / self.wafer.fermi_energy

@@ -86,8 +86,7 @@ class Tuner:
     @property
     def usual_voltage(self) -> float:
         """Where the search for a voltage starts; most contacts are still open there."""
-        wafer = self.stack.wafer
-        return wafer.offset + FIRST_GUESS * (wafer.depletion_voltage - wafer.offset)
+        return self.stack.wafer.offset - FIRST_GUESS * self.stack.voltage_scale
 
     def first_guess(self) -> Floats:
         given = [gate.voltage for gate in self.stack.gates]
@@ -99,7 +98,7 @@ class Tuner:
         The fine grid keeps the coarse one's slopes, and corrects them by Broyden's rule.
         """
         offset, energy = self.stack.wafer.offset, self.stack.fermi_energy
-        scale = offset - self.stack.wafer.depletion_voltage
+        scale = self.stack.voltage_scale
         turns = np.array([np.isin(np.arange(len(voltages)), k.gates) for k in knobs], dtype=float)
 
         def misses(potential: Landscape, cuts: list[Cut]) -> Floats:

@@ -12,7 +12,7 @@ import numpy as np
 
 from billiard.figures import contacts as figures
 from billiard.shapes.landscape import Landscape, bounds_of, grid_over
-from billiard.shapes.pieces import Point, as_point, even_samples
+from billiard.shapes.pieces import Point, as_point, even_samples, length_of
 from billiard.shapes.shape import Shape
 from billiard.shapes.symmetry import Symmetry
 from rmt.common.checks import positive
@@ -126,7 +126,7 @@ class SoftDot(Shape):
         below = np.searchsorted(values, energies)
         bulk = cell * (below * energies - np.append(0, np.cumsum(values))[below])
         rings = self.walls.polylines(1e-4)
-        lengths = np.array([np.abs(np.diff(ring)).sum() for ring in rings])
+        lengths = np.array([length_of(ring) for ring in rings])
         counts = np.ceil(1000 * lengths / lengths.sum()).astype(int).tolist()
         at_wall = self.potential(even_samples(rings, counts)[0])
         edge = lengths.sum() * np.sqrt(np.maximum(energies[:, None] - at_wall, 0)).mean(axis=1)

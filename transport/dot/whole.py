@@ -13,7 +13,7 @@ from billiard.quantum.differences.problem import MEAN_SPACING
 from billiard.shapes.shape import Shape
 from billiard.shapes.soft import SoftDot
 from rmt.common.checks import InputError
-from transport.dot.contacts import PLATEAU_MIDDLE
+from transport.dot.contacts import contact_widths
 from transport.dot.device import Device, walls_of
 from transport.dot.gated import own_contacts
 from transport.dot.potential import OwnPotential
@@ -84,5 +84,4 @@ def softened(device: Device) -> Device:
 
 def lead_widths(device: Device) -> Any:
     """Of a device with a potential, in m: its own, or else those that suit its `channels`."""
-    usual = (np.array(device.channels) + PLATEAU_MIDDLE) * math.pi / device.fermi_wavenumber
-    return usual if device.widths is None else np.array(device.widths)
+    return contact_widths(device) if device.widths is None else np.array(device.widths)

@@ -56,9 +56,9 @@ def no_dip(device: Device, dot: SoftDot, curve: ExpectedConductance) -> tuple[Ca
     """A warning, with the likely cause, if a soft dot's curve has next to no dip."""
     universal = float(ExactLine(device).dip(np.zeros(1))[0])
     sampling = curve.error_sources.get("sampling", (0, 0, 0))[1]
-    if curve.fwhm > 0 and curve.depth > max(LEAST_DEPTH * universal, 2 * sampling):
-        return ()
     if curve.depth > max(LEAST_DEPTH * universal, 2 * sampling):
+        if curve.fwhm > 0:
+            return ()
         message = (
             f"g rises by {with_error(curve.depth, curve.depth_error)} e²/h and does not level off "
             "before the field bends the orbits, so there is no dip with a width. The paths that "
