@@ -12,6 +12,7 @@ import json
 import math
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from itertools import repeat
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +27,8 @@ from transport.cavity.arrangement import arrange
 
 # The seeds of two layouts whose leads point left and right, and their channels.
 DOTS = {6: (2, 3), 1: (2, 1)}
-COPIES, ENERGIES, FLUXES = 8, 16, (0.0, 1.0)
+# The second dot's single channel makes its copies differ more.
+COPIES, ENERGIES, FLUXES = {(2, 3): 8, (2, 1): 24}, 16, (0.0, 1.0)
 # In nm: Kwant's spacing, and how far its box reaches beyond the dot.
 SPACING, BEYOND = 2.8, 170.0
 
@@ -39,7 +41,7 @@ def device_of(seed: int) -> transport.Device:
 def simulated(device: transport.Device) -> transport.Simulation:
     field = np.array(FLUXES) / device.flux(1.0)
     return transport.simulate(
-        device, calibration=False, field=field, samples=COPIES, energies=ENERGIES
+        device, calibration=False, field=field, samples=COPIES[device.channels], energies=ENERGIES
     )
 
 
@@ -62,12 +64,12 @@ def main(path: Path) -> None:
     for seed in DOTS:
         device = device_of(seed)
         ours, ensemble = simulated(device), arrange(device, 0).ensemble
-        members = map(ensemble.member, range(COPIES))
+        members = map(ensemble.member, range(len(ours.conductances)))
         dots = [device.shape.stretched(m.strain, m.direction - ensemble.turn) for m in members]
         with ThreadPoolExecutor(2) as pool:
-            theirs = list(pool.map(kwant_copy, dots, [(1e-9 * ours.wavenumbers) ** 2] * COPIES))
+            theirs = list(pool.map(kwant_copy, dots, repeat((1e-9 * ours.wavenumbers) ** 2)))
         table[str(seed)], change = theirs, (ours.conductances - theirs).mean(axis=2)
-        error = change.std(axis=0, ddof=1) / math.sqrt(COPIES)
+        error = change.std(axis=0, ddof=1) / math.sqrt(len(change))
         print(f"{seed}: g {ours.g}, less Kwant {change.mean(axis=0)} ± {error}")
     path.write_text(json.dumps(table, ensure_ascii=False) + "\n", encoding="utf-8")
 

@@ -2,10 +2,11 @@
 
     python -m benchmarks.validation.soft_dots develop | test | report | donors | series
 
-`develop` sets the orbits beside the default waves, in the layouts on which the orbits' errors were
-chosen. `test` takes twelve others, and writes soft-test.csv, which `report` sums up. Each dot is
-also simulated as it might really be: on a wafer, and at places on the plateaus, that are drawn from
-their stated errors. All of these data are simulated.
+`test` takes twelve layouts and writes soft-test.csv. Each dot is also simulated as it might really
+be: on a wafer, and at places on the plateaus, that are drawn from their stated errors.
+soft-first.csv holds the first such test, on twelve other layouts. It showed two errors to be too
+small, and `develop` takes the orbits' error of the depth from its long simulations. `report` sums
+up both tables. All of these data are simulated.
 """
 
 from __future__ import annotations
@@ -25,12 +26,13 @@ import transport
 from benchmarks.validation.soft_layouts import drawn_layout, example
 from billiard.gates.variants import varied
 from transport.dot.soft import PLATEAU_ERROR, WAFER_ERROR
+from transport.dot.validity import coherent_lifetime
 from transport.expected import waves
 from transport.expected.conductance import expected_conductance
 from transport.expected.sampling import estimate_curves
 
-TABLE = Path(__file__).with_name("soft-test.csv")
-DEVELOPMENT, TEST = range(8), range(100, 112)
+FIRST, TABLE = (Path(__file__).with_name(f"soft-{name}.csv") for name in ("first", "test"))
+TEST = range(200, 212)
 LONG_COPIES, REAL_COPIES = 56, 20
 SIZES = ("depth", "fwhm", "g0")
 
@@ -62,10 +64,12 @@ def sizes(name: str, found: Any) -> dict[str, float]:
 
 
 def develop() -> None:
-    for seed in DEVELOPMENT:
-        device = device_of(seed)
-        both = sizes("waves", expected(device)), sizes("orbits", expected(device, orbits_only=True))
-        print(seed, round(device.electrons), *(list(each.values()) for each in both), flush=True)
+    misses = []
+    for row in np.genfromtxt(FIRST, delimiter=",", names=True):
+        device = device_of(int(row["seed"]))
+        share = row["long_depth"] / expected(device, orbits_only=True).depth - 1
+        misses.append(share * math.sqrt(coherent_lifetime(device) / 10))
+    print(f"The orbits miss the depth by {np.sqrt(np.mean(np.square(misses))):.2f} rms.")
 
 
 def really(device: transport.Device, seed: int) -> transport.Device:
@@ -109,7 +113,12 @@ def test() -> None:
 
 
 def report() -> None:
-    table = np.genfromtxt(TABLE, delimiter=",", names=True)
+    for path in FIRST, TABLE:
+        print(path.name)
+        _sum_up(np.genfromtxt(path, delimiter=",", names=True))
+
+
+def _sum_up(table: np.ndarray) -> None:
     for ours, truth, errors in [
         ("expected", "long", "sampling"),
         ("expected", "long", "expected"),

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 from scipy.optimize import minimize
+from scipy.special import expit
 
 from billiard.shapes.landscape import Landscape
 from billiard.shapes.pieces import as_point, as_points
@@ -106,6 +107,21 @@ def narrowest_cut(potential: Landscape, energy: float, ends: Complexes, room: An
 def lowest_subbands(cut: Cut, energy: float) -> tuple[float, ...]:
     """Up to the second one that is empty."""
     return tuple(cut.subbands[: np.searchsorted(cut.subbands, energy) + 2].tolist())
+
+
+def open_channels(potential: Landscape, energy: float, ends: Complexes) -> float:
+    """The conductance of the constriction across these `ends`, in units of 2e²/h.
+
+    A subband whose bottom falls as E_n − a x² along the constriction transmits with the chance
+    1/(1 + exp(−π (E − E_n)/√a)), as in a saddle. Its curvature a is taken over one wavelength.
+    """
+    step = math.pi / math.sqrt(energy)
+    along = 1j * step * np.sign(ends[1] - ends[0])
+    cuts = [cut_between(potential, energy, *(ends + n * along)) for n in (-1, 0, 1)]
+    count = len(lowest_subbands(cuts[1], energy))
+    before, middle, after = (cut.subbands[:count] for cut in cuts)
+    curvatures = np.maximum((middle - (before + after) / 2) / step**2, np.finfo(float).tiny)
+    return float(expit(math.pi * (energy - middle) / np.sqrt(curvatures)).sum())
 
 
 def chord_of(region: Any, point: complex, reach: complex) -> Complexes | None:

@@ -16,7 +16,9 @@ import transport
 import weakloc
 from benchmarks.validation import kwant_gated, soft_dots
 from benchmarks.validation.soft_layouts import drawn_layout
+from billiard.gates.saddles import open_channels
 from billiard.gates.variants import fillings_of
+from billiard.shapes.landscape import Landscape
 from rmt import InputError
 from rmt.common.tasks import task_setting
 from transport.dot.soft import swept_devices
@@ -64,6 +66,17 @@ def test_a_sweep_of_the_energy_holds_the_samples_of_a_lorentzian(change):
     )
 
 
+def test_the_open_channels_of_a_saddle_are_those_of_its_closed_form():
+    """The same saddle, without its levelling off."""
+    saddle = Landscape.sampled(
+        lambda z: 400 - 100 * z.real**2 + 900 * z.imag**2, (-1, -1, 1, 1), 0.01
+    )
+    for energy in 425, 432, 460, 488, 495:
+        exact = np.sum(1 / (1 + np.exp(-np.pi * (energy - 400 - 30 * (2 * np.arange(4) + 1)) / 10)))
+        found = open_channels(saddle, energy, np.array([-0.9j, 0.9j]))
+        assert found == pytest.approx(exact, abs=0.002)
+
+
 def test_a_device_cannot_contradict_its_soft_dot(device):
     for wrong in {"electrons": 2 * device.electrons}, {"channels": (3, 3)}:
         with pytest.raises(InputError, match="which the device contradicts"):
@@ -81,8 +94,6 @@ def test_the_mean_conductance_against_kwant(seed):
     change = (kwant_gated.simulated(kwant_gated.device_of(seed)).conductances - kwant).mean(axis=2)
     errors = change.std(axis=0, ddof=1) / math.sqrt(len(change))
     assert (np.abs(change.mean(axis=0)) < 2.5 * errors).all()
-    if seed == 1 and errors[0] > 0.02:
-        pytest.xfail("eight copies of this dot are too few to compare g(0) to 0.02")
     assert errors.max() < 0.02
 
 
@@ -138,7 +149,7 @@ def test_a_large_dot_takes_the_orbits_and_a_direct_beam_is_mentioned(monkeypatch
     real = transport.magnetoconductance(transport.Device.from_gates(dot, disorder=donors), 3.0)
     assert (clean.expected.method, real.expected.method) == ("orbits", "orbits")
     assert ("direct-beam" in codes(clean), "direct-beam" in codes(real)) == (True, False)
-    assert "rough-errors" in codes(real.expected)
+    assert "uncertain-dip" in codes(real.expected)
     assert real.expected.g_far < clean.expected.g_far - 0.1
 
 

@@ -9,6 +9,7 @@ statistics, and so is held to the accuracy of the mean.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -67,24 +68,30 @@ class ReducedInterior:
         return self._interior.port_gauge_at(flux)[:, None] * self._transverse
 
     def green(
-        self, energies: Complexes, flux: float, potential: np.ndarray | None, margin: float = 1.0
-    ) -> Complexes:
-        """The closed interior's Green function [energy, i, j], with this share of the `margin`."""
-        stop_if_abandoned()
+        self, flux: float, margin: float = 1.0
+    ) -> Callable[[Complexes, np.ndarray | None], Complexes]:
+        """The closed interior's Green function [energy, i, j], with this share of the `margin`.
+
+        It is returned as a function of the energies and of the matrix of any weak potential.
+        """
         poles, amplitudes, inside, _ = self._spectrum
         first, last = np.searchsorted(poles[inside], self._window)
         near = slice(round(first * (1 - margin)), last + round((len(self.vectors) - last) * margin))
         chosen = np.arange(len(poles))[inside][near]
         change = np.float32(2 * math.pi * (flux - self._anchor))
-        matrix = change * (self._linear[near, near] + change * self._quadratic[near, near])
-        if potential is not None:
-            matrix += potential[near, near]
-        matrix[np.diag_indices_from(matrix)] += poles[chosen] - self._centre
+        clean = change * (self._linear[near, near] + change * self._quadratic[near, near])
+        clean[np.diag_indices_from(clean)] += poles[chosen] - self._centre
         amplitudes = self._sources(flux).conj().T @ amplitudes
-        far = np.delete(amplitudes, chosen, axis=1).T
+        far, far_poles = np.delete(amplitudes, chosen, axis=1).T, np.delete(poles, chosen)
         residues = far[:, :, None] * far.conj()[:, None, :]
-        smooth = np.tensordot(1 / (energies[:, None] - np.delete(poles, chosen)), residues, 1)
-        return smooth + resolvent(matrix, amplitudes[:, chosen], energies - self._centre)
+
+        def at(energies: Complexes, potential: np.ndarray | None) -> Complexes:
+            stop_if_abandoned()
+            matrix = clean if potential is None else clean + potential[near, near]
+            smooth = np.tensordot(1 / (energies[:, None] - far_poles), residues, 1)
+            return smooth + resolvent(matrix, amplitudes[:, chosen], energies - self._centre)
+
+        return at
 
 
 def conductances(
@@ -126,11 +133,14 @@ def conductances(
         cases = [(int(row), distinct[row], 1.0) for row in chosen]
         if checked and group == groups[-1]:
             cases.append((len(distinct), distinct[-1], CHECKED_MARGIN))
-        for n, (part, lead_modes) in enumerate(zip(traces, modes, strict=True)):
-            potential = potentials.draw(np.random.default_rng([*seed, n])) if potentials else None
-            for row, flux, margin in cases:
-                green = reduced.green(energies[n], flux, potential, margin)
-                values = lead_modes.conductance(lead_modes.opened(green))
+        drawn = [
+            potentials.draw(np.random.default_rng([*seed, n])) if potentials else None
+            for n in range(len(traces))
+        ]
+        for row, flux, margin in cases:
+            green = reduced.green(flux, margin)
+            for n, (part, lead_modes) in enumerate(zip(traces, modes, strict=True)):
+                values = lead_modes.conductance(lead_modes.opened(green(energies[n], drawn[n])))
                 g[row, :, part] = values.reshape(len(rates), -1)
     return g[rows] if np.ndim(gamma) else g[rows, 0], float((g[-1] - g[-2]).mean())
 

@@ -7,6 +7,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from billiard.gates.saddles import open_channels
 from billiard.shapes.soft import SoftDot
 from rmt.common.checks import InputError, pair
 from rmt.common.result import Floats
@@ -22,8 +23,9 @@ THRESHOLD_GAP = 0.1
 WIDEST_WINDOW, MOST_LEVELS = 0.08, 160
 # In k w/π: a window about the middle of a plateau then stays on it.
 CENTRED_REACH = 0.25
-# In subband spacings. A soft contact's plateau is flat to about 2% only so far from its middle.
-SOFT_REACH = 0.2
+# A soft dot's window reaches halfway to the nearest subband's bottom, within these limits in
+# subband spacings. A plateau is flat to about 2% only that far from its middle.
+SOFT_REACH = (0.04, 0.2)
 
 
 def contact_widths(device: Device) -> Floats:
@@ -40,6 +42,14 @@ def contact_widths(device: Device) -> Floats:
                 f"{channels * half_wave * 1e9:.4g} to {(channels + 1) * half_wave * 1e9:.4g} nm"
             )
     return given
+
+
+def contact_conductances(device: Device) -> Floats:
+    """In 2e²/h: the channels, and with gates also what leaks through the saddles."""
+    dot = device.shape
+    if not isinstance(dot, SoftDot) or dot.gates is None:
+        return np.array(device.channels, dtype=float)
+    return np.array([open_channels(dot.potential, dot.fermi_energy, ends) for ends in dot.mouths])
 
 
 def wavenumber_window(
@@ -68,10 +78,9 @@ def wavenumber_window(
 def soft_window(unit: SoftDot, energy_range: ArrayLike | None) -> tuple[float, float]:
     """The same for a soft dot of unit area. Its wavenumbers count from the mean potential."""
     fermi, bands = unit.fermi_energy, np.array([each[-3:-1] for each in unit.subbands])
-    kinetic, spacing = fermi - unit.mean_potential, np.diff(bands).min()
-    reach = min(
-        SOFT_REACH * spacing, kinetic * min(2 * WIDEST_WINDOW, MOST_LEVELS / (2 * unit.levels))
-    )
+    flat = np.clip(np.abs(bands - fermi).min() / 2, *np.multiply(SOFT_REACH, np.diff(bands).min()))
+    kinetic = fermi - unit.mean_potential
+    reach = min(flat, kinetic * min(2 * WIDEST_WINDOW, MOST_LEVELS / (2 * unit.levels)))
     ends = fermi + reach * np.array([-1, 1])
     if energy_range is not None:
         ends, opens, closes = (

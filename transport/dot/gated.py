@@ -117,7 +117,7 @@ def possible_devices(
     """For each source of error in a gated dot: other devices, and their rms distance in errors."""
     found = {"depletion": (others, 1.0)} if (others := other_depletions(device)) else {}
     for source, other in uncertain_devices(device, executor).items():
-        found |= {source: ([other], 1.0 if source == "surface" else ERRORS_AWAY)} if other else {}
+        found |= {source: ([other], ERRORS_AWAY[source])} if other else {}
     return found
 
 

@@ -20,9 +20,11 @@ SWEEP_SETTINGS = 8
 # The standard errors of a wafer's depth and density, relatively, and of a contact's place on its
 # plateau, in channels. The last is that of an even spread over the middle 70% of the plateau.
 WAFER_ERROR, PLATEAU_ERROR = 0.03, 0.2
-# The dot is tried this many errors away, so that the change stands out from the orbits' noise.
-ERRORS_AWAY = 2.0
-SOFT_SOURCES = ("surface", "plateau", "depth", "density")
+# For each source of error, the dot is tried this many errors away, so that the change stands out
+# from the orbits' noise. The leak of a contact's next channel grows exponentially. At 1.5 errors it
+# is 1.5 times its rms over the plateau, for the saddles that gates make (ω_x/ω_y = 0.35 to 0.55).
+ERRORS_AWAY = {"surface": 1.0, "plateau": 1.5, "depth": 2.0, "density": 2.0}
+SOFT_SOURCES = tuple(ERRORS_AWAY)
 # These devices serve only for errors, and are solved on a grid that is coarser by this factor.
 _COARSENING = 1.5
 
@@ -74,11 +76,11 @@ def uncertain_devices(device: Device, executor: Executor | None) -> dict[str, De
         return {}
     wafer = dot.gates.wafer
     changes: dict[str, dict[str, Any]] = {
-        "depth": {"depth": wafer.depth * (1 + ERRORS_AWAY * WAFER_ERROR)},
-        "density": {"density": wafer.density * (1 + ERRORS_AWAY * WAFER_ERROR)},
+        name: {name: getattr(wafer, name) * (1 + ERRORS_AWAY[name] * WAFER_ERROR)}
+        for name in ("depth", "density")
     }
     if dot.gates.channels:
-        changes["plateau"] = {"plateau": ERRORS_AWAY * PLATEAU_ERROR}
+        changes["plateau"] = {"plateau": ERRORS_AWAY["plateau"] * PLATEAU_ERROR}
     if wafer.surface is None:
         changes = {"surface": {"surface": "frozen"}} | changes
     tasks = tuple(change | {"coarsening": _COARSENING} for change in changes.values())

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from concurrent.futures import Executor
 from dataclasses import replace
+from itertools import cycle, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -42,9 +43,9 @@ class Case(NamedTuple):
         return ExactLine(device).limit - ExactLine(self.setting).limit
 
 
-def swept_cases(device: Device, seed: int, executor: Executor | None) -> list[Case]:
-    """Three for each setting of a soft dot's gate sweep; none without such a sweep."""
-    settings = 3 * arrange_sweep(device, seed, executor)
+def swept_cases(device: Device, seed: int, count: int, executor: Executor | None) -> list[Case]:
+    """The settings of a soft dot's gate sweep, taken in turn; none without such a sweep."""
+    settings = islice(cycle(arrange_sweep(device, seed, executor)), count)
     return [Case(*setting, MOST_COPIES + n) for n, setting in enumerate(settings)]
 
 

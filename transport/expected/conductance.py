@@ -24,11 +24,6 @@ _REMEDIES = {
     "surface": "Find the wafer's surface from a pinch-off voltage, and name it,",
     **dict.fromkeys(("plateau", "depth", "density"), "Choose a less sensitive layout"),
 }
-SOFT_ORBITS = Caveat(
-    "rough-errors",
-    "This curve comes from classical orbits alone. With soft walls they can miss half of the dip's "
-    "depth, which is more than the stated error. Simulate the device to do better.",
-)
 
 
 def expected_conductance(
@@ -54,12 +49,11 @@ def expected_conductance(
         positions=known_positions(device),
         independent_samples=estimate.independent_samples,
     )
-    rough = (SOFT_ORBITS,) * (isinstance(device.shape, SoftDot) and not estimate.has_waves)
     if isinstance(device.shape, SoftDot) and (missing := no_dip(device, device.shape, result)):
-        return replace(result, warnings=missing + rough)
+        return replace(result, warnings=missing)
     structure = no_single_dip(estimate.field, estimate.g - estimate.g[0], 0, dip, estimate.profile)
     warnings = structure + _uncertain(result) + smoothed_wall(walls_of(device))
-    return replace(result, warnings=warnings + rough)
+    return replace(result, warnings=warnings)
 
 
 def _largest_source(result: ExpectedConductance) -> str:

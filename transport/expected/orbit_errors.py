@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from billiard.shapes.soft import SoftDot
 from rmt.common.result import Floats
 from rmt.theory.dip import lorentzian_profile
 from transport.dot.device import Device
@@ -43,6 +44,11 @@ class Constants(NamedTuple):
         return math.exp(-self.encounter / lifetime)
 
 
+# Soft contacts send out beams, and the orbits then miss the depth by more, and more often make it
+# too shallow than too deep. From `python -m benchmarks.validation.soft_dots develop`.
+SOFT_WALLS = Constants(depth=0.55, encounter=0.0)
+
+
 class OrbitErrors(NamedTuple):
     """The orbits' depth and far level in e²/h, the coherent length in √area, and N."""
 
@@ -54,7 +60,8 @@ class OrbitErrors(NamedTuple):
 
     @classmethod
     def of(cls, device: Device, depth: float, level: float) -> OrbitErrors:
-        return cls(depth, level, coherent_lifetime(device), device.levels)
+        constants = SOFT_WALLS if isinstance(device.shape, SoftDot) else Constants()
+        return cls(depth, level, coherent_lifetime(device), device.levels, constants)
 
     def mean(self, x: Floats) -> Floats:
         """Of the difference at the fields x."""

@@ -20,10 +20,12 @@ from scipy.interpolate import CubicSpline
 
 from billiard.classical.contacts.line_shape import cosines
 from billiard.classical.contacts.passages import openings_of, passages
+from billiard.classical.tracing.soft import flux_widths
 from billiard.classical.tracing.table import table_of
 from rmt.common.result import Floats
 from rmt.common.tasks import run_tasks
 from transport.cavity.ensemble import Ensemble
+from transport.dot.contacts import contact_conductances
 from transport.dot.device import Device
 from transport.exact.dephasing import dephased_dip
 from transport.expected.cases import Case
@@ -44,6 +46,7 @@ def orbit_curves(
             case.arrangement.ensemble,
             case.number,
             case.setting.channels,
+            contact_conductances(case.setting),
             case.setting.fermi_wavenumber * case.setting.area**0.5,
             case.rates(device, gammas),
         )
@@ -58,24 +61,36 @@ def orbit_curves(
 
 
 def _conductance(
-    ensemble: Ensemble, number: int, pair: tuple[int, int], wavenumber: float, gammas: Floats
+    ensemble: Ensemble,
+    number: int,
+    pair: tuple[int, int],
+    passing: Floats,
+    wavenumber: float,
+    gammas: Floats,
 ) -> Floats:
-    """g [γ, flux] in e²/h on `FLUXES`, for one copy with this `pair` of channel numbers."""
+    """g [γ, flux] in e²/h on `FLUXES`, for one copy with this `pair` of channel numbers.
+
+    `passing` holds the contacts' conductances in 2e²/h.
+    """
     shape, channels = ensemble.soft or ensemble.shape, np.array(pair)
     if ensemble.soft:
-        positions, spans = openings_of(ensemble.soft)
+        positions, spans = openings = openings_of(ensemble.soft)
+        fluxes = flux_widths(ensemble.soft, openings)
     else:  # openings that hold exactly their channels give the quantum dwell time
         positions = ensemble.shifted_positions(number)
         spans = channels * math.pi / wavenumber / table_of(shape).outer_length
+        fluxes = spans
     generator = np.random.default_rng([ensemble.seed, number, 2])
     paths = passages(shape, positions, spans, PATHS, generator, ensemble.disorder)
     # At unit area and speed the Heisenberg time is the wavenumber.
     coherent = np.exp(-np.outer(gammas, paths["dwell"]) / wavenumber)
     back = paths["exit"] == paths["entry"]
-    through = channels.sum() / 2 * coherent[:, ~back].sum(axis=1) / PATHS
+    # The contacts' conductances are quantized, and their classical fluxes are not. So the orbits
+    # only say how many more of them cross the dot than would if they forgot their entrance.
+    forgetful = 2 * fluxes.prod() / fluxes.sum() ** 2
+    through = passing.prod() / passing.sum() * coherent[:, ~back].sum(axis=1) / PATHS / forgetful
     first, second = (
-        n * (1 - coherent[:, paths["entry"] == lead].mean(axis=1))
-        for lead, n in enumerate(channels)
+        n * (1 - coherent[:, paths["entry"] == lead].mean(axis=1)) for lead, n in enumerate(passing)
     )
     classical = 2 * (through + first * second / np.maximum(first + second, np.finfo(float).tiny))
     # A contact's backscattering lowers g in proportion to its channels times the other's, and its

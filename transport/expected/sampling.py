@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from concurrent.futures import Executor
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -26,7 +25,7 @@ from transport.expected.estimate import CurveEstimate
 from transport.expected.orbit_errors import OrbitErrors
 from transport.expected.orbits import orbit_curves
 from transport.expected.sweep import independent_samples
-from transport.expected.waves import copies_wanted, wave_curves
+from transport.expected.waves import MOST_SOFT_COPIES, copies_in_all, copies_wanted, wave_curves
 from transport.universal.profile import universal_profile
 
 # Where the curve is estimated, in half widths of the orbits' dip.
@@ -73,24 +72,31 @@ def _samples(
     is_soft = isinstance(device.shape, SoftDot)
     if not (device.disorder or is_soft or is_chaotic(device, seed, executor)):
         raise InputError("the shape is not chaotic; `weakloc simulate` gives its curve")
-    swept, copies = swept_cases(device, seed, executor), copies_wanted(device)
-    cases = swept or cases_of(device, seed, max(CASES, copies))
-    few = cases[: len(sweep_places(device.shape)) or FEW_CASES] if copies else cases
+    count, copies = MOST_SOFT_COPIES if is_soft else CASES, copies_wanted(device)
+    swept = swept_cases(device, seed, count, executor)
+    cases = swept or cases_of(device, seed, count)
+    many = cases[: 3 * len(sweep_places(device.shape)) or CASES]
+    few = cases[: len(sweep_places(device.shape)) or FEW_CASES] if copies else many
     field, orbits = orbit_curves(device, few, gammas, executor)
     pairs = zip(gammas, orbits.mean(axis=0), strict=True)
     dips = [dip for gamma, g in pairs if (dip := _orbit_dip(dephased(device, gamma), field, g))]
     if not dips:
         raise InputError(_NO_DIP)
     found: dict[str, Any] = {"field": field, "orbits": orbits, "others": {}}
-    if copies:
-        half_widths = np.array(dips)[:, 1] / 2
-        with suppress(InputError):  # a copy whose leads do not fit its wall has only orbits
-            waves = wave_curves(device, cases[:copies], gammas, half_widths, executor)
-            found["wave_field"], found["waves"] = waves
+    half_widths, done = np.array(dips)[:, 1] / 2, 0
+    try:
+        while done < copies:
+            found["wave_field"], waves = wave_curves(
+                device, cases[done:copies], gammas, half_widths, executor
+            )
             if cases[0].arrangement.ensemble.paired:  # only the pairs are independent
-                found["waves"] = (found["waves"][::2] + found["waves"][1::2]) / 2
-        if "waves" not in found:
-            found["orbits"] = orbit_curves(device, cases, gammas, executor)[1]
+                waves = (waves[::2] + waves[1::2]) / 2
+            found["waves"] = np.concatenate([found["waves"], waves]) if done else waves
+            so_far, done = _estimate(device, found, int(gammas.argmin())), copies
+            copies = copies_in_all(device, done, so_far.dip_errors("sampling")[1] if so_far else 0)
+    except InputError:  # a copy's leads do not fit its wall
+        if not done:
+            found["orbits"] = orbit_curves(device, many, gammas, executor)[1]
 
     def mean_of(other: Device) -> Floats:
         rates = gammas * other.area / device.area

@@ -21,8 +21,10 @@ from transport.expected.cases import CASES, Case
 # The copies hold about this many electrons in all, so that a small dot, whose copies differ most
 # and cost least, gets more of them. They give the depth to about 0.02 e²/h.
 TOTAL_ELECTRONS, FEWEST_COPIES, DISTORTIONS = 10_500, 6, 8
-# A soft dot's copies differ more, since its contacts send out beams.
-SOFT_ELECTRONS, SOFT_COPIES = 24_000, (8, 24)
+# A soft dot's copies differ more, since its contacts send out beams, and by how much depends on
+# the dot. It starts with these, and gets more until its depth has the wanted error in e²/h.
+SOFT_ELECTRONS, SOFT_COPIES = 14_000, (12, 24)
+WANTED_ERROR, MOST_SOFT_COPIES = 0.02, 64
 # In half widths of the dip, the fields reach this far. They are evenly spaced, in this step, in
 # asinh of the field over the knee; so one dip gets seven fields.
 FIELD_REACH, FIELD_STEP, FIELD_KNEE = 9.5, 0.39, 1.9
@@ -37,8 +39,20 @@ def copies_wanted(device: Device) -> int:
         return 0
     if not isinstance(device.shape, SoftDot):
         return min(max(2 * round(TOTAL_ELECTRONS / largest / 2), FEWEST_COPIES), CASES)
-    multiple = len(sweep_places(device.shape)) or 2  # whole pairs, or whole sweeps
-    return multiple * round(float(np.clip(SOFT_ELECTRONS / largest, *SOFT_COPIES)) / multiple)
+    return _in_whole_sets(device, float(np.clip(SOFT_ELECTRONS / largest, *SOFT_COPIES)))
+
+
+def copies_in_all(device: Device, done: int, depth_error: float) -> int:
+    """How many copies the dot needs, if those that are `done` leave this error of its depth."""
+    if not isinstance(device.shape, SoftDot) or not depth_error > WANTED_ERROR:
+        return done
+    return _in_whole_sets(device, min(done * (depth_error / WANTED_ERROR) ** 2, MOST_SOFT_COPIES))
+
+
+def _in_whole_sets(device: Device, copies: float) -> int:
+    """Rounded up to whole sweeps of the gates, or else to whole pairs of opposite strains."""
+    multiple = len(sweep_places(device.shape)) or 2
+    return multiple * math.ceil(copies / multiple)
 
 
 def wave_curves(
