@@ -27,7 +27,7 @@ import billiard
 import transport
 from transport.fitting.model import DipModel
 from transport.fitting.solver import LOG_STRENGTH, Fit, Held, SpinModel
-from transport.fitting.traces import prepare
+from transport.fitting.traces import averaged
 from transport.fluctuations.matrices import Energies, conductances, energy_step, two_parts
 from transport.spin.rates import DeviceSpin
 
@@ -168,9 +168,7 @@ def spin_pulls(number: int, sweeps: int = len(TEMPERATURES)) -> dict[str, Any]:
     """A split dip, a flat top and a peak in turn."""
     strength = (0.8, 1.1, 1.5)[number % 3]
     model, spin, k, means = spin_setting(strength)
-    traces = [
-        prepare(FIELD, g, None, 0, None) for g in with_noise(means, np.random.default_rng(number))
-    ]
+    traces = [averaged([(FIELD, g)]) for g in with_noise(means, np.random.default_rng(number))]
     fit = Fit(model, traces[:sweeps], 1, Held(), spin)
     coherences = [model.coherence(gamma) for gamma in gammas()[:sweeps]]
     return {

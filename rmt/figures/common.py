@@ -23,6 +23,15 @@ def legend_above(ax: Axes, **style: Any) -> Axes:
     return ax
 
 
+def as_written(*artists: Any) -> None:
+    """Keep Matplotlib from reading the labels so far as formulas, since they may be a user's."""
+    from matplotlib.text import Text
+
+    for text in (text for artist in artists for text in artist.findobj(Text)):
+        if "$" in text.get_text():
+            text.set_parse_math(False)
+
+
 def mirrored(x: Floats, *curves: Floats) -> list[Floats]:
     """Rising x of either sign, and even functions of x to match."""
     both, chosen = np.unique(np.append(x, -x), return_index=True)

@@ -64,7 +64,7 @@ def test_names_are_no_formulas():
         == f"name,x\n'{AWKWARD_NAME},-1.5\n"
     )
     panel = Panel("a", "", "", lambda ax: ax.set_title(f"Shape {AWKWARD_NAME}"))
-    assert render(panel, [AWKWARD_NAME]).startswith(b"\x89PNG")
+    assert render(panel).startswith(b"\x89PNG")
 
 
 def test_earlier_results_survive_all_but_overwrite(command, monkeypatch):

@@ -12,7 +12,7 @@ from transport import fit_trace
 from transport.fitting.alternatives import judge
 from transport.fitting.diagnosis import poor_fit
 from transport.fitting.solver import Fit, Held
-from transport.fitting.traces import prepare
+from transport.fitting.traces import averaged
 
 DOT = transport.Device(area=0.5e-12, electrons=2000, gamma=2)
 BOTH, RISING = np.linspace(-0.01, 0.01, 201), np.linspace(0, 0.01, 101)
@@ -118,6 +118,6 @@ class Gaussian:
 def test_the_verdict_holds_for_another_line_shape(coherence, offset, curvature):
     field, model = BOTH[::4], Gaussian()
     g = trace(field, 0, (0, 0, curvature)) - model.dip((field - offset) / 1.5e-3, coherence)
-    fit = Fit(model, [prepare(field, g, None, 0, None)], 1, Held())
+    fit = Fit(model, [averaged([(field, g)])], 1, Held())
     text = "".join(warning.message for warning in poor_fit(judge(fit), Held(), [""]))
     assert ("peak" in text, "quadratic" in text) == (coherence < 0, curvature != 0)

@@ -97,10 +97,10 @@ def fit_map(
     options = FitOptions(
         calibration, series_resistance, background, fixed, spin_orbit, seed, executor
     )
-    ensemble = GateEnsemble(
-        Readings.checked(named_gates(gate), field, g, series_resistance, window)
-    )
-    fit = fit_averaged(dot, averaged_maps([ensemble])[0], options)
+    readings = Readings.checked(named_gates(gate), field, g, series_resistance, window)
+    readings, lag = readings.without_lag()
+    ensemble = GateEnsemble(readings)
+    fit = fit_averaged(dot, averaged_maps([ensemble])[0], lag, options)
     statistics = map_statistics(ensemble, dot, fit, fit)
     return MapFit(statistics=statistics, fit=fit, warnings=statistics.warnings + fit.warnings)
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from rmt.common.checks import InputError, number
 from rmt.common.result import Floats, Ints
+from transport.fitting.lag import Lag, without_lag
 from transport.fitting.traces import LEAST_FIELDS, SAME_FIELD, checked_window, conductance_of
 
 # Traces share a grid if all their fields are at most this many times those of the longest.
@@ -54,6 +55,11 @@ class Readings(NamedTuple):
             raise InputError("no reading is left; check the columns, and the window and its unit")
         series = number("series_resistance", series_resistance, 0)
         return cls(table[:, :-2], table[:, -2], conductance_of(table[:, -1], "g", series))
+
+    def without_lag(self) -> tuple[Readings, Lag | None]:
+        """The readings at their true fields, and the lag that all sweeps share."""
+        (field,), lag = without_lag([self.field], [self.g])
+        return self._replace(field=field), lag
 
     def by_first_setting(self) -> Iterator[tuple[float, Readings]]:
         """In rising order, each without that setting."""

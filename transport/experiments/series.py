@@ -23,7 +23,7 @@ from transport.experiments.readings import Readings
 from transport.experiments.series_results import SeriesFit, SeriesPoint
 from transport.fitting.analysis import FitOptions, analyse
 from transport.fitting.findings import Findings
-from transport.fitting.traces import LEAST_FIELDS, AveragedTrace, prepare
+from transport.fitting.traces import LEAST_FIELDS, AveragedTrace, averaged, repeated_data
 
 MOST_SWEEPS = 500
 
@@ -94,13 +94,13 @@ def fit_series(
         calibration, series_resistance, background, fixed, spin_orbit, seed, executor
     )
     settings = {"value": value} | ({} if gate is None else named_gates(gate))
-    readings = Readings.checked(settings, field, g, series_resistance, window)
+    readings, lag = Readings.checked(settings, field, g, series_resistance, window).without_lag()
     if are_temperatures and (least := readings.settings[:, 0].min()) <= 0:
         raise InputError(f"a temperature of {least:g} K is none; check the series' column")
     values, traces, maps, skipped = _sweeps(readings, gate is not None)
     names = [f"{each:.4g}{' K' * are_temperatures}" for each in values]
 
-    found = analyse(dot, traces, names, options)
+    found = analyse(dot, traces, names, lag, options)
 
     def sweeps_of(line: Findings) -> tuple[dict[str, Any], tuple[Caveat, ...]]:
         points = tuple(
@@ -125,7 +125,8 @@ def fit_series(
             device=dot, spin_orbit=own.spin_orbit(), warnings=own.warnings + off_law, **own_fields
         )
     fit = SeriesFit(**found.shared, **fields)
-    points, warnings = list(fit.points), skipped + off_law + fit.warnings
+    repeated = repeated_data([t.g for t in traces], [f"the sweep at {name}" for name in names])
+    points, warnings = list(fit.points), repeated + skipped + off_law + fit.warnings
     for n, ensemble in enumerate(maps):
         warm = replace(dot, temperature=values[n]) if are_temperatures else dot
         statistics = map_statistics(ensemble, warm, fit, points[n])
@@ -151,7 +152,7 @@ def _sweeps(
             if has_gates:
                 maps.append(GateEnsemble(part))
             else:
-                traces.append(prepare(part.field, part.g, None, 0, None))
+                traces.append(averaged([(part.field, part.g)]))
         except InputError as reason:
             reasons.append(f"at {value:.4g} {reason}")
         else:

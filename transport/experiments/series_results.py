@@ -11,7 +11,7 @@ from rmt.common.result import Caveat, Floats, Result, with_error
 from transport.dot.device import Device
 from transport.experiments.map_results import MapStatistics
 from transport.figures import series as figures
-from transport.fitting.result import EquivalentDisorder, SpinOrbitFit, time_in_words
+from transport.fitting.result import EquivalentDisorder, SpinOrbitFit, lag_row, time_in_words
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -113,6 +113,9 @@ class SeriesFit(Result):
         1/τ_φ against the temperature, if three or more sweeps show a dip.
     field_offset, field_offset_error : float
         The field of the dip's centre, in T.
+    field_lag, field_lag_error : float or None
+        Half the distance between the dips of rising and falling sweeps, in T. None unless the
+        field was swept both ways. A lag of over two errors was taken off the fields before the fit.
     k, k_error : float or None
         The dimensionless k of √t = k × flux; None in `expected`, and if there is no dip.
     k_geometry, k_geometry_error : float or None
@@ -138,6 +141,8 @@ class SeriesFit(Result):
     law: DephasingLaw | None
     field_offset: float
     field_offset_error: float
+    field_lag: float | None = None
+    field_lag_error: float | None = None
     k: float | None = None
     k_error: float | None = None
     k_geometry: float | None = None
@@ -168,7 +173,8 @@ class SeriesFit(Result):
             rows.append(("k of the geometry", with_error(self.k_geometry, self.k_geometry_error)))
         rows += self.equivalent_disorder.summary() if self.equivalent_disorder else []
         offset = with_error(1e3 * self.field_offset, 1e3 * self.field_offset_error)
-        return [*rows, ("field offset", f"{offset} mT"), *[("note", self.note)] * bool(self.note)]
+        rows += [("field offset", f"{offset} mT"), *lag_row(self)]
+        return rows + [("note", self.note)] * bool(self.note)
 
     def plot(self, ax: Axes, label: str = "setting") -> Axes:
         """Draw τ_φ against the temperature with its law, or against another setting.

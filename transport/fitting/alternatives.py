@@ -29,6 +29,8 @@ _NOTABLE_CHANGE = 0.02
 _CLEARER = 0.1
 # A sweep is one-sided if zero field lies within this share of its length from one end.
 _END_SHARE = 0.1
+# A depth of at least this many errors is worth reporting without a remedy.
+_MEASURED = 2.0
 
 
 class Judged(NamedTuple):
@@ -55,13 +57,25 @@ def standing_out(fit: Fit) -> list[int]:
 
 def feature(fit: Fit, n: int) -> str:
     depth, error = depth_of(fit, n)
+    if fit.spin:  # the coupling may have turned the dip into a peak
+        factor = float(fit.dip(n, fit.x, np.zeros(1))[0]) / (depth or 1)
+        depth, error = factor * depth, abs(factor) * error
     return f"a {'dip' if depth >= 0 else 'peak'} of {abs(depth):.3g} ± {error:.2g} e²/h"
 
 
 def judge(free: Fit) -> Judged:
     """Return `free`, in which k and γ are not held, or else the fit that mends its options."""
     judged = _with_enough_background(free)
-    if standing_out(judged.fit) or not _one_sided(free) or free.held.offset is not None:
+    if standing_out(judged.fit) or not _one_sided(free):
+        return judged
+    # On one side, a slope of the background can take up much of the dip's flank. That widens the
+    # error of the depth, as it should, but says nothing on whether there is a dip at all.
+    depth, error = depth_of(judged.fit, judged.fit.clearest)
+    if judged.fit.degree == 1 and not judged.remedies and depth > _MEASURED * error:
+        level = free.refit(degree=0)
+        if standing_out(level) and level.coherences[level.clearest] > 0:
+            return Judged(level)
+    if free.held.offset is not None:
         return judged
     fit, remedies = _with_enough_background(free.refit(held=Held(offset=0.0), afresh=True))
     if not standing_out(fit):

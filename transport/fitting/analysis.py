@@ -21,6 +21,7 @@ from transport.fitting import diagnosis
 from transport.fitting.alternatives import BACKGROUNDS, judge, standing_out
 from transport.fitting.equivalent_disorder import equivalent_disorder
 from transport.fitting.findings import Findings
+from transport.fitting.lag import Lag
 from transport.fitting.model import LEAST_COHERENCE, DipModel
 from transport.fitting.own_line import OwnLine
 from transport.fitting.solver import OFFSET, Fit, Held, SpinModel
@@ -57,9 +58,13 @@ class Analysis:
 
 
 def analyse(
-    device: Device, traces: Sequence[AveragedTrace], names: Sequence[str], options: FitOptions
+    device: Device,
+    traces: Sequence[AveragedTrace],
+    names: Sequence[str],
+    lag: Lag | None,
+    options: FitOptions,
 ) -> Analysis:
-    """Fit the sweeps together. Warnings call them by their `names`."""
+    """Fit the sweeps together, from which any `lag` has been taken. Warnings use their `names`."""
     seed, executor = integer("seed", options.seed), options.executor
     universal, free = _universal_fit(device, traces, names, options)
     # Both a calibration and the device's own line take seconds, so they wait until there is a dip.
@@ -73,15 +78,18 @@ def analyse(
     shared: dict[str, Any] = (
         universal.k() | universal.offset() | {"spin_orbit": universal.spin_orbit()}
     )
-    warnings = _of_both(universal, own)
+    if lag:
+        shared |= {"field_lag": abs(lag.value), "field_lag_error": lag.error}
+    lines = [line.fit for line in (universal, own) if line]
+    warnings = _of_both(universal, own) + diagnosis.large_residual(lines, names)
     if universal.has_dip and any(line and not _is_poor(line) for line in (universal, own)):
         if known.k and known.walls and shared["k"] < known.k:
             shared["equivalent_disorder"] = equivalent_disorder(
                 device, known.walls, shared["k"], shared["k_error"], seed, executor
             )
         warnings += _validity(universal, known, shared)
-        warnings += diagnosis.low_background(universal.fit, options.series_resistance)
     if universal.has_dip:
+        warnings += diagnosis.background_level(universal.fit, options.series_resistance)
         warnings += diagnosis.rough_errors(universal.fit) + dot_warnings(device, seed, executor)
     # The errors of the own fit hold an uncertain dip already.
     warnings += tuple(w for w in (curve.warnings if curve else ()) if w.code != "uncertain-dip")

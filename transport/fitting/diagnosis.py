@@ -39,9 +39,12 @@ _GROSS_SHARE = 0.2
 _K_SLACK = 0.3
 # No depletion changes the area by this factor, but a wrong unit of field does.
 _UNIT_FACTOR = 8.0
-# A background this far below the contacts' own conductance, if due to wiring, has made the dip
-# twice that share too shallow, and γ too large by 0.04 (M + 1).
-_NOTABLE_SHORTFALL = 0.02
+# A background this far from the contacts' own conductance, if due to wiring, has changed the depth
+# by twice that share, and γ by 0.04 (M + 1).
+_NOTABLE_LEVEL = 0.02
+# White noise exceeds this multiple of its own estimate in 1% of the shortest traces, and never in
+# long ones. Computed curves have no noise, so it is taken as at least this share of their range.
+_RESIDUAL_FACTOR, _LEAST_NOISE = 2.0, 1e-3
 
 
 def has_dip(fit: Fit) -> bool:
@@ -122,19 +125,57 @@ def _background(fit: Fit, n: int) -> float:
     return float(np.interp(fit.x[OFFSET], fit.traces[n].field, fit.background(n)))
 
 
-def low_background(fit: Fit, series_resistance: float) -> tuple[Caveat, ...]:
-    """The only sign of a forgotten series resistance, which inflates γ and spoils nothing else."""
+def background_level(fit: Fit, series_resistance: float) -> tuple[Caveat, ...]:
+    """A warning if g beside the dip is not the contacts' own.
+
+    That is the only sign of a wrong series resistance, which changes γ and spoils nothing else. A
+    level that is off by a large factor makes the fit poor instead.
+    """
     level, ideal = float(np.median([_background(fit, n) for n in fit.sweeps])), fit.model.limit
-    noise = np.median([max(fit.residuals[n].std(), fit.traces[n].scatter) for n in fit.sweeps])
-    if level <= 0 or ideal - level <= max(_NOTABLE_SHORTFALL * ideal, SIGNIFICANT * noise):
+    noises = [
+        (fit.residuals[n].std(), fit.traces[n].scatter, depth_of(fit, n)[1]) for n in fit.sweeps
+    ]
+    allowed = max(_NOTABLE_LEVEL * ideal, SIGNIFICANT * np.median(np.max(noises, axis=1)))
+    if abs(level - ideal) <= allowed or not 1 / _LEVEL_FACTOR < level / ideal < _LEVEL_FACTOR:
         return ()
     total = series_resistance + (1 / level - 1 / ideal) / CONDUCTANCE_QUANTUM
+    found = f"The background is {level:.4g} e²/h where the channels alone give {ideal:.4g}."
+    if level < ideal:
+        message = (
+            f"{found} If wiring is the cause, γ is too large: a series resistance of {total:.0f} Ω "
+            "would explain it. Short orbits or a partly open channel also lower it, so prefer a "
+            "measured resistance."
+        )
+        return (Caveat("low-background", message),)
+    wiring = f"; {total:.0f} Ω in its place would explain the level" * (total > 0)
     message = (
-        f"The background is {level:.4g} e²/h where the contacts alone give {ideal:.4g}. If wiring "
-        f"is the cause, γ is too large: a series resistance of {total:.0f} Ω would explain it. "
-        "Short orbits or a partly open channel also lower it, so prefer a measured resistance."
+        f"{found} If too large a series resistance was subtracted, γ is too small{wiring}. "
+        "Otherwise the contacts have more channels than the device says, or direct paths join "
+        "them. Check the series resistance and the channels."
     )
-    return (Caveat("low-background", message),)
+    return (Caveat("high-background", message),)
+
+
+def large_residual(lines: Sequence[Fit], names: Sequence[str]) -> tuple[Caveat, ...]:
+    """A warning if even the best of these fits leaves residuals well above the noise."""
+    ratios = np.min([[_over_noise(fit, n) for n in fit.sweeps] for fit in lines], axis=0)
+    if not len(faulty := np.flatnonzero(ratios > _RESIDUAL_FACTOR)):
+        return ()
+    message = (
+        f"{_at([names[n] for n in faulty])}The residual of the fit is {ratios.max():.1f} times the "
+        "noise. The errors allow for that if the cause is conductance fluctuations or drift. If "
+        "the line has another shape, as in a film or a wire, k and τ_φ mean nothing. Look at the "
+        "residuals, and average more traces."
+    )
+    return (Caveat("large-residual", message),)
+
+
+def _over_noise(fit: Fit, n: int) -> float:
+    """The noise is the scatter from one field to the next, or the error of a map's mean."""
+    residuals, trace = fit.residuals[n], fit.traces[n]
+    least = _LEAST_NOISE * np.ptp(trace.g) or 1
+    noise = max(np.std(np.diff(residuals, 2)) / math.sqrt(6), trace.scatter, least)
+    return float(residuals.std() / noise)
 
 
 def rough_errors(fit: Fit) -> tuple[Caveat, ...]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -14,8 +15,9 @@ from transport.dot.coefficient import KnownK
 from transport.dot.device import Device
 from transport.dot.whole import whole_dot
 from transport.fitting.analysis import FitOptions, analyse
+from transport.fitting.lag import Lag, without_lag
 from transport.fitting.result import ExpectedFit, TraceFit
-from transport.fitting.traces import AveragedTrace, prepare
+from transport.fitting.traces import AveragedTrace, averaged, checked_traces, repeated_data
 
 
 def fit_trace(
@@ -50,7 +52,8 @@ def fit_trace(
         of `expected` is then the device's.
     field : array_like, or list of array_like
         The magnetic fields in T, in any order and with any repeats; at least 12 must differ. Give
-        one array for each trace, or one array that all traces share.
+        one array for each trace, or one array that all traces share. Keep the order of the
+        measurement if the field was swept both ways, so that the magnet's lag can be taken off.
     g : array_like, or list of array_like, optional
         The conductance in e²/h, with one array for each trace. Give either this or `resistance`.
     resistance : array_like, or list of array_like, optional
@@ -100,12 +103,18 @@ def fit_trace(
     options = FitOptions(
         calibration, series_resistance, background, fixed, spin_orbit, seed, executor
     )
-    return fit_averaged(dot, prepare(field, g, resistance, series_resistance, window), options)
+    stated, gs = zip(*checked_traces(field, g, resistance, series_resistance, window), strict=True)
+    fields, lag = without_lag(stated, gs)
+    fit = fit_averaged(dot, averaged(zip(fields, gs, strict=True)), lag, options)
+    repeated = repeated_data(gs, [f"trace {n + 1}" for n in range(len(gs))])
+    return replace(fit, warnings=repeated + fit.warnings)
 
 
-def fit_averaged(device: Device, trace: AveragedTrace, options: FitOptions) -> TraceFit:
-    """`fit_trace` once the readings are averaged, and the series resistance is taken off."""
-    found, expected = analyse(device, [trace], [""], options), None
+def fit_averaged(
+    device: Device, trace: AveragedTrace, lag: Lag | None, options: FitOptions
+) -> TraceFit:
+    """`fit_trace` once the readings are averaged, with the lag and series resistance taken off."""
+    found, expected = analyse(device, [trace], [""], lag, options), None
     if (own := found.own) and (curve := found.curve):
         coherent, rates = float(own.fit.model.dip(0.0, 1.0)), own.dephasing(0)
         expected = ExpectedFit(

@@ -27,6 +27,13 @@ def time_in_words(result: Any) -> str:
     return "unbounded" if result.gamma == 0 else with_error(None, None)
 
 
+def lag_row(result: Any) -> list[tuple[str, str]]:
+    """The row of a summary on the magnet's lag, if it was measured."""
+    if result.field_lag is None:
+        return []
+    return [("field lag", f"{with_error(1e3 * result.field_lag, 1e3 * result.field_lag_error)} mT")]
+
+
 class SpinOrbitFit(Result):
     """The fitted spin-orbit coupling. Where the data only bound it, the bound alone is given.
 
@@ -189,6 +196,9 @@ class TraceFit(Result):
         The field at the centre of the dip, in T.
     field_offset_error : float or None
         The standard error of `field_offset`, in T.
+    field_lag, field_lag_error : float or None
+        Half the distance between the dips of rising and falling sweeps, in T. None unless the
+        field was swept both ways. A lag of over two errors was taken off the fields before the fit.
     k_geometry : float or None
         The device's dimensionless k, as given or calibrated.
     k_geometry_error : float or None
@@ -232,6 +242,8 @@ class TraceFit(Result):
     fwhm_error: float | None = None
     field_offset: float | None = None
     field_offset_error: float | None = None
+    field_lag: float | None = None
+    field_lag_error: float | None = None
     k_geometry: float | None = None
     k_geometry_error: float | None = None
     series_resistance: float
@@ -258,6 +270,7 @@ class TraceFit(Result):
             ("depth", self._text("depth", 1, " e²/h")),
             ("FWHM", self._text("fwhm", 1e3, " mT")),
             ("field offset", self._text("field_offset", 1e3, " mT")),
+            *lag_row(self),
             ("background", f"{level:.4g} e²/h"),
             ("rms residual", f"{self.residuals.std():.2g} e²/h at {self.field.size} fields"),
         ]

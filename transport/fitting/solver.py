@@ -97,7 +97,7 @@ class Fit:
         self, degree: int | None = None, held: Held | None = None, *, afresh: bool = False
     ) -> Fit:
         """The fit with another `degree` or `held`, which starts from this one unless `afresh`."""
-        options = degree or self.degree, held or self.held, self.spin
+        options = self.degree if degree is None else degree, held or self.held, self.spin
         return Fit(self.model, self.traces, *options, start=None if afresh else self)
 
     @property

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from rmt.common.checks import InputError, number, numbers
-from rmt.common.result import Floats, Ints
+from rmt.common.result import Caveat, Floats, Ints
 from transport.dot.device import CONDUCTANCE_QUANTUM
 from transport.exact.channels import entries
 
@@ -40,10 +41,10 @@ class AveragedTrace(NamedTuple):
         return 0.0 if known is None else float(np.linalg.norm(known)) / self.field.size**0.5
 
 
-def prepare(
+def checked_traces(
     field: Any, g: Any, resistance: Any, series_resistance: float, window: Any
-) -> AveragedTrace:
-    """The average of the given traces within the window, less the series resistance."""
+) -> list[tuple[Floats, Floats]]:
+    """The fields and the conductance of each trace in the window, less the series resistance."""
     if (g is None) == (resistance is None):
         raise InputError(
             "give either g in e²/h or resistance in Ω, and not both; of a Trace, pass .field and .g"
@@ -59,8 +60,28 @@ def prepare(
     for b, signal in zip(fields, signals, strict=True):
         inside = (b >= low) & (b <= high)
         _check_enough(np.unique(b[inside]).size, "the trace" if window is None else "the window")
-        traces.append(_merge(b[inside], conductance_of(signal[inside], name, series)))
-    return traces[0] if len(traces) == 1 else _average(traces)
+        traces.append((b[inside], conductance_of(signal[inside], name, series)))
+    return traces
+
+
+def averaged(traces: Iterable[tuple[Floats, Floats]]) -> AveragedTrace:
+    """The mean of one or more traces, each given as its fields and its conductance."""
+    merged = [_merge(*each) for each in traces]
+    return merged[0] if len(merged) == 1 else _average(merged)
+
+
+def repeated_data(gs: Sequence[Floats], names: Sequence[str]) -> tuple[Caveat, ...]:
+    """A warning if two traces hold the very same readings, as no two measurements do."""
+    first: dict[bytes, str] = {}
+    for g, name in zip(gs, names, strict=True):
+        if (earlier := first.setdefault(g.tobytes(), name)) != name:
+            message = (
+                f"The readings of {earlier} and of {name} are exactly the same. If one "
+                "measurement was given twice, it counts double, and in a series it fakes a "
+                "saturation of τ_φ. Check the files and the runs."
+            )
+            return (Caveat("repeated-data", message),)
+    return ()
 
 
 def _rows(name: str, values: Any) -> list[Floats]:

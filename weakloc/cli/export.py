@@ -29,7 +29,7 @@ _UNITS = {
     **{"_mT": 1e3, "_um": 1e6, "_nm": 1e9, "_ns": 1e9, "_ps": 1e12, "_ohm": 1.0},
 }
 _DEPHASING = "gamma± dephasing_time±_ns least_dephasing_time_ns most_dephasing_time_ns"
-_FIT = "k± k_geometry± field_offset±_mT spin_orbit equivalent_disorder expected note"
+_FIT = "k± k_geometry± field_offset±_mT field_lag±_mT spin_orbit equivalent_disorder expected note"
 _READ = "rows=#g source field_column signal_column skipped_lines selection"
 _KEYS = {
     "Calibration": "k± method reason mean_level estimates kappa±=kappa.kappa "

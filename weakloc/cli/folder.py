@@ -66,8 +66,7 @@ def write_folder(
     from weakloc.report.figures import render_all
     from weakloc.report.page import page
 
-    names = (outcome.subject, getattr(outcome.inputs.get("shape"), "name", ""))
-    images = render_all([panel for part in outcome.parts() for panel in part.panels], names)
+    images = render_all([panel for part in outcome.parts() for panel in part.panels])
     inputs = {"command": command, "arguments": arguments, **outcome.inputs}
     if "seed" in arguments:
         inputs["seed"] = arguments["seed"]

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from rmt.figures.common import as_written
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -39,8 +41,9 @@ def draw_sweeps(ax: Axes, result: Sweeps) -> Axes:
         ylabel, colour = "g (e²/h)", result.series_label
     points.set_rasterized(True)
     if colour:
-        ax.figure.colorbar(points, ax=ax, label=colour)
+        as_written(ax.figure.colorbar(points, ax=ax, label=colour).ax)
     ax.set(xlabel="B (mT)", ylabel=ylabel)
+    as_written(ax)
     return ax
 
 

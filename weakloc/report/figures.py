@@ -7,7 +7,7 @@ import multiprocessing
 import sys
 import threading
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import suppress
 from typing import Any
@@ -16,9 +16,9 @@ import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
-from matplotlib.text import Text
 
 from rmt.common.tasks import thread_count
+from rmt.figures.common import as_written
 from weakloc.report.outcome import Panel
 
 # Okabe and Ito's colours, which readers with any colour vision can tell apart.
@@ -39,10 +39,10 @@ _SIZE = (5.2, 3.8)
 _DPI = 200
 
 
-_work: list[tuple[Panel, Iterable[str]]] = []
+_work: list[Panel] = []
 
 
-def render_all(panels: Sequence[Panel], names: Iterable[str] = ()) -> dict[str, bytes]:
+def render_all(panels: Sequence[Panel]) -> dict[str, bytes]:
     """The image of each panel, by its name.
 
     Drawing holds Python's lock, so only processes can share it. They are forked, since panels
@@ -50,30 +50,28 @@ def render_all(panels: Sequence[Panel], names: Iterable[str] = ()) -> dict[str, 
     """
     workers = min(thread_count(), len(panels) // 2)
     if workers > 1 and sys.platform == "linux" and threading.active_count() == 1:
-        _work[:] = [(panel, names) for panel in panels]
+        _work[:] = panels
         with (
             suppress(OSError, BrokenExecutor),  # the system may not allow further processes
             ProcessPoolExecutor(workers, multiprocessing.get_context("fork")) as pool,
         ):
             images = pool.map(_render_number, range(len(panels)))
             return {panel.name: image for panel, image in zip(panels, images, strict=True)}
-    return {panel.name: render(panel, names) for panel in panels}
+    return {panel.name: render(panel) for panel in panels}
 
 
 def _render_number(n: int) -> bytes:
-    return render(*_work[n])
+    return render(_work[n])
 
 
-def render(panel: Panel, names: Iterable[str] = ()) -> bytes:
-    """The panel's image. Labels that hold one of a user's `names` are not read as mathematics."""
+def render(panel: Panel) -> bytes:
+    """The panel's image."""
     image = io.BytesIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=_SIZE, dpi=_DPI, layout="constrained")
         panel.draw(figure.subplots())
-        for text in figure.findobj(Text):
-            if any(name and name in text.get_text() for name in names if "$" in name):
-                text.set_parse_math(False)
+        as_written(figure)
         # `savefig` would draw everything twice, the first time only to find the layout.
         FigureCanvasAgg(figure).print_png(image, pil_kwargs={"compress_level": 3})
     return image.getvalue()

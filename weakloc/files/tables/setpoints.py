@@ -8,8 +8,8 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from rmt.common.result import Floats
+from transport.fitting.passes import pass_starts
 from weakloc.files.tables.clusters import by_value, fills_grid, group_medians
-from weakloc.files.tables.passes import pass_starts
 
 # Rows in random order step by 0.29 of the field's range; a sweep of 8 points or more, by less.
 _SHUFFLED = 0.15

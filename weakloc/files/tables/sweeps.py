@@ -7,9 +7,9 @@ import numpy as np
 from rmt import Caveat
 from rmt.common.result import Floats
 from rmt.common.wording import option
+from transport.fitting.passes import pass_starts
 from weakloc.files.tables import names
 from weakloc.files.tables.column import Column
-from weakloc.files.tables.passes import pass_starts
 from weakloc.files.tables.setpoints import cycles, setpoints
 from weakloc.files.tables.table import Table
 from weakloc.files.tables.where import matching

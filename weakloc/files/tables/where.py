@@ -11,9 +11,9 @@ import numpy as np
 from rmt import InputError
 from rmt.common.result import Floats
 from rmt.common.wording import option
+from transport.fitting.passes import pass_numbers
 from weakloc.files.tables.column import Column
 from weakloc.files.tables.names import listed, plain
-from weakloc.files.tables.passes import pass_numbers
 from weakloc.files.tables.table import Table
 from weakloc.files.units import conversion
 

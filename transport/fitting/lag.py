@@ -1,0 +1,156 @@
+"""The lag of the true field behind the stated one, from comparing rising and falling sweeps.
+
+A superconducting magnet puts the dip of a rising sweep at B₀ + s, and that of a falling sweep at
+B₀ − s. Averaged as they are, the two make a broad or split dip, which looks like dephasing or
+spin-orbit coupling. So each direction is first moved by its own offset.
+
+With a trial lag s′ taken off, the difference of the two directions is 2 (s′ − s) dg/dB. The slope
+of a fitted Lorentzian stands for dg/dB. Whatever the two directions share cancels in the
+difference, so the result does not depend on the true line shape, and its error follows from the
+difference alone. The mean of the two directions does not depend on an error of s to first order.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial.polynomial import polyvander
+from scipy.optimize import least_squares
+
+from rmt.common.checks import InputError
+from rmt.common.result import Floats
+from rmt.theory.dip import lorentzian_profile
+from transport.fitting.noise import FittedSweep, Noise
+from transport.fitting.passes import pass_starts
+from transport.fitting.start import lorentzian_start, width_range
+from transport.fitting.traces import LEAST_FIELDS, AveragedTrace, averaged
+
+# The search goes up to this share of the sweep, in so many trials on either side of zero.
+_LARGEST_SHARE, _TRIALS = 0.2, 60
+# A pass that covers less than this share of the usual one was cut short, and is not compared.
+_WHOLE = 0.8
+# The feature that is matched must be this many times the error of the difference between the two
+# directions. It is generous, since the search picks the shift at which noise agrees best.
+_CLEAR = 4.0
+# A lag below this many errors is reported, but the fields are left as they are.
+_DETECTION = 2.0
+_NEWTON_STEPS = 6
+
+
+class Lag(NamedTuple):
+    """In T: half the distance from the dip of falling sweeps to that of rising ones."""
+
+    value: float
+    error: float
+
+
+def without_lag(fields: Sequence[Floats], gs: Sequence[Floats]) -> tuple[list[Floats], Lag | None]:
+    """The true fields of these readings, which are in the order of their measurement, and the lag.
+
+    The lag is None unless the field was swept both ways over a clear dip or peak.
+    """
+    passes, directions = [], []
+    for field, g in zip(fields, gs, strict=True):
+        starts = pass_starts(field)[1:]
+        own = list(zip(np.split(field, starts), np.split(g, starts), strict=True))
+        signs = [_direction(b) for b, _ in own]
+        directions.append(np.repeat(signs, [len(b) for b, _ in own]))
+        passes += zip(signs, own, strict=True)
+    usual = np.median([np.ptp(b) for _, (b, _) in passes])
+    up, down = (
+        [each for sign, each in passes if sign == wanted and np.ptp(each[0]) >= _WHOLE * usual]
+        for wanted in (1, -1)
+    )
+    try:
+        lag = _lag(averaged(up), averaged(down)) if up and down else None
+    except InputError:  # the two directions share too few fields
+        lag = None
+    shift = lag.value if lag and abs(lag.value) > _DETECTION * lag.error else 0.0
+    return [field - shift * sign for field, sign in zip(fields, directions, strict=True)], lag
+
+
+def _direction(field: Floats) -> float:
+    """1 for a rising field, −1 for a falling one, and 0 for readings in no order."""
+    blocks = [block.mean() for block in np.array_split(field, min(len(field), 6))]
+    is_ordered = abs(blocks[-1] - blocks[0]) > np.ptp(field) / 2
+    return float(np.sign(blocks[-1] - blocks[0]) * is_ordered)
+
+
+def _lag(up: AveragedTrace, down: AveragedTrace) -> Lag | None:
+    largest = _LARGEST_SHARE * min(np.ptp(up.field), np.ptp(down.field))
+    step = min(float(np.median(np.diff(up.field))), largest)
+    trials = step * np.sinh(np.arcsinh(largest / step) * np.linspace(-1, 1, 2 * _TRIALS + 1))
+    shift = float(min(trials, key=lambda trial: _mismatch(*_aligned(up, down, trial))))
+    for _ in range(_NEWTON_STEPS):
+        field, mean, difference = _aligned(up, down, shift)
+        if (feature := _lorentzian(field, mean)) is None or abs(shift) > 1.5 * largest:
+            return None
+        height, centre, width = feature
+        x = (field - centre) / width
+        # The directions may also differ in their background, and in a series in their depth.
+        line = height * lorentzian_profile(x)
+        slopes = np.column_stack([-4 * x / width * line * lorentzian_profile(x), line])
+        powers = _powers(field)
+        design = np.hstack([slopes, powers])
+        solver = np.linalg.pinv(design * [width, 1, height, height])
+        solver *= np.array([width, 1, height, height])[:, None]
+        shift -= float(solver[0] @ difference)
+    trace = AveragedTrace(field, difference, np.ones(len(field)))
+    residuals = difference - design @ (solver @ difference)
+    noise = Noise(
+        [FittedSweep(trace, field - centre, width, residuals, slopes, np.arange(2), powers)]
+    )
+    is_clear = _CLEAR * noise.error([solver[1]]) < 1
+    return Lag(shift, noise.error([solver[0]])) if is_clear else None
+
+
+def _aligned(up: AveragedTrace, down: AveragedTrace, shift: float) -> tuple[Floats, Floats, Floats]:
+    """The true fields that both directions reach, and there their mean and their difference."""
+    # The fields lie halfway between those of the two, so that both are interpolated alike.
+    field = up.field
+    field = field[(field + shift >= field[0]) & (field + shift <= field[-1])]
+    field = field[(field - shift >= down.field[0]) & (field - shift <= down.field[-1])]
+    if len(field) < LEAST_FIELDS // 2:
+        raise InputError("too few fields")
+    rising = np.interp(field + shift, up.field, up.g)
+    falling = np.interp(field - shift, down.field, down.g)
+    return field, (rising + falling) / 2, rising - falling
+
+
+def _powers(field: Floats) -> Floats:
+    return polyvander((field - field.mean()) / np.ptp(field), 1)
+
+
+def _less_line(field: Floats, values: Floats) -> Floats:
+    basis = np.linalg.qr(_powers(field))[0]
+    return values - basis @ (basis.T @ values)
+
+
+def _mismatch(field: Floats, mean: Floats, difference: Floats) -> float:
+    """It is relative, so that a shift gains nothing by moving the dip out of the shared fields."""
+    apart, shared = (_less_line(field, each).std() for each in (difference, mean))
+    return float(apart / shared) if shared else np.inf
+
+
+def _lorentzian(field: Floats, g: Floats) -> tuple[float, float, float] | None:
+    """The height, centre and half width of the strongest dip or peak; None if g is a line."""
+    flat, (narrowest, widest) = _less_line(field, g), width_range(field)
+    if not flat.std() > 1e-9 * np.abs(g).max():
+        return None
+    trace, span = AveragedTrace(field, g, np.ones(len(field))), np.ptp(field)
+
+    def height_and_misfit(p: Floats) -> tuple[float, Floats]:
+        shape = _less_line(field, lorentzian_profile((field - p[0] * span) / np.exp(p[1])))
+        height = shape @ flat / (shape @ shape)
+        return height, (flat - height * shape) / flat.std()
+
+    fits, basis = [], np.linalg.qr(_powers(field))[0]
+    bounds = np.transpose([field[[0, -1]] / span + [-0.1, 0.1], np.log([narrowest, widest])])
+    for sign in 1, -1:
+        width, _, centre = lorentzian_start(trace, flat, basis, None, sign)
+        start = [centre / span, np.log(width)]
+        fits.append(least_squares(lambda p: height_and_misfit(p)[1], start, bounds=bounds))
+    best = min(fits, key=lambda fit: fit.cost).x
+    return height_and_misfit(best)[0], best[0] * span, float(np.exp(best[1]))
