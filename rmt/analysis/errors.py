@@ -99,15 +99,19 @@ def _ensemble(beta: int, size: int, lengths: Floats, degree: int | None, seed: i
     generator = np.random.default_rng([seed, beta])
     values = []
     for _ in range(SURROGATES):
-        if beta == POISSON:
-            levels = np.cumsum(generator.exponential(size=size))
-        else:
-            levels = gaussian_levels(size, beta, generator)
+        levels = simulated_levels(size, beta, generator)
         if degree is not None:
             levels = np.sort(unfold_polynomial(levels, degree))
         values.append(long_range(levels, np.minimum(lengths, levels[-1] - levels[0])))
     deviations = np.array(values) - _exact(beta, lengths)
     return np.array([np.mean(values, axis=0), np.sqrt(np.mean(deviations**2, axis=0))])
+
+
+def simulated_levels(size: int, beta: int, generator: np.random.Generator) -> Floats:
+    """Unfolded levels of a Gaussian ensemble, or uncorrelated ones."""
+    if beta == POISSON:
+        return np.cumsum(generator.exponential(size=size))
+    return gaussian_levels(size, beta, generator)
 
 
 def _exact(beta: int, lengths: Floats) -> Floats:

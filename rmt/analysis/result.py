@@ -29,7 +29,7 @@ _ENSEMBLES = {
 
 
 class LevelStatistics(Result):
-    """The spectral statistics of one list of levels, as `level_statistics` returns them.
+    """The spectral statistics of one or more lists of levels, as `level_statistics` returns them.
 
     The levels are compared with uncorrelated (Poisson) levels and with the Gaussian orthogonal,
     unitary and symplectic ensembles (GOE, GUE and GSE). Every error is one standard deviation.
@@ -94,6 +94,9 @@ class LevelStatistics(Result):
     kramers_pairs : bool
         Whether every level was doubled, so that only one of each pair was kept. `left_out` then
         counts pairs.
+    spectra : int
+        The number of spectra that were averaged. If there are several, `levels` and `left_out`
+        count in all of them, and `unfolded` joins them end to end.
     """
 
     levels: int
@@ -121,6 +124,7 @@ class LevelStatistics(Result):
     gaps: tuple[LevelGap, ...] = ()
     ensemble: str | None = None
     kramers_pairs: bool = False
+    spectra: int = 1
 
     def summary(self) -> list[tuple[str, str]]:
         shown = np.unique(
@@ -129,8 +133,9 @@ class LevelStatistics(Result):
         verdict = "does not apply to the GSE" if self.ensemble == "gse" else "not available"
         if self.t_interval is not None:
             verdict = describe_t(self.t, self.t_interval, self.confidence)
-        is_whole = self.unfolded.size == self.levels
-        analysed = "" if is_whole else f", of which {self.unfolded.size} were analysed"
+        is_whole = (count := self.unfolded.size + self.spectra - 1) == self.levels
+        analysed = f" in {self.spectra} spectra" * (self.spectra > 1)
+        analysed += "" if is_whole else f", of which {count} were analysed"
         return [
             ("levels", f"{self.levels}{analysed}"),
             *self._omissions(),

@@ -2,27 +2,32 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.constants import speed_of_light
 
-from rmt.analysis import curves, defects, selection, symmetry
+from rmt.analysis import curves, defects, many, symmetry
 from rmt.analysis.errors import long_range_errors
 from rmt.analysis.result import LevelStatistics
-from rmt.common.checks import DEFAULT_SEED, InputError, integer
+from rmt.analysis.unfolded import Unfolded, unfolded_list
+from rmt.common.checks import DEFAULT_SEED, InputError, integer, numbers
 from rmt.common.result import Floats
 from rmt.fits.observable import LENGTHS
-from rmt.fits.single import FEWEST_LEVELS, WINDOWS_NEEDED, fit_crossover, require_unit_spacing
-from rmt.spectra.gaps import close_gaps, find_gaps, measured_gaps
+from rmt.fits.single import FEWEST_LEVELS, WINDOWS_NEEDED, fit_crossover
 from rmt.spectra.ratios import mean_with_error, spacing_ratios
 from rmt.spectra.rigidity import level_list, long_range, window_lengths
-from rmt.spectra.unfolding import polynomial_degree, unfold, unfold_polynomial, unfolding_method
+from rmt.spectra.unfolding import unfolding_method
 
 DEFAULT_LONGEST = 20
 # Each length costs one pass over the levels and over 300 simulated spectra.
 MAX_LENGTHS = 1000
-# Pairs lie 1 apart if they were unfolded as one level each, and 2 apart if as two.
-PAIR_SPACING = 1.5
+# Of several spectra, this many choose the degree of the polynomial for all.
+_TRIED_SPECTRA = 25
 
 
 def level_statistics(
@@ -50,7 +55,9 @@ def level_statistics(
     levels : array_like
         At least 20 energies, wavenumbers or frequencies of one symmetry class, in any order. Any
         unit will do unless Weyl's law is used; see `kind`. If every level is doubled, one of each
-        pair is analysed.
+        pair is analysed. Several independent spectra may be given, as the rows of a matrix or as a
+        list of lists. Each is then unfolded by itself, their statistics are averaged, and the
+        errors come from the scatter between them.
     lengths : array_like, optional
         The window lengths L of Δ3 and Σ², in mean spacings. By default they run from 1 to 20, but
         not beyond a quarter of the spectrum. The fit of t does not depend on them.
@@ -99,47 +106,20 @@ def level_statistics(
     >>> print(abs(statistics.mean_ratio - 0.531) < 3 * statistics.mean_ratio_error)
     True
     """
-    listed, seed = level_list("levels", levels, FEWEST_LEVELS), integer("seed", seed)
-    given, paired = symmetry.one_of_each_pair(listed)
-    method = unfolding_method(kind, unfolding, area, degree)
-    fitted = method == "polynomial"
-    if trim is None:
-        ends = selection.trimmed_by_rule(given, polynomial=fitted, degree=degree)
-    else:
-        ends = selection.trimmed_by_hand(given, trim)
-    values = level_list("levels", selection.between(given, ends))
-    gaps = find_gaps(values)
-    if fitted:
-        degree = polynomial_degree(values, degree, gaps)
-        unfolded = unfold_polynomial(values, degree, gaps)
-    else:
-        counts = unfold(
-            values,
-            kind=kind,
-            unfolding=method,
-            area=area,
-            perimeter=perimeter,
-            constant=constant,
-            wave_speed=wave_speed,
-        )
-        if paired and method == "none" and np.diff(counts).mean() > PAIR_SPACING:
-            counts = counts / 2
-        unfolded = close_gaps(counts, gaps)
-    gaps = measured_gaps(values, unfolded, gaps)
-    if method == "none":
-        require_unit_spacing(unfolded)
-    if uneven := defects.gross_miscount(unfolded, gaps):
-        unfolded = unfolded * (unfolded.size - 1) / (unfolded[-1] - unfolded[0])
-    # A fitted polynomial knows no true count, so a miscount is its own failure.
-    if fitted and (uneven or not selection.is_even(unfolded)):
-        uneven = defects.poor_unfolding(degree)
+    seed, method = integer("seed", seed), unfolding_method(kind, unfolding, area, degree)
+    weyl = {"kind": kind, "area": area, "perimeter": perimeter, "constant": constant}
+    unfold = partial(
+        unfolded_list, method=method, trim=trim, weyl=weyl | {"wave_speed": wave_speed}
+    )
+    listed, *others = _spectra(levels)
+    if others:
+        return _of_many([listed, *others], unfold, method, degree, lengths, confidence, seed)
+    values, unfolded, ends, degree, gaps, paired, trimmed, uneven = unfold(listed, degree=degree)
     windows = _lengths(lengths, unfolded)
     measured = long_range(unfolded, windows)
     ratios = spacing_ratios(unfolded)
     mean_ratio, mean_ratio_error = mean_with_error(ratios)
-    # A polynomial flattens the staircase over N/degree spacings; the fit stays well below that.
-    longest = np.clip(unfolded.size / (WINDOWS_NEEDED * (degree or 1)), 2, LENGTHS[-1])
-    fit = fit_crossover(unfolded, longest=longest, confidence=confidence)
+    fit = fit_crossover(unfolded, longest=_longest(unfolded, degree), confidence=confidence)
     ensemble = None if uneven else symmetry.nearest_ensemble(unfolded, mean_ratio, fit)
     symplectic = ensemble == "gse"
     errors = long_range_errors(unfolded, windows, measured, degree, seed, symplectic=symplectic)
@@ -153,7 +133,6 @@ def level_statistics(
         missing = ()
     else:
         missing = defects.thinning(fit, mean_ratio)
-    trimmed = defects.trimming(given, ends) if trim is None else ()
     described = not (uneven or symplectic or fit.warnings or defects.too_many(gaps, unfolded.size))
     return LevelStatistics(
         levels=listed.size,
@@ -186,6 +165,62 @@ def level_statistics(
         ensemble=ensemble,
         kramers_pairs=bool(paired),
     )
+
+
+def _spectra(levels: Any) -> list[Floats]:
+    """The sorted levels of each spectrum. Of several, the shorter may be filled up with NaN."""
+    rows = levels if isinstance(levels, list | tuple) else np.asarray(levels)
+    is_nested = np.iterable(rows) and len(rows) and all(np.size(row) > 1 for row in rows[:2])
+    if not is_nested:
+        return [level_list("levels", levels, FEWEST_LEVELS)]
+    found = [numbers(f"spectrum {n}", row, finite=False) for n, row in enumerate(rows, 1)]
+    return [
+        level_list(f"spectrum {n}", row[~np.isnan(row)] if row.ndim == 1 else row, FEWEST_LEVELS)
+        for n, row in enumerate(found, 1)
+    ]
+
+
+def _of_many(
+    lists: list[Floats],
+    unfold: Callable[..., Unfolded],
+    method: str,
+    degree: int | None,
+    lengths: ArrayLike | None,
+    confidence: float,
+    seed: int,
+) -> LevelStatistics:
+    if method == "polynomial" and degree is None:
+        # A degree that is chosen for each spectrum would follow its chance fluctuations.
+        degrees = [unfold(each, degree=None).degree for each in lists[:_TRIED_SPECTRA]]
+        degree = math.ceil(np.median(np.array(degrees)))
+    spectra = [unfold(each, degree=degree) for each in lists]
+    shortest = min((each.levels for each in spectra), key=len)
+    windows, longest = _lengths(lengths, shortest), _longest(shortest, degree)
+    fields, fit = many.mean_statistics(spectra, windows, longest, confidence, seed)
+    applies = fields["ensemble"] != "gse" and not any(each.uneven for each in spectra)
+    described = applies and not fit.warnings
+    low, high = np.sum([each.ends for each in spectra], axis=0).tolist()
+    return LevelStatistics(
+        spectra=len(lists),
+        levels=sum(map(len, lists)),
+        degeneracies=sum(defects.degeneracies(each.levels)[0] for each in spectra),
+        unfolding=method,
+        degree=degree,
+        lengths=windows,
+        t=fit.t if described and np.isfinite(fit.t_interval[1]) else None,
+        t_interval=fit.t_interval if described else None,
+        confidence=fit.confidence,
+        seed=seed,
+        warnings=many.caveats_of(spectra) + fit.warnings * applies,
+        left_out=(low, high),
+        kramers_pairs=all(each.paired for each in spectra),
+        **fields,
+    )
+
+
+def _longest(unfolded: Floats, degree: int | None) -> float:
+    """A polynomial flattens the staircase over N/degree spacings; the fit stays well below that."""
+    return float(np.clip(unfolded.size / (WINDOWS_NEEDED * (degree or 1)), 2, LENGTHS[-1]))
 
 
 def _lengths(lengths: ArrayLike | None, unfolded: Floats) -> Floats:

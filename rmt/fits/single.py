@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
+from scipy.special import ndtri, stdtrit
 
 from rmt.common.checks import InputError, number
 from rmt.common.result import Caveat, Floats, Ints, Result
@@ -122,10 +122,39 @@ def fit_crossover(
     lengths = LENGTHS[reach >= LENGTHS]
     measured = pinned_delta3(levels, lengths)
     model = _model(lengths.size, levels.size, bool(weighted))
-    positions = model.profile(measured).interval(ndtri((1 + confidence) / 2))
+    return _result(model, measured, levels, confidence, ndtri((1 + confidence) / 2))
+
+
+def fit_mean_delta3(
+    each: Floats, weights: Floats, joined: Floats, confidence: float
+) -> CrossoverFit:
+    """Fit t to the weighted mean of Δ3 [spectrum, length]; `joined` has all their spacings.
+
+    The interval is the ensemble's, widened or narrowed to the scatter that the spectra show.
+    """
+    confidence = number("confidence", confidence, 0.5, 0.9999)
+    measured, model = weights @ each, _model(each.shape[1], joined.size // len(each), True)
+    best = round(model.profile(measured).interval(1)[1])
+    score = model.weights[best] @ np.gradient(model.means, axis=0)[best]
+    scatter = weights**2 @ ((each - measured) @ score) ** 2 / (1 - weights @ weights)
+    factor = math.sqrt(scatter / (score @ model.covariances[best] @ score))
+    sigmas = factor * stdtrit(len(each) - 1, (1 + confidence) / 2)
+    return _result(model, measured, joined, confidence, sigmas, len(each))
+
+
+def _result(
+    model: GridModel,
+    measured: Floats,
+    levels: Floats,
+    confidence: float,
+    sigmas: float,
+    count: int = 1,
+) -> CrossoverFit:
+    """`measured` is the mean of `count` spectra."""
+    lengths, positions = LENGTHS[: len(measured)], model.profile(measured).interval(sigmas)
     low, t, high = map(float, t_at(np.array(positions) / (PROGRESS.size - 1)))
     fitted = model.means[round(positions[1])]
-    error = np.sqrt(np.diagonal(model.covariances[round(positions[1])]))
+    error = np.sqrt(np.diagonal(model.covariances[round(positions[1])]) / count)
     return CrossoverFit(
         t=t,
         t_interval=(low, high),

@@ -97,7 +97,7 @@ def test_gaps_beside_arcs_and_ellipses(space):
         (lambda s: s.add_lwpolyline([(1, 1), (2, 2), (2, 1), (1, 2)], close=True), r"1.5, 1.5"),
         (lambda s: s.add_lwpolyline([(0, 0), (1, 0), (0, 1)], close=True), "touches"),
         (lambda s: s.add_circle((9, 9), 1), "separate regions"),
-        (lambda s: s.add_line((1, 1, 0), (2, 2, 1)), "LINE at line .* flat"),
+        (lambda s: s.add_line((1, 1, 0), (2, 2, 1)), "a LINE .* flat"),
         (lambda s: s.add_polyline3d([(1, 1, 0), (2, 1, 0), (2, 2, 1)], close=True), "flat"),
         (lambda s: s.add_spline([(1, 1, 0), (2, 1, 0), (2, 2, 1)]), "flat"),
         (lambda s: s.add_ellipse((2, 1), (1, 0), 0.5).rotate_x(0.3), "flat"),
@@ -283,13 +283,13 @@ def test_encodings_and_line_ends(space, write, change):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("3.25", "3x25", "'3x25' in place of a number"),
-        ("3.25", "nan", "'nan' in place of a number"),
+        ("3.25", "3x25", "3x25"),
+        ("3.25", "nan", "LWPOLYLINE has 'nan' in place of a number"),
         (" 10\n3.25\n 20\n1.0\n", "", "lost or gained a coordinate"),
     ],
 )
 def test_a_damaged_entity_is_not_guessed_at(space, write, old, new, cause):
     space.add_lwpolyline([(0, 0), (4, 0), (3.25, 1), (0, 3)], close=True)
     space.doc.saveas("dot.dxf")
-    with pytest.raises(InputError, match=rf"LWPOLYLINE at line \d+ has {cause}"):
+    with pytest.raises(InputError, match=f"{cause}.*damaged"):
         read_shape(write(Path("dot.dxf").read_text("utf-8").replace(old, new), "dot.dxf"))

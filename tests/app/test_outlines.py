@@ -107,7 +107,7 @@ def test_vertices_with_a_hole(write):
             "did you mean 'degrees'",
         ),
         ("a.toml", "[shape]\nfile='a.toml'", "takes its own shape"),
-        ("a.dxf", "not a drawing", "not a DXF|no outline"),
+        ("a.dxf", "not a drawing", "not be read as a DXF"),
         ("a.gds", "not a layout", "not a GDSII"),
     ],
 )

@@ -152,7 +152,7 @@ def test_igor_waves(write, order):
     assert_is_sweep(read_trace(write(grid, "g.ibw"), where="T=0.3"), 1)
     waves = [igor_wave("B", FIELD, "mT", (), order), igor_wave("g", G[0], "e^2/h", (), order)]
     packed = b"".join(struct.pack(f"{order}Hhl", 3, 0, len(wave)) + wave for wave in waves)
-    assert_is_sweep(read_trace(write(packed, "t.pxp")))
+    assert_is_sweep(read_trace(write(packed, "t.pxt")))
 
 
 @pytest.mark.parametrize("scale", ["/P x -5,1", "/I x -5,5", " x -5,6"])

@@ -159,7 +159,7 @@ def background_level(fit: Fit, series_resistance: float) -> tuple[Caveat, ...]:
 def large_residual(lines: Sequence[Fit], names: Sequence[str]) -> tuple[Caveat, ...]:
     """A warning if even the best of these fits leaves residuals well above the noise."""
     ratios = np.min([[_over_noise(fit, n) for n in fit.sweeps] for fit in lines], axis=0)
-    if not len(faulty := np.flatnonzero(ratios > _RESIDUAL_FACTOR)):
+    if not (faulty := np.flatnonzero(ratios > _RESIDUAL_FACTOR).tolist()):
         return ()
     message = (
         f"{_at([names[n] for n in faulty])}The residual of the fit is {ratios.max():.1f} times the "

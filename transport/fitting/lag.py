@@ -4,10 +4,10 @@ A superconducting magnet puts the dip of a rising sweep at B₀ + s, and that of
 B₀ − s. Averaged as they are, the two make a broad or split dip, which looks like dephasing or
 spin-orbit coupling. So each direction is first moved by its own offset.
 
-With a trial lag s′ taken off, the difference of the two directions is 2 (s′ − s) dg/dB. The slope
-of a fitted Lorentzian stands for dg/dB. Whatever the two directions share cancels in the
-difference, so the result does not depend on the true line shape, and its error follows from the
-difference alone. The mean of the two directions does not depend on an error of s to first order.
+With a trial lag s′ taken off, the difference of the two directions is 2 (s′ − s) dg/dB, and the
+slope of their smoothed mean stands for dg/dB. Whatever the two share cancels in the difference. So
+the result does not depend on the line shape, and its error follows from the difference alone. The
+mean of the two directions does not depend on an error of s to first order.
 """
 
 from __future__ import annotations
@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.polynomial import polyvander
+from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import least_squares
 
 from rmt.common.checks import InputError
@@ -36,7 +37,10 @@ _WHOLE = 0.8
 _CLEAR = 4.0
 # A lag below this many errors is reported, but the fields are left as they are.
 _DETECTION = 2.0
-_NEWTON_STEPS = 6
+# The slope is taken after smoothing over a third of the feature's half width, but over no more than
+# this share of the sweep, since one broad Lorentzian may stand for both halves of a split dip.
+_WIDEST_BLUR = 0.02
+_NEWTON_STEPS = 5
 
 
 class Lag(NamedTuple):
@@ -51,7 +55,8 @@ def without_lag(fields: Sequence[Floats], gs: Sequence[Floats]) -> tuple[list[Fl
 
     The lag is None unless the field was swept both ways over a clear dip or peak.
     """
-    passes, directions = [], []
+    passes: list[tuple[float, tuple[Floats, Floats]]] = []
+    directions = []
     for field, g in zip(fields, gs, strict=True):
         starts = pass_starts(field)[1:]
         own = list(zip(np.split(field, starts), np.split(g, starts), strict=True))
@@ -83,35 +88,46 @@ def _lag(up: AveragedTrace, down: AveragedTrace) -> Lag | None:
     step = min(float(np.median(np.diff(up.field))), largest)
     trials = step * np.sinh(np.arcsinh(largest / step) * np.linspace(-1, 1, 2 * _TRIALS + 1))
     shift = float(min(trials, key=lambda trial: _mismatch(*_aligned(up, down, trial))))
+    field, mean, _ = _aligned(up, down, shift)
+    if (feature := _lorentzian(field, mean)) is None:
+        return None
+    height, centre, width = feature
+    # The directions may also differ in their background, and in a series in their depth.
+    line, powers = height * lorentzian_profile((field - centre) / width), _powers(field)
+    others = np.column_stack([line / abs(height), powers])
+    blur = max(min(width / 3, _WIDEST_BLUR * np.ptp(field)), step)
+
+    def compared(trial: float) -> tuple[Floats, Floats]:
+        """The part of the mean's slope that `others` cannot take up, and the difference."""
+        _, mean, difference = _aligned(up, down, trial, field)
+        slope = np.gradient(gaussian_filter1d(mean, blur / step, mode="nearest"), field)
+        return slope - others @ np.linalg.lstsq(others, slope)[0], difference
+
     for _ in range(_NEWTON_STEPS):
-        field, mean, difference = _aligned(up, down, shift)
-        if (feature := _lorentzian(field, mean)) is None or abs(shift) > 1.5 * largest:
+        slope, difference = compared(shift)
+        ahead, behind = (np.dot(*compared(shift + h)) for h in (blur / 2, -blur / 2))
+        if not ahead > behind:
             return None
-        height, centre, width = feature
-        x = (field - centre) / width
-        # The directions may also differ in their background, and in a series in their depth.
-        line = height * lorentzian_profile(x)
-        slopes = np.column_stack([-4 * x / width * line * lorentzian_profile(x), line])
-        powers = _powers(field)
-        design = np.hstack([slopes, powers])
-        solver = np.linalg.pinv(design * [width, 1, height, height])
-        solver *= np.array([width, 1, height, height])[:, None]
-        shift -= float(solver[0] @ difference)
-    trace = AveragedTrace(field, difference, np.ones(len(field)))
+        response = slope * blur / (ahead - behind)
+        shift -= float(np.clip(response @ difference, -blur, blur))
+    slopes, trace = np.column_stack([slope, line]), AveragedTrace(field, mean, np.ones(len(field)))
+    design = np.column_stack([slope / slope.std(), others])
+    solver = np.linalg.pinv(design)
     residuals = difference - design @ (solver @ difference)
     noise = Noise(
         [FittedSweep(trace, field - centre, width, residuals, slopes, np.arange(2), powers)]
     )
-    is_clear = _CLEAR * noise.error([solver[1]]) < 1
-    return Lag(shift, noise.error([solver[0]])) if is_clear else None
+    is_clear = _CLEAR * noise.error([solver[1]]) < abs(height)
+    return Lag(shift, noise.error([response])) if is_clear else None
 
 
-def _aligned(up: AveragedTrace, down: AveragedTrace, shift: float) -> tuple[Floats, Floats, Floats]:
-    """The true fields that both directions reach, and there their mean and their difference."""
-    # The fields lie halfway between those of the two, so that both are interpolated alike.
-    field = up.field
-    field = field[(field + shift >= field[0]) & (field + shift <= field[-1])]
-    field = field[(field - shift >= down.field[0]) & (field - shift <= down.field[-1])]
+def _aligned(
+    up: AveragedTrace, down: AveragedTrace, shift: float, field: Floats | None = None
+) -> tuple[Floats, Floats, Floats]:
+    """True fields, by default those that both directions reach; and their mean and difference."""
+    if field is None:
+        field = up.field[(up.field + shift >= up.field[0]) & (up.field + shift <= up.field[-1])]
+        field = field[(field - shift >= down.field[0]) & (field - shift <= down.field[-1])]
     if len(field) < LEAST_FIELDS // 2:
         raise InputError("too few fields")
     rising = np.interp(field + shift, up.field, up.g)
@@ -143,7 +159,7 @@ def _lorentzian(field: Floats, g: Floats) -> tuple[float, float, float] | None:
 
     def height_and_misfit(p: Floats) -> tuple[float, Floats]:
         shape = _less_line(field, lorentzian_profile((field - p[0] * span) / np.exp(p[1])))
-        height = shape @ flat / (shape @ shape)
+        height = float(shape @ flat / (shape @ shape))
         return height, (flat - height * shape) / flat.std()
 
     fits, basis = [], np.linalg.qr(_powers(field))[0]

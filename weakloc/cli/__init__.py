@@ -14,6 +14,7 @@ from typer.core import TyperArgument, TyperCommand, TyperGroup
 import weakloc
 from weakloc.cli.printing import note
 from weakloc.cli.terminal import guarded_streams
+from weakloc.cli.wrapper import repeated_options
 from weakloc.namesake import foreign_billiard
 
 # The headings of `--help`, and the order of the commands under them.
@@ -38,7 +39,15 @@ class _PlainHelp:
 
 
 class _Command(_PlainHelp, TyperCommand):
-    pass
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Typer keeps the last value of a repeated option without a word, so it is noted here."""
+        values, _, order = self.make_parser(ctx).parse_args(list(args))
+        repeated_options[:] = [
+            (each.opts[0], order.count(each), values[each.name])
+            for each in dict.fromkeys(order)
+            if order.count(each) > 1 and not (each.multiple or getattr(each, "is_flag", True))
+        ]
+        return super().parse_args(ctx, args)
 
 
 class _Group(_PlainHelp, TyperGroup):

@@ -49,8 +49,9 @@ _KEYS = {
     "LeadOrbits": "transmission± direct_share± prompt_share± dwell_time± half_flux± flux "
     "line_shape warnings",
     "LevelList": "column skipped_lines selection",
-    "LevelStatistics": "levels mean_ratio± t t_interval confidence degeneracies unfolding degree "
-    "left_out level_range gaps ensemble kramers_pairs L=lengths delta3± number_variance±",
+    "LevelStatistics": "levels spectra mean_ratio± t t_interval confidence degeneracies unfolding "
+    "degree left_out level_range gaps ensemble kramers_pairs L=lengths delta3± "
+    "number_variance±",
     "Magnetoconductance": "field_mT g± delta_g g_low g_high depth± resistance_ohm fwhm±_mT k± "
     "method note channels=device.channels gamma=device.dephasing_rate level_spacing_ueV "
     "dwell_time_ps crossover_field_mT cyclotron_radius_um variance correlation_field_mT "

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,11 @@ import transport
 import weakloc
 from rmt import Caveat, InputError
 from rmt.common.result import Floats
+from weakloc.files.tables.formats.qcodes import each_run
 from weakloc.files.units import quantity
+
+# A thermometer and a stated temperature agree within this share, as two calibrations do.
+_SAME_TEMPERATURE = 0.1
 
 
 @dataclass(frozen=True)
@@ -26,31 +32,41 @@ class Measurement:
     has_gates: bool = False
     values: Floats | None = None
     kelvin: float | None = None
+    doubts: tuple[Caveat, ...] = ()
 
     @classmethod
     def read(
         cls,
         paths: list[str],
+        runs: list[str] | None,
         options: dict[str, Any],
         series: str | None,
         gates: list[str] | None,
-        temperatures: str | None,
+        temperatures: list[str] | None,
     ) -> Measurement:
-        if series and temperatures:
+        parts = _parts(paths, runs)
+        is_numbered = "field_range" in options or options["layout"] == "pairs"
+        if is_numbered and not (gates or series) and "field_range" not in options:
+            series = "columns"
+        if series and temperatures and not (is_numbered and len(parts) == 1):
             raise InputError("--series and --temperatures both give the series; keep one")
-        given = None if temperatures is None else _temperatures(temperatures, len(paths))
-        files: tuple[Any, ...]
-        if series or gates:
+        read: Any = weakloc.read_trace
+        if series or gates or is_numbered:
             gate = gates[0] if gates and len(gates) == 1 else gates or None
-            files = tuple(
-                weakloc.read_sweeps(p, series=series, gate=gate, **options) for p in paths
-            )
-            if len({each.gate_labels for each in files}) > 1:
-                raise InputError("the files' gates differ in name or unit; fit each file alone")
-        else:
-            files = tuple(weakloc.read_trace(path, **options) for path in paths)
-        if given:
-            return cls(files, bool(gates), np.repeat(given, [len(each.g) for each in files]), 1.0)
+            read = partial(weakloc.read_sweeps, series=series, gate=gate)
+        files = tuple(read(path, sheet=run, **options) for path, run in parts)
+        if gates and len({each.gate_labels for each in files}) > 1:
+            raise InputError("the files' gates differ in name or unit; fit each file alone")
+        if series or gates or temperatures:
+            _refuse_twice(files)
+        if temperatures and series:  # one for each sweep, in the file's order
+            _, firsts, sweeps = np.unique(files[0].value, return_index=True, return_inverse=True)
+            given = np.array(_temperatures(temperatures, len(firsts), "sweeps"))
+            return cls(files, False, given[firsts.argsort().argsort()][sweeps], 1.0)
+        if temperatures:
+            stated = _temperatures(temperatures, len(files), "files or runs" if runs else "files")
+            values = np.repeat(stated, [len(each.g) for each in files])
+            return cls(files, bool(gates), values, 1.0, _contradicted(files, stated))
         if not series:
             return cls(files, bool(gates))
         if files[0].kelvin is None or any(each.kelvin is None for each in files):
@@ -67,7 +83,7 @@ class Measurement:
 
     @property
     def warnings(self) -> tuple[Caveat, ...]:
-        return tuple(warning for each in self.files for warning in each.warnings)
+        return tuple(warning for each in self.files for warning in each.warnings) + self.doubts
 
     def fit(self, device: transport.Device, **options: Any) -> Any:
         try:
@@ -88,12 +104,56 @@ class Measurement:
         return transport.fit_trace(device, fields, gs, **options)
 
 
-def _temperatures(text: str, files: int) -> list[float]:
-    """In K. A comma between digits is a decimal mark."""
-    items = [item for item in re.split(r";|(?<!\d),|,(?!\d)", text) if item.strip()]
-    if len(items) != files:
+def _parts(paths: list[str], runs: list[str] | None) -> list[tuple[str, str | None]]:
+    """Each file with each of its runs. Several files take one --run for all, or one each."""
+    choices: list[Any] = [*runs] if runs else [None]
+    if len(paths) > 1 and len(choices) not in (1, len(paths)):
         raise InputError(
-            f"--temperatures has {len(items)} entries for {files} files; give one for each, with "
+            f"--run or --sheet is given {len(choices)} times for {len(paths)} files; give it once "
+            "for all, or once for each file"
+        )
+    pairs = (
+        zip(paths, choices, strict=True) if len(paths) == len(choices) else product(paths, choices)
+    )
+    return [(path, run) for path, choice in pairs for run in each_run(path, choice)]
+
+
+def _name(file: Any) -> str:
+    return file.source + f" ({file.selection})" * bool(file.selection)
+
+
+def _refuse_twice(files: tuple[Any, ...]) -> None:
+    first: dict[bytes, Any] = {}
+    for each in files:
+        if (earlier := first.setdefault(each.field.tobytes() + each.g.tobytes(), each)) is not each:
+            raise InputError(
+                f"{_name(earlier)} and {_name(each)} hold the same data, which would count twice "
+                "and can fake a saturation of τ_φ; give each measurement once, and check --run"
+            )
+
+
+def _contradicted(files: tuple[Any, ...], given: list[float]) -> tuple[Caveat, ...]:
+    """A warning for each file in which no thermometer reads the temperature that was given."""
+    return tuple(
+        Caveat(
+            "temperature-mismatch",
+            f"--temperatures gives {kelvin:.3g} K for {_name(each)}, but the file says "
+            f"{' and '.join(f'{t:.3g} K' for t in each.thermometers)}. The given value was used, "
+            "so the law of τ_φ is wrong unless that is the electrons' own temperature. Check the "
+            "order of the list, or take the file's values with --series.",
+        )
+        for each, kelvin in zip(files, given, strict=True)
+        if each.thermometers
+        and all(abs(t - kelvin) > _SAME_TEMPERATURE * kelvin for t in each.thermometers)
+    )
+
+
+def _temperatures(texts: list[str], count: int, noun: str) -> list[float]:
+    """In K. A comma between digits is a decimal mark."""
+    items = [item for item in re.split(r";|(?<!\d),|,(?!\d)", ";".join(texts)) if item.strip()]
+    if len(items) != count:
+        raise InputError(
+            f"--temperatures has {len(items)} entries for {count} {noun}; give one for each, with "
             'its unit, like "50 mK, 0.3 K"'
         )
     return [quantity("--temperatures", item.strip(), "temperature") for item in items]

@@ -152,13 +152,13 @@ Encoding = Annotated[
     ),
 ]
 Sheet = Annotated[
-    str | None,
+    list[str] | None,
     Option(
         "--sheet",
         "--run",
         metavar="NAME",
         help="The part of the file to read: a workbook's sheet, a QCoDeS run, an array or an "
-        "Igor wave.",
+        "Igor wave. Runs are joined if they are given as 1,2,3 or 6:16.",
         rich_help_panel=_FILE,
     ),
 ]
@@ -230,3 +230,8 @@ NoCache = Annotated[
         rich_help_panel=_RUNNING,
     ),
 ]
+
+
+def joined(values: list[str] | None) -> str | None:
+    """The values of a repeated option as one list with commas."""
+    return ",".join(values) if values else None

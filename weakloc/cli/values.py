@@ -72,6 +72,13 @@ def field_window(text: str) -> float | tuple[float, float]:
     return ends[0] if len(ends) == 1 else (ends[0], ends[1])
 
 
+def field_ends(text: str) -> list[float]:
+    """`-10 mT:10 mT` as two fields in T."""
+    if text.count(":") != 1:
+        raise InputError(f'--field-range takes FIRST:LAST, like "-10 mT:10 mT", not {text!r}')
+    return [_or_zero("--field-range", end, "field") for end in text.split(":")]
+
+
 def resistance(flag: str, text: str) -> float:
     """In Ω."""
     return _or_zero(flag, text, "resistance")

@@ -29,6 +29,9 @@ _RUNNING = [
     _option("checkpoint", options.Checkpoint, None),
     _option("no_cache", options.NoCache, False),
 ]
+# Of the command line being run: each option that takes one value but was given several times, how
+# often, and its last value.
+repeated_options: list[tuple[str, int, Any]] = []
 
 
 def reported(*, always_write: bool = False) -> Callable[[Callable[..., Outcome]], Any]:
@@ -67,6 +70,7 @@ def _carry_out(
     overwrite: bool,
     **where: Any,
 ) -> None:
+    from rmt import Caveat
     from rmt.common.wording import Wording, as_flag, worded
     from weakloc.cli import folder as files
     from weakloc.files.caveats import gathering
@@ -79,7 +83,13 @@ def _carry_out(
         files.check_folder(folder or files.unused_folder(), name, overwrite=overwrite)
     with gathering() as caveats, worded(Wording(as_flag)):
         outcome = _compute(function, arguments, where)
-    if caveats:  # about the files that were read
+    for flag, count, value in repeated_options:
+        message = (
+            f"{flag} takes one value and was given {count} times. Only the last, {value!r}, was "
+            "used. Give it once."
+        )
+        caveats.append(Caveat("repeated-option", message))
+    if caveats:  # about the input
         inputs = outcome.inputs | {"input_warnings": tuple(caveats)}
         outcome = replace(outcome, warnings=(*caveats, *outcome.warnings), inputs=inputs)
     written: list[Path] = []

@@ -1,12 +1,14 @@
-"""Whole-file reading with a size limit, and atomic writing."""
+"""Reading a whole file, or saying why it cannot be read; and atomic writing."""
 
 from __future__ import annotations
 
 import os
+import re
 import secrets
 import shutil
-from collections.abc import Mapping
-from contextlib import suppress
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from rmt import InputError
@@ -15,6 +17,17 @@ FilePath = str | os.PathLike[str]
 
 # A million rows of eight columns. Held as cells, a table takes about ten times its size.
 MAX_INPUT_BYTES = 100_000_000
+# How files begin that no reader takes, what they are, and what to do with them.
+_FOREIGN = {
+    rb"version https://git-lfs": "a Git LFS pointer, not the data; fetch them with `git lfs pull`",
+    rb"/annex/objects/": "a git-annex pointer, not the data; fetch them with `git annex get`",
+    rb"%SEMI-OASIS": "in the OASIS format; save it as GDSII, as KLayout can",
+    rb"(?s)\W*<(?:[?!].*<)?svg\b": "an SVG drawing; save it as DXF, as Inkscape can",
+    rb"AC10\d\d\0": "a DWG drawing; save it as DXF",
+    rb"\xd0\xcf\x11\xe0": "in the old xls format; save it as xlsx or CSV",
+    rb"CPYU?A \d": "an Origin project; export the worksheet as CSV",
+    rb"PAR1\x15": "a Parquet file; save the table as CSV or HDF5",
+}
 
 
 def read_bytes(path: FilePath) -> bytes:
@@ -32,7 +45,33 @@ def read_bytes(path: FilePath) -> bytes:
         )
     if not content:
         raise InputError(f"{path} is empty; check that it was saved or copied completely")
+    for signature, advice in _FOREIGN.items():
+        if re.match(signature, content[:2000]):
+            raise InputError(f"{path} is {advice}")
     return content
+
+
+@contextmanager
+def refusing_damage(
+    source: str,
+    kind: str,
+    remedy: str = "copy or save it again, or export its columns as CSV",
+) -> Iterator[None]:
+    """Make one line of whatever a library raises on a file; parsers raise errors of every type.
+
+    The library's own words are quoted, since a sound file may use what the library lacks.
+    """
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        cause = "".join(filter(str.isprintable, str(error)))[:120].rstrip(".") or repr(error)
+        raise InputError(
+            f"{source} could not be read as {kind} ({cause}); it is cut short, damaged or of an "
+            f"unusual kind, so {remedy}"
+        ) from error
 
 
 def unreadable(path: FilePath, error: OSError) -> InputError:

@@ -11,6 +11,7 @@ from rmt import InputError
 _EXTRAS = {
     "ezdxf": ("dxf", "reading DXF"),
     "igor2": ("igor", "reading Igor waves"),
+    "nptdms": ("tdms", "reading TDMS"),
     "distributed": ("dask", "a Dask scheduler"),
 }
 

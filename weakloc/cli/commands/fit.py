@@ -74,10 +74,10 @@ def fit(
         ),
     ] = None,
     temperatures: Annotated[
-        str | None,
+        list[str] | None,
         Option(
             metavar="LIST",
-            help='The temperature of each file of a series, with units: "50 mK, 0.3 K".',
+            help='The temperature of each file or run of a series, with units: "50 mK, 0.3 K".',
         ),
     ] = None,
     spin_orbit: Annotated[
@@ -137,6 +137,24 @@ def fit(
             rich_help_panel=_COLUMNS,
         ),
     ] = "1",
+    layout: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="rows if each quantity runs along a row; pairs if each sweep of a series has a "
+            "column of fields and one of readings.",
+            rich_help_panel=_COLUMNS,
+        ),
+    ] = None,
+    field_range: Annotated[
+        str | None,
+        Option(
+            metavar="FIELDS",
+            help='For a matrix without axes, its first and last field, like "-10 mT:10 mT". Give '
+            "--gate or --series as rows or columns.",
+            rich_help_panel=_COLUMNS,
+        ),
+    ] = None,
     delimiter: options.Delimiter = None,
     decimal: options.Decimal = None,
     encoding: options.Encoding = None,
@@ -154,7 +172,7 @@ def fit(
     from weakloc.cli import steps
     from weakloc.cli.fits import outcome
     from weakloc.cli.measurement import Measurement
-    from weakloc.cli.values import factor, field_window, fixed_values, resistance
+    from weakloc.cli.values import factor, field_ends, field_window, fixed_values, resistance
 
     # Before any file is read: the unit of an unquoted "20 mT" has become the name of a trace.
     settings: dict[str, Any] = {
@@ -174,10 +192,12 @@ def fit(
         "delimiter": delimiter,
         "decimal": decimal,
         "encoding": encoding,
-        "sheet": sheet,
+        "layout": layout and layout.lower(),
         "where": where,
     }
-    measured = Measurement.read(traces, reading, series, gate, temperatures)
+    if field_range is not None:
+        reading["field_range"] = field_ends(field_range)
+    measured = Measurement.read(traces, sheet, reading, series, gate, temperatures)
     # Unless the file says how to calibrate, that waits until the fit has found a dip.
     known: Any = None if compare else False
     if compare and steps.calibration_options(described):

@@ -45,6 +45,14 @@ def stats(
             "is wrapped over the lines.",
         ),
     ] = None,
+    spectra: Annotated[
+        str | None,
+        Option(
+            metavar="LINES",
+            help="For a file of several spectra: rows or columns, whichever hold one each. Their "
+            "statistics are averaged.",
+        ),
+    ] = None,
     shape: Annotated[
         str | None,
         Option(
@@ -120,20 +128,20 @@ def stats(
     from rmt.common.wording import lacking
     from weakloc.cli.export import exported
     from weakloc.cli.values import factor, number_list
+    from weakloc.files.tables.levels import read_spectra
     from weakloc.report.panels import statistics_panels
 
     lengths = None if length is None else number_list("--length", length)
     shares = _shares(trim)
-    found = weakloc.read_levels(
-        file,
-        column=column,
-        scale=factor("--scale", scale),
-        delimiter=delimiter,
-        decimal=decimal,
-        encoding=encoding,
-        sheet=sheet,
-        where=where,
-    )
+    reading: dict[str, Any] = {"delimiter": delimiter, "decimal": decimal, "encoding": encoding}
+    reading |= {"scale": factor("--scale", scale), "sheet": options.joined(sheet), "where": where}
+    if spectra is None:
+        lists = [weakloc.read_levels(file, column=column, **reading)]
+    elif column is None:
+        lists = read_spectra(file, spectra.lower(), **reading)
+    else:
+        raise rmt.InputError("--spectra takes every row or column; leave out --column")
+    found = lists[0]
     how: dict[str, Any] = {"unfolding": unfolding and unfolding.lower(), "degree": degree}
     if how["unfolding"] == "linear" and degree in (None, 1):
         how = {"unfolding": "polynomial", "degree": 1}
@@ -141,16 +149,21 @@ def stats(
         how["kind"] = kind.lower()
     if wave_speed is not None:
         how["wave_speed"] = wave_speed
-    values, rows, inputs = found.values, found.summary(), dict[str, Any](levels=found)
+    values, rows = [each.values for each in lists], found.summary()[: -1 if spectra else None]
+    inputs = dict[str, Any](levels=tuple(lists) if spectra else found)
+    if spectra:
+        rows[0] = ("file", f"{found.source}: {len(lists)} {spectra.lower()} read")
     if shape is not None:
         with lacking("delimiter", "decimal"):  # those flags are for the file of levels
             walls = inputs["shape"] = weakloc.read_shape(shape, layer=layer, cell=cell)
         how |= {"area": walls.area, "perimeter": walls.perimeter, "constant": walls.weyl_constant}
         how.setdefault("kind", kind or _kind(found, walls))
         if how["kind"] == "frequency" and scale == "1":
-            values = values * _HERTZ.get(found.unit.lower(), 1.0)
+            values = [each * _HERTZ.get(found.unit.lower(), 1.0) for each in values]
         rows.append(("read as", f"{how['kind']} of {walls.name}"))
-    result = rmt.level_statistics(values, lengths=lengths, trim=shares, seed=seed, **how)
+    result = rmt.level_statistics(
+        values if spectra else values[0], lengths=lengths, trim=shares, seed=seed, **how
+    )
     summary = result.summary()
     return Outcome(
         title="Level statistics",

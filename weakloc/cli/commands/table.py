@@ -20,7 +20,7 @@ def table(
         str,
         Argument(
             help="A data file: delimited text, xlsx, NumPy, MATLAB, HDF5, QCoDeS, netCDF, "
-            "Labber or Igor."
+            "Labber, Igor or TDMS."
         ),
     ],
     delimiter: options.Delimiter = None,
@@ -40,7 +40,9 @@ def table(
     from weakloc.files.tables.table import account
     from weakloc.files.tables.where import select
 
-    found = read_table(file, delimiter=delimiter, decimal=decimal, encoding=encoding, sheet=sheet)
+    found = read_table(
+        file, delimiter=delimiter, decimal=decimal, encoding=encoding, sheet=options.joined(sheet)
+    )
     found = select(found, where, _swept)
     # A complex column is shown as its two parts.
     shown = [c for c in found.columns if not len(c.marked(Mark.COMPLEX))]

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import math
 from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from weakloc.files.disk import FilePath, read_bytes
 from weakloc.files.outlines.chains import HAIRLINE, Chain, vertices_along
-from weakloc.files.outlines.dxf_blocks import Drawing
+from weakloc.files.outlines.dxf_drawing import Drawing
 from weakloc.files.outlines.dxf_entities import Figure, figure_of
-from weakloc.files.outlines.dxf_records import Record, sections
 from weakloc.files.outlines.hierarchy import no_such_layer, too_many_vertices
 from weakloc.files.outlines.layer import Layer
 from weakloc.files.outlines.regions import (
@@ -33,12 +33,12 @@ MAX_VERTICES = 200_000
 _UNITS = {"4": 1e-3, "11": 1e-10, "12": 1e-9, "13": 1e-6}
 
 
-def read_dxf(path: FilePath, layer: str | None) -> Layer:
+def read(path: FilePath, layer: str | None, cell: None) -> Layer:
     """The regions on `layer` ("DOT", or "DOT,HOLES") of the model space, blocks included.
 
     Filled figures are united. Then whatever lies within an outline or a fill is a hole in it.
     """
-    drawing, remarks = Drawing(sections(read_bytes(path))), Remarks()
+    drawing, remarks = _drawing(path), Remarks()
     with remarks.explaining():
         figures = _figures(drawing, _chosen(drawing, layer), remarks)
         lines, strips = _lines_and_strips([figure for figure in figures if figure.line], remarks)
@@ -51,16 +51,18 @@ def read_dxf(path: FilePath, layer: str | None) -> Layer:
     return Layer(regions, remarks)
 
 
-def dxf_labels(path: FilePath) -> list[tuple[str, complex]]:
+def labels(path: FilePath, cell: None) -> list[tuple[str, complex]]:
     """Each label's text and place, in the drawing's unit."""
-    return Drawing(sections(read_bytes(path))).hierarchy.labels(MAX_VERTICES)
+    return _drawing(path).hierarchy.labels(MAX_VERTICES)
 
 
-def dxf_unit(path: FilePath) -> float | None:
+def unit(path: FilePath) -> float | None:
     """The drawing's unit in metres, if it declares one in which a dot might be drawn."""
-    header = sections(read_bytes(path)).get("HEADER")
-    values = [value for _, value in header[0].tags().pairs] if header else []
-    return _UNITS.get(values[values.index("$INSUNITS") + 1]) if "$INSUNITS" in values[:-1] else None
+    return _UNITS.get(_drawing(path).unit_code or "")
+
+
+def _drawing(path: FilePath) -> Drawing:
+    return Drawing(read_bytes(path), str(path))
 
 
 def _chosen(drawing: Drawing, choice: str | None) -> set[str]:
@@ -79,18 +81,18 @@ def _chosen(drawing: Drawing, choice: str | None) -> set[str]:
 
 def _figures(drawing: Drawing, layers: set[str], remarks: Remarks) -> list[Figure]:
     @cache
-    def read(record: Record) -> Figure:
-        figure = figure_of(record, remarks)
-        if not figure.piece_count:
-            remarks.left_out.add(f"{record.kind} of no size")
-        return figure
+    def figure(record: Any) -> Figure:
+        found = figure_of(record, remarks)
+        if not found.piece_count:
+            remarks.left_out.add(f"{record.dxftype()} of no size")
+        return found
 
     placed = list(drawing.hierarchy.elements(layers, MAX_VERTICES, remarks))
     count = 0
     for record, _ in placed:  # only now is it known how many chords the splines take
-        if (count := count + read(record).piece_count) > MAX_VERTICES:
+        if (count := count + figure(record).piece_count) > MAX_VERTICES:
             raise too_many_vertices(MAX_VERTICES, count)
-    return [read(record).mapped(transform) for record, transform in placed]
+    return [figure(record).mapped(transform) for record, transform in placed]
 
 
 def _lines_and_strips(figures: list[Figure], remarks: Remarks) -> tuple[list[Chain], list[Region]]:

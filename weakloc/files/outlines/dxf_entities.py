@@ -2,28 +2,34 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+from ezdxf.lldxf.const import BOUNDARY_PATH_TEXTBOX, VTX_SPLINE_FRAME_CONTROL_POINT, DXFError
+from ezdxf.math import BSpline, closed_uniform_bspline, fit_points_to_cad_cv
+from scipy.interpolate import make_interp_spline
 
-from billiard.shapes.pieces import as_point
+from billiard.shapes.outline import MAX_PIECES
+from billiard.shapes.pieces import as_point, as_points
 from rmt import InputError
 from weakloc.files.outlines import chains
 from weakloc.files.outlines.chains import Chain
-from weakloc.files.outlines.dxf_hatches import hatched_regions
-from weakloc.files.outlines.dxf_records import Record, Tags
-from weakloc.files.outlines.hierarchy import Affine
-from weakloc.files.outlines.regions import Region, inside_of
+from weakloc.files.outlines.hierarchy import Affine, Placement, too_many_vertices
+from weakloc.files.outlines.regions import Region, inside_of, nested_regions, without_copies
 from weakloc.files.outlines.remarks import Remarks
-from weakloc.files.outlines.splines import Spline
+from weakloc.files.outlines.stitching import closed_loops
 
-TILTED = "does not lie flat in the x-y plane; flatten the drawing"
+_TILTED = "does not lie flat in the x-y plane; flatten the drawing"
 # A smaller slope shortens a length by less than 1e-6.
 _MAX_SLOPE = 1e-3
-# The bits of a polyline's or a spline's flags, and that of a vertex which only steers a spline.
-_CLOSED, _PERIODIC, _IN_SPACE, _CONTROL_POINT = 1, 2, 8, 16
+# A spline's curvature between two knots is judged from this many chords.
+_PROBES = 16
+# By a hatch's style, the number of loops that a loop may lie in and still bound the fill.
+_DEEPEST = {1: 1, 2: 0}
 
 
 @dataclass(frozen=True)
@@ -51,138 +57,195 @@ class Figure:
         return Figure(chains.mapped(self.line, transform), width, filled)
 
 
-def figure_of(record: Record, remarks: Remarks) -> Figure:
+def figure_of(entity: Any, remarks: Remarks) -> Figure:
     """In the coordinates of the block that holds the entity."""
     try:
-        return READERS[record.kind](record.tags(), remarks)
+        return READERS[entity.dxftype()](entity, remarks)
     except InputError:
         raise
-    except ValueError:
-        raise record.damaged("defines no curve") from None
+    except (ValueError, IndexError, ZeroDivisionError, DXFError):
+        raise InputError(f"a {entity.dxftype()} defines no curve; draw it again") from None
 
 
-def own_plane(tags: Tags) -> Affine | None:
-    """The map from the plane that an entity is drawn in, or None if that plane is tilted.
+def placement_of(insert: Any, name: str, base: complex, layer: str | None) -> Placement:
+    """The scale in z is of no account; LibreCAD writes 0. An array's steps are not scaled."""
+    x, y = insert.xscale, insert.yscale
+    plane, turn = _own_plane(insert.extrusion), cmath.rect(1, math.radians(insert.rotation))
+    if plane is None or not x * y:
+        fault = _TILTED if plane is None else "is inserted with a scale of 0; mend or remove it"
+        return Placement(name, Affine(), layer=layer, fault=fault)
+    placed = Affine(turn * (x + y) / 2, turn * (x - y) / 2, _z(insert.insert))
+    across, up = plane(turn * insert.column_spacing), plane(1j * turn * insert.row_spacing)
+    counts = max(insert.column_count * bool(across), 1), max(insert.row_count * bool(up), 1)
+    return Placement(name, plane.after(placed).after(Affine(c=-base)), counts, (across, up), layer)
 
-    A mirrored copy has its normal reversed, which reverses x.
-    """
-    x, y, z = tags.number(210, 0), tags.number(220, 0), tags.number(230, 1)
-    if math.hypot(x, y) > _MAX_SLOPE * abs(z):
+
+def _z(point: Any) -> complex:
+    return complex(point[0], point[1])
+
+
+def _own_plane(normal: Any) -> Affine | None:
+    """The map from the plane with this normal, or None if it is tilted. A mirror reverses x."""
+    if abs(_z(normal)) > _MAX_SLOPE * abs(normal.z):
         return None
-    return Affine(0, -1) if z < 0 else Affine()
+    return Affine(0, -1) if normal.z < 0 else Affine()
 
 
-def _tilted(tags: Tags) -> InputError:
-    return InputError(f"the {tags.record.kind} at line {tags.record.line} {TILTED}")
-
-
-def _plane(tags: Tags) -> Affine:
-    if (plane := own_plane(tags)) is None:
-        raise _tilted(tags)
+def _plane(entity: Any) -> Affine:
+    if (plane := _own_plane(entity.dxf.extrusion)) is None:
+        raise InputError(f"a {entity.dxftype()} {_TILTED}")
     return plane
 
 
-def _check_level(tags: Tags, points: Sequence[complex], heights: Sequence[float]) -> None:
-    """For an entity that gives each point a z of its own."""
-    if points and heights and np.ptp(heights) > _MAX_SLOPE * chains.extent(np.array(points)):
-        raise _tilted(tags)
+def _level(entity: Any, points: Any) -> np.ndarray:
+    """x + i y, for an entity that gives each point a z of its own."""
+    x, y, heights = np.reshape([tuple(point) for point in points], (-1, 3)).T
+    if len(x) and np.ptp(heights) > _MAX_SLOPE * chains.extent(x + 1j * y):
+        raise InputError(f"a {entity.dxftype()} {_TILTED}")
+    return x + 1j * y
 
 
-def _line(tags: Tags, remarks: Remarks) -> Figure:
-    ends = [tags.point(10), tags.point(11)]
-    _check_level(tags, ends, [tags.number(30, 0), tags.number(31, 0)])
-    return Figure(chains.segments(map(as_point, ends), closed=False))
+def _line(line: Any, remarks: Remarks) -> Figure:
+    ends = _level(line, [line.dxf.start, line.dxf.end])
+    return Figure(chains.segments(as_points(ends), closed=False))
 
 
-def _circle(tags: Tags, remarks: Remarks) -> Figure:
-    centre, radius = _plane(tags)(tags.point(10)), abs(tags.number(40))
+def _circle(circle: Any, remarks: Remarks) -> Figure:
+    centre, radius = _plane(circle)(_z(circle.dxf.center)), abs(circle.dxf.radius)
     has_size = centre.imag + radius != centre.imag
     return Figure(chains.circle(as_point(centre), radius) if has_size else [])
 
 
-def _arc(tags: Tags, remarks: Remarks) -> Figure:
-    first, last = (math.radians(tags.number(code)) for code in (50, 51))
-    line = chains.arc(tags.point(10), abs(tags.number(40)), first, last)
-    return Figure(line).mapped(_plane(tags))
+def _arc(arc: Any, remarks: Remarks) -> Figure:
+    return Figure(_arc_chain(arc.dxf)).mapped(_plane(arc))
 
 
-def _ellipse(tags: Tags, remarks: Remarks) -> Figure:
+def _arc_chain(arc: Any) -> Chain:
+    angles = map(math.radians, (arc.start_angle, arc.end_angle))
+    return chains.arc(_z(arc.center), abs(arc.radius), *angles)
+
+
+def _ellipse(ellipse: Any, remarks: Remarks) -> Figure:
     """Its centre and major axis are not in its own plane, which only sets its sense."""
-    major, sense = tags.point(11), -1 if _plane(tags).b else 1
-    minor, span = (
-        1j * sense * tags.number(40) * major,
-        (tags.number(41, 0), tags.number(42, math.tau)),
-    )
-    return Figure(chains.ellipse(tags.point(10), major, minor, *span))
+    return Figure(_ellipse_chain(ellipse.dxf, -1 if _plane(ellipse).b else 1))
 
 
-def _spline(tags: Tags, remarks: Remarks) -> Figure:
-    controls, fits = tags.points(10, 73), tags.points(11, 74)
-    _check_level(tags, controls or fits, tags.numbers(30 if controls else 31))
-    spline = Spline(
-        degree=tags.integer(71, 3),
-        controls=controls,
-        knots=tags.numbers(40),
-        weights=tags.numbers(41),
-        fits=fits,
-        tangents=(tags.point(12, 0), tags.point(13, 0)),
-        closed=bool(tags.integer(70) & (_CLOSED | _PERIODIC)),
-    )
-    return Figure(spline.chain(remarks) if controls or fits else [])
+def _ellipse_chain(ellipse: Any, sense: int = 1) -> Chain:
+    major, span = _z(ellipse.major_axis), (ellipse.start_param, ellipse.end_param)
+    return chains.ellipse(_z(ellipse.center), major, 1j * sense * ellipse.ratio * major, *span)
 
 
-def _light_polyline(tags: Tags, remarks: Remarks) -> Figure:
-    """A bulge (42) and the widths at the start and end (40, 41) follow the vertex that has them."""
-    points, constant = tags.points(10, 90), tags.number(43, 0)
-    rows: list[dict[int, float]] = [{}]
-    for code, value in tags.pairs:
-        if code == 10:
-            rows.append({})
-        elif code in (40, 41, 42):
-            rows[-1][code] = tags.parse(value)
-    bulges = [row.get(42, 0.0) for row in rows[1:]]
-    widths = [[row.get(code) or constant for code in (40, 41)] for row in rows[1:]]
-    return _through(points, bulges, widths, tags).mapped(_plane(tags))
+def _spline(spline: Any, remarks: Remarks) -> Figure:
+    z = _level(spline, spline.control_points if len(spline.control_points) else spline.fit_points)
+    is_closed = spline.closed or spline.get_flag_state(spline.PERIODIC)
+    if len(spline.control_points):
+        curve = spline.construction_tool()
+        ends = [
+            _z(curve.point(knot)) for knot in (curve.knots()[n] for n in (curve.degree, len(z)))
+        ]
+        if is_closed and abs(ends[1] - ends[0]) > chains.HAIRLINE * chains.extent(z):
+            # Older LibreCAD writes a closed spline as an open one, and only sets the flag.
+            what = "a spline marked as closed was made periodic, since its ends did not meet"
+            remarks.mended.add(what, as_point(ends[0]))
+            count = len(z) - curve.degree * np.array_equal(z[: curve.degree], z[-curve.degree :])
+            weights = list(spline.weights[:count]) or None
+            curve = closed_uniform_bspline(as_points(z[:count]), curve.order, weights)
+        return Figure(_chords(curve))
+    z = np.append(z, z[:1] if is_closed else [])
+    z = z[np.append(True, abs(np.diff(z)) > chains.ROUNDING * chains.extent(z))] if len(z) else z
+    tangents = [spline.dxf.start_tangent, spline.dxf.end_tangent]
+    if len(z) < 3:
+        return Figure(chains.segments(as_points(z), closed=False))
+    if all(tangents) or not is_closed:
+        return Figure(_chords(fit_points_to_cad_cv(as_points(z), tangents * all(tangents) or None)))
+    # ezdxf has no periodic curve through fit points.
+    along = np.append(0, np.cumsum(abs(np.diff(z))))
+    cubic = make_interp_spline(along, as_points(np.append(z[:-1], z[0])), bc_type="periodic")
+    return Figure(_chords(BSpline(cubic.c, 4, cubic.t - cubic.t[0])))
 
 
-def _polyline(tags: Tags, remarks: Remarks) -> Figure:
-    vertices = [vertex.tags() for vertex in tags.record.vertices]
-    vertices = [vertex for vertex in vertices if not vertex.integer(70) & _CONTROL_POINT]
-    points, bulges = [v.point(10) for v in vertices], [v.number(42, 0) for v in vertices]
-    usual = {code: tags.number(code, 0) for code in (40, 41)}
-    widths = [[v.number(code, width) for code, width in usual.items()] for v in vertices]
-    figure = _through(points, bulges, widths, tags)
-    if not tags.integer(70) & _IN_SPACE:
-        return figure.mapped(_plane(tags))
-    _check_level(tags, points, [vertex.number(30, 0) for vertex in vertices])
+def _chords(curve: BSpline) -> Chain:
+    """Chords within `SAGITTA` of the curve. One of them strays by |z″| ds²/8.
+
+    ezdxf's own flattening runs beyond the ends of a curve whose knots are not clamped.
+    """
+
+    def path(s: np.ndarray) -> np.ndarray:
+        return np.reshape([_z(point) for point in curve.points(s.ravel())], s.shape)
+
+    joins = np.unique(curve.knots()[curve.degree : curve.count + 1])
+    probes = path(np.linspace(joins[:-1], joins[1:], _PROBES + 1))
+    strays = abs(np.diff(probes, 2, axis=0)).max(axis=0) / 8
+    counts = np.ceil(_PROBES * np.sqrt(strays / (chains.SAGITTA * chains.extent(probes) or 1)))
+    if (ends := np.append(0, counts.clip(1).cumsum()))[-1] > MAX_PIECES:
+        raise too_many_vertices(MAX_PIECES, int(ends[-1]))
+    z = path(np.interp(np.arange(ends[-1] + 1), ends, joins))
+    return chains.segments(as_points(z), closed=False)
+
+
+def _light_polyline(polyline: Any, remarks: Remarks) -> Figure:
+    rows = np.reshape(polyline.get_points("xybse"), (-1, 5))
+    rows[:, 3:] = np.where(rows[:, 3:], rows[:, 3:], polyline.dxf.const_width)
+    return _through(rows, polyline.closed).mapped(_plane(polyline))
+
+
+def _polyline(polyline: Any, remarks: Remarks) -> Figure:
+    kept = [v.dxf for v in polyline.vertices if not v.dxf.flags & VTX_SPLINE_FRAME_CONTROL_POINT]
+    usual = {end: polyline.dxf.get(f"default_{end}", 0) for end in ("start_width", "end_width")}
+    rows = [(*v.location.vec2, v.bulge, *map(v.get, usual, usual.values())) for v in kept]
+    figure = _through(np.reshape(rows, (-1, 5)), polyline.is_closed)
+    if not polyline.is_3d_polyline:
+        return figure.mapped(_plane(polyline))
+    _level(polyline, [vertex.location for vertex in kept])
     return figure
 
 
-def _through(
-    points: list[complex], bulges: list[float], widths: list[list[float]], tags: Tags
-) -> Figure:
-    closed = bool(tags.integer(70) & _CLOSED)
-    used = {abs(width) for pair in (widths if closed else widths[:-1]) for width in pair}
-    line = chains.bulged([as_point(z) for z in points], bulges, closed=closed)
-    return Figure(line, used.pop() if len(used) == 1 else math.nan)
+def _through(rows: np.ndarray, closed: bool) -> Figure:
+    """Each row has a vertex's x, y and bulge, and the widths at both ends of the side after it."""
+    widths = np.unique(np.abs(rows[: None if closed else -1, 3:]))
+    line = chains.bulged([*map(tuple, rows[:, :2].tolist())], rows[:, 2].tolist(), closed=closed)
+    return Figure(line, float(widths[0]) if len(widths) == 1 else math.nan)
 
 
-def _solid(tags: Tags, remarks: Remarks) -> Figure:
+def _solid(solid: Any, remarks: Remarks) -> Figure:
     """A SOLID or TRACE lists its corners in a zigzag, and a 3DFACE in order."""
-    is_face = tags.record.kind == "3DFACE"
-    codes = [c for c in ((10, 11, 12, 13) if is_face else (10, 11, 13, 12)) if c != 13 or c in tags]
-    corners = [tags.point(code) for code in codes]
-    _check_level(tags, corners, [tags.number(code + 20, 0) for code in codes])
-    loop = chains.segments(map(as_point, corners), closed=True)
+    is_face = solid.dxftype() == "3DFACE"
+    corners = [solid.dxf.get(f"vtx{n}") for n in ((0, 1, 2, 3) if is_face else (0, 1, 3, 2))]
+    z = _level(solid, [corner for corner in corners if corner is not None])
+    loop = chains.segments(as_points(z), closed=True)
     figure = Figure(filled=inside_of(loop, remarks) if loop else [])
-    return figure if is_face else figure.mapped(_plane(tags))
+    return figure if is_face else figure.mapped(_plane(solid))
 
 
-def _hatch(tags: Tags, remarks: Remarks) -> Figure:
-    return Figure(filled=hatched_regions(tags, remarks)).mapped(_plane(tags))
+def _hatch(hatch: Any, remarks: Remarks) -> Figure:
+    """A loop within another is a hole, unless the hatch's style says no."""
+    regions, deepest = [], _DEEPEST.get(hatch.dxf.get("hatch_style", 0), math.inf)
+    for path in hatch.paths:
+        if path.path_type_flags & BOUNDARY_PATH_TEXTBOX:
+            remarks.left_out.add("the clearing round a text in a HATCH")
+            continue
+        if hasattr(path, "edges"):  # ezdxf gives every arc anticlockwise; the stitching turns it
+            lines = [_EDGES[edge.type.name](edge) for edge in path.edges]
+        else:
+            lines = [_through(np.pad(path.vertices, ((0, 0), (0, 2))), True).line]
+        for loop in closed_loops([line for line in lines if line], remarks):
+            regions += inside_of(loop, remarks)
+
+    def keep(depth: int) -> bool:
+        remarks.left_out.add("an island that the style of its HATCH ignores", count=depth > deepest)
+        return depth <= deepest
+
+    filled = nested_regions(without_copies([], regions, remarks), keep)
+    return Figure(filled=filled).mapped(_plane(hatch))
 
 
-READERS: dict[str, Callable[[Tags, Remarks], Figure]] = {
+_EDGES: dict[str, Callable[[Any], Chain]] = {
+    "LINE": lambda edge: chains.segments([edge.start, edge.end], closed=False),
+    "ARC": _arc_chain,
+    "ELLIPSE": lambda edge: _ellipse_chain(edge.construction_tool()),
+    "SPLINE": lambda edge: _chords(edge.construction_tool()),
+}
+READERS: dict[str, Callable[[Any, Remarks], Figure]] = {
     "LINE": _line,
     "CIRCLE": _circle,
     "ARC": _arc,

@@ -46,7 +46,7 @@ _NOTES = "$$$CONTEXT_INFO$$$"
 _LAYER = re.compile(r"(?i)\s*L?(\d{1,5})\s*(?:[/:D]\s*(\d{1,5}|\*)\s*)?")
 
 
-def read_gds(path: FilePath, layer: str | None, cell: str | None) -> Layer:
+def read(path: FilePath, layer: str | None, cell: str | None) -> Layer:
     """The regions on `layer` ("3", "3/0", "3/0,3/1" or "3/*"), in the file's user unit."""
     (stream, hierarchy), remarks = _opened(path, cell), Remarks()
     layers = _chosen(hierarchy.layers, layer)
@@ -83,13 +83,13 @@ def _opened(path: FilePath, cell: str | None) -> tuple[Stream, Hierarchy]:
     return stream, Hierarchy(cells, _top(cells, cell), "cell")
 
 
-def gds_labels(path: FilePath, cell: str | None) -> list[tuple[str, complex]]:
+def labels(path: FilePath, cell: str | None) -> list[tuple[str, complex]]:
     """Each label's text and place, in the file's user unit."""
     stream, hierarchy = _opened(path, cell)
     return [(text, stream.grid * place) for text, place in hierarchy.labels(MAX_VERTICES)]
 
 
-def gds_unit(path: FilePath) -> float:
+def unit(path: FilePath) -> float:
     """The file's user unit in metres."""
     return float(Stream(gds_bytes(path)).unit)
 

@@ -1,4 +1,4 @@
-"""Layouts that are compressed: GDSII by gzip, as KLayout offers to save it, and OASIS."""
+"""GDSII layouts that are compressed by gzip, as KLayout offers to save them."""
 
 from __future__ import annotations
 
@@ -11,8 +11,6 @@ from rmt import InputError
 from weakloc.files.disk import MAX_INPUT_BYTES, FilePath, read_bytes
 
 GDS_SUFFIXES = (".gds", ".gds2", ".gdsii")
-_OASIS_SUFFIXES = (".oas", ".oasis")
-_OASIS_REMEDY = "is in the OASIS format; save it as GDSII, as KLayout can"
 
 
 def suffix_of(path: FilePath) -> str:
@@ -20,12 +18,6 @@ def suffix_of(path: FilePath) -> str:
     name = Path(Path(path).name.lower())
     inner = Path(name.stem).suffix
     return inner if name.suffix == ".gz" and inner in GDS_SUFFIXES else name.suffix
-
-
-def refuse_oasis(path: FilePath) -> None:
-    """By its name, before the file is taken for a table."""
-    if suffix_of(path) in _OASIS_SUFFIXES:
-        raise InputError(f"{path} {_OASIS_REMEDY}")
 
 
 def gds_bytes(path: FilePath) -> bytes:
@@ -41,6 +33,4 @@ def gds_bytes(path: FilePath) -> bytes:
                 f"{path} unpacks to over {MAX_INPUT_BYTES / 1e6:.0f} MB, which is the limit; "
                 "keep only the part that you need"
             )
-    if content.startswith(b"%SEMI-OASIS"):
-        raise InputError(f"{path} {_OASIS_REMEDY}")
     return content

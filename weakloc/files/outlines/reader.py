@@ -5,7 +5,9 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,8 +17,9 @@ import billiard
 from rmt import InputError
 from rmt.common.wording import lacking, option
 from weakloc.files.caveats import announce
-from weakloc.files.disk import FilePath
-from weakloc.files.outlines.packed import GDS_SUFFIXES, refuse_oasis, suffix_of
+from weakloc.files.disk import FilePath, read_bytes
+from weakloc.files.extras import optional_module
+from weakloc.files.outlines.packed import GDS_SUFFIXES, suffix_of
 
 if TYPE_CHECKING:
     from weakloc.files.outlines.layer import Layer
@@ -31,7 +34,6 @@ def shape_in_file(
     decimal: str | None = None,
 ) -> billiard.Shape:
     """The shape in a layout, a table of vertices or a saved result."""
-    refuse_oasis(path)
     text, suffix = os.fspath(path), suffix_of(path)
     check_options(text, suffix, layer, cell)
     with naming(text):
@@ -42,12 +44,15 @@ def shape_in_file(
 
 def read_layer(path: FilePath, layer: str | None = None, cell: str | None = None) -> Layer:
     """All closed regions on a layer of a DXF or GDSII file, with what was mended or left out."""
-    from weakloc.files.outlines.dxf import read_dxf
-    from weakloc.files.outlines.gds import read_gds
-
     with sane_numbers():
-        is_dxf = suffix_of(path) == ".dxf"
-        return read_dxf(path, layer) if is_dxf else read_gds(path, layer, cell)
+        return _format(path).read(path, layer, cell)
+
+
+def _format(path: FilePath) -> ModuleType:
+    """The module for this layout, which has the functions `read`, `labels` and `unit`."""
+    if is_dxf := suffix_of(path) == ".dxf":
+        optional_module("ezdxf")
+    return import_module(f"{__package__}.{'dxf' if is_dxf else 'gds'}")
 
 
 def metal_in_file(
@@ -61,9 +66,9 @@ def metal_in_file(
 
     If the gates are `labelled`, the layer's texts are not reported as left out.
     """
-    refuse_oasis(path)
     text, suffix = os.fspath(path), suffix_of(path)
     if suffix not in (".dxf", *GDS_SUFFIXES):
+        read_bytes(path)  # which names a foreign format, and how to convert it
         raise InputError(f"the gates must be a GDSII or DXF layout, not {text}")
     check_options(text, suffix, layer, cell)
     with naming(text):
@@ -76,15 +81,14 @@ def metal_in_file(
 
 def labels_in_file(path: FilePath, cell: str | None = None) -> list[tuple[str, complex]]:
     """The text and the place x + iy of each label in a layout, on any layer."""
-    from weakloc.files.outlines.dxf import dxf_labels
-    from weakloc.files.outlines.gds import gds_labels
-
     with naming(path):
-        return dxf_labels(path) if suffix_of(path) == ".dxf" else gds_labels(path, cell)
+        return _format(path).labels(path, cell)
 
 
 def check_options(source: str, suffix: str, layer: object, cell: object) -> None:
     """Refuse a layer or a cell for a source that has none."""
+    if suffix not in GDS_SUFFIXES and (layer, cell) != (None, None) and os.path.isfile(source):
+        read_bytes(source)  # which names a foreign format, and how to convert it
     if layer is not None and suffix not in (".dxf", *GDS_SUFFIXES):
         raise InputError(f"{source} has no layers; {option('layer')} is for DXF and GDSII files")
     if cell is not None and suffix not in GDS_SUFFIXES:
@@ -97,16 +101,7 @@ def declared_unit(path: FilePath) -> float | None:
     It is only ever offered to the user: many layouts keep their program's default unit,
     whatever their numbers mean.
     """
-    suffix = suffix_of(path)
-    if suffix == ".dxf":
-        from weakloc.files.outlines.dxf import dxf_unit
-
-        return dxf_unit(path)
-    if suffix in GDS_SUFFIXES:
-        from weakloc.files.outlines.gds import gds_unit
-
-        return gds_unit(path)
-    return None
+    return _format(path).unit(path) if suffix_of(path) in (".dxf", *GDS_SUFFIXES) else None
 
 
 @contextmanager

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rmt import Caveat
+from rmt import Caveat, InputError
 from rmt.common.checks import positive
 from rmt.common.result import Floats, Result
 from rmt.common.wording import option
@@ -15,6 +15,8 @@ from weakloc.figures import inputs as figures
 from weakloc.files.disk import FilePath
 from weakloc.files.tables import names
 from weakloc.files.tables.column import Column
+from weakloc.files.tables.layouts import along
+from weakloc.files.tables.matrix import AXES
 from weakloc.files.tables.reader import read_table
 from weakloc.files.tables.sweeps import pooled_sweeps
 from weakloc.files.tables.table import Table, account
@@ -190,6 +192,27 @@ def read_levels(
     )
 
 
+def read_spectra(
+    path: FilePath, lines: str, scale: float, where: Where, **how: Any
+) -> list[LevelList]:
+    """A list for each of the file's "rows" or "columns". A running number is no spectrum."""
+    if lines not in AXES:
+        raise InputError(f"{option('spectra')} must be rows or columns, not {lines!r}")
+    table = select(read_table(path, **how), where, lambda rows: _column(rows, None))
+    first, *others = table.all_columns
+    if others and first in table.columns and _is_running_number(first):
+        table = replace(table, all_columns=tuple(others))
+    table, scale = along(table, lines), positive(option("scale"), scale)
+    shared: dict[str, Any] = {"source": table.source, "selection": table.selection}
+    shared |= {"column": f"the first of {len(table.columns)} {lines}"}
+    shared |= {"warnings": table.warnings_for(*table.columns)}
+    found = ((c, table.values(c, annotated=True)) for c in table.columns)
+    return [
+        LevelList(values=scale * np.sort(v[np.isfinite(v)]), unit=c.unit, **shared)
+        for c, v in found
+    ]
+
+
 def _is_one_list(table: Table) -> bool:
     """Whether nameless columns are one list on one line, or wrapped over several."""
     if len(table.columns) < 2 or any(c.heading for c in table.columns):
@@ -237,7 +260,8 @@ def _column(table: Table, choice: str | int | None) -> Column:
         return found[0]
     cause = "several columns could hold the levels"
     if not any(c.heading for c in candidates):
-        cause += f" (for one list wrapped over the lines, give {option('column', 'all')})"
+        cause += f" (for one list wrapped over the lines, give {option('column', 'all')}"
+        cause += "; for several spectra, run `weakloc stats` with --spectra rows or columns)"
     raise table.undecided(cause, named or candidates, "column")
 
 

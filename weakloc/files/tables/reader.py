@@ -7,17 +7,16 @@ from pathlib import Path
 
 from rmt import InputError
 from rmt.common.wording import literal, option
-from weakloc.files.disk import FilePath, read_bytes, unreadable
+from weakloc.files.disk import FilePath, read_bytes, refusing_damage, unreadable
 from weakloc.files.tables import remedies
-from weakloc.files.tables.formats import arrays, igor, isolated, qcodes, text, workbook
-from weakloc.files.tables.formats.damage import refusing_damage
+from weakloc.files.tables.formats import arrays, igor, isolated, labview, qcodes, text
+from weakloc.files.tables.layouts import laid_out
 from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.rows.delimiter import DELIMITERS
 from weakloc.files.tables.table import Table
 from weakloc.files.text import HDF5_SIGNATURE
 
 _DECIMALS = {"point": ".", "comma": ","}
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 def read_table(
@@ -30,6 +29,7 @@ def read_table(
     sheet: str | int | None = None,
     run: str | int | None = None,
     column: str | int | None = None,
+    layout: str | None = None,
 ) -> Table:
     """Read a file that should have at least `min_columns` columns of numbers.
 
@@ -50,6 +50,7 @@ def read_table(
         column,
     )
     table = _read_in_place(request) or _read_whole(read_bytes(path), request)
+    table = laid_out(table, layout)
     if len(table.columns) < min_columns:
         if empty := [c for c in table.other_columns if c.unit]:
             raise InputError(
@@ -72,34 +73,29 @@ def _read_in_place(request: TableRequest) -> Table | None:
             start = file.read(128)
     except OSError as error:
         raise unreadable(request.source, error) from None
-    if start.startswith(b"SQLite format 3\0"):
-        with refusing_damage(request.source, "QCoDeS database"):
+    if start.startswith(qcodes.SIGNATURE):
+        with refusing_damage(request.source, "a QCoDeS database"):
             return qcodes.read(request)
     is_version_4 = Path(request.source).suffix.lower() == ".mat" and start[:20].count(0) > 10
     if is_version_4 or (start.startswith(b"MATLAB") and start[126:] in (b"IM", b"MI")):
         return isolated.read("MATLAB", request)
     if start.startswith(HDF5_SIGNATURE):
         return isolated.read("HDF5", request)
-    if start.startswith((b"CDF\x01", b"CDF\x02")):
+    if start.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05")):
         return isolated.read("netCDF", request)
     return None
 
 
 def _read_whole(content: bytes, request: TableRequest) -> Table:
-    source = request.source
-    if content.startswith(_OLD_EXCEL):
-        raise InputError(f"{source} is in the old xls format; save it as xlsx or CSV")
-    if content.startswith(b"PK\x03\x04"):
-        with refusing_damage(source, "xlsx workbook or npz archive"):
-            return (arrays.read_npz if arrays.is_npz(content, source) else workbook.read)(
-                content, request
-            )
-    if content.startswith(b"\x93NUMPY"):
-        with refusing_damage(source, "npy file"):
-            return arrays.read_npy(content, request)
-    if read_igor := igor.reader_for(content, source):
-        with refusing_damage(source, "Igor file"):
-            return read_igor(content, request)
+    for kind, read in {
+        "an xlsx workbook or npz archive": content.startswith(b"PK\x03\x04") and arrays.read_zip,
+        "an npy file": content.startswith(b"\x93NUMPY") and arrays.read_npy,
+        "a TDMS file": content.startswith(b"TDSm") and labview.read_tdms,
+        "an Igor file": igor.reader_for(content, request.source),
+    }.items():
+        if read:
+            with refusing_damage(request.source, kind):
+                return read(content, request)
     return text.read(content, request)
 
 

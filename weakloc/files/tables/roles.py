@@ -80,6 +80,12 @@ def _find(
     return default
 
 
+def thermometers(table: Table) -> tuple[float, ...]:
+    """The median of each column of temperatures, in K."""
+    sizes = ((c, unit_size(c.unit, "temperature")) for c in table.columns if c.is_temperature())
+    return tuple(size * float(np.nanmedian(column.values)) for column, size in sizes if size)
+
+
 def looks_like_field(column: Column) -> bool:
     """A unit alone is enough, unless it is one letter in the wrong case, like grams."""
     sure = column.unit not in ("g", "t", "mg", "kg") or bool(names.FIELD.search(column.name))

@@ -9,14 +9,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rmt import Caveat, InputError
+from rmt.common.checks import pair
 from rmt.common.result import Floats, Result
 from rmt.common.wording import option
 from weakloc.figures import inputs as figures
 from weakloc.files.disk import FilePath
 from weakloc.files.tables import settings
+from weakloc.files.tables.layouts import bare_matrix
+from weakloc.files.tables.matrix import AXES
 from weakloc.files.tables.reader import read_table
 from weakloc.files.tables.readings import Choice, readings
-from weakloc.files.tables.roles import field_column
+from weakloc.files.tables.roles import field_column, thermometers
 from weakloc.files.tables.sweeps import pooled_settings, pooled_sweeps
 from weakloc.files.tables.table import Table, account
 from weakloc.files.tables.where import Where, select
@@ -58,6 +61,8 @@ class Sweeps(Result):
     selection : str
         The sheet, run or rows that were chosen; empty if the whole file was read.
         For a matrix it also counts the empty cells.
+    thermometers : tuple of float
+        The median of each column of temperatures in the file, in K.
     warnings : tuple of rmt.Caveat
         What was guessed, pooled or left out in reading the file.
     """
@@ -74,6 +79,7 @@ class Sweeps(Result):
     kelvin: float | None = None
     skipped_lines: tuple[int, ...] = ()
     selection: str = ""
+    thermometers: tuple[float, ...] = ()
     warnings: tuple[Caveat, ...] = ()
 
     def summary(self) -> list[tuple[str, str]]:
@@ -127,6 +133,8 @@ def read_sweeps(
     sheet: str | int | None = None,
     run: str | int | None = None,
     where: Where = None,
+    layout: str | None = None,
+    field_range: tuple[float, float] | None = None,
 ) -> Sweeps:
     r"""Read sweeps of the magnetic field at several gate voltages or temperatures.
 
@@ -162,10 +170,17 @@ def read_sweeps(
     sheet : str or int, optional
         In a file of several parts, the worksheet, array or wave to read, by name or number from 1.
     run : str or int, optional
-        The run of a QCoDeS database, by its id, GUID or name. Give `sheet` or `run`, not both.
+        The run of a QCoDeS database, by its id, GUID or name. "1,2,3" or "6:16" joins several.
+        Give `sheet` or `run`, not both.
     where : str, list of str or dict, optional
         Conditions that the rows must all meet, such as `"T=0.3"`, `["gate=-0.5:-0.4", "sweep=2"]`
         or `{"T": 0.3}`. A number is in its column's unit, unless it has its own: `"T=300 mK"`.
+    layout : {"columns", "rows", "pairs"}, optional
+        With "rows", each quantity runs along a row of the file. With "pairs", each sweep has a
+        column of fields and one of readings.
+    field_range : (float, float), optional
+        For a matrix without axes, the first and the last of its evenly spaced fields, in T. Its
+        sweeps are numbered from 1.
 
     Returns
     -------
@@ -200,7 +215,17 @@ def read_sweeps(
         sheet=sheet,
         run=run,
         column=signal,
+        layout=layout,
     )
+    if field_range is not None:
+        if (choice := gate or series) not in AXES or (gate and series):
+            raise InputError(
+                f"with {option('field_range')}, say which of the matrix's lines are the sweeps: "
+                f"give {option('gate', 'rows')} or {option('series', 'rows')}, or columns"
+            )
+        table = bare_matrix(table, str(choice), *pair(option("field_range"), field_range))
+    if field_range is not None or layout == "pairs":  # the third column now holds the setting
+        gate, series = (3, None) if gate else (None, 3)
     table, numbers, is_matrix = settings.find_settings(table, gate, series)
     if is_matrix:
         if signal is not None or field is not None:
@@ -255,6 +280,7 @@ def read_sweeps(
             else table.skipped_lines(taken)
         ),
         selection=table.selection,
+        thermometers=thermometers(table),
         warnings=warnings + no_unit,
     )
 

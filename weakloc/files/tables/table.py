@@ -58,6 +58,8 @@ class Table:
     top_rows
         In text or a sheet, the first row of numbers and those above it, from the lowest up: each
         line's number and its cells, once for each way to split it. One may head a matrix.
+    is_turned
+        The columns are the rows of an array, which was wider than it was long.
     """
 
     source: str
@@ -69,6 +71,7 @@ class Table:
     selection: str = ""
     warnings: tuple[Caveat, ...] = ()
     top_rows: Sequence[tuple[int, list[str]]] = ()
+    is_turned: bool = False
 
     def __len__(self) -> int:
         return len(self.lines)

@@ -10,9 +10,7 @@ from weakloc.figures import inputs as figures
 from weakloc.files.disk import FilePath
 from weakloc.files.tables.reader import read_table
 from weakloc.files.tables.readings import Choice, readings
-from weakloc.files.tables.roles import (
-    field_column,
-)
+from weakloc.files.tables.roles import field_column, thermometers
 from weakloc.files.tables.sweeps import pooled_sweeps
 from weakloc.files.tables.table import account
 from weakloc.files.tables.where import Where, select
@@ -40,6 +38,8 @@ class Trace(Result):
         The lines below the header that gave no pair of numbers, counted from 1.
     selection : str
         The sheet, run or rows that were chosen; empty if the whole file was read.
+    thermometers : tuple of float
+        The median of each column of temperatures in the file, in K.
     warnings : tuple of rmt.Caveat
         What was guessed, pooled or left out in reading the file.
     """
@@ -51,6 +51,7 @@ class Trace(Result):
     signal_column: str
     skipped_lines: tuple[int, ...] = ()
     selection: str = ""
+    thermometers: tuple[float, ...] = ()
     warnings: tuple[Caveat, ...] = ()
 
     def summary(self) -> list[tuple[str, str]]:
@@ -99,6 +100,7 @@ def read_trace(
     sheet: str | int | None = None,
     run: str | int | None = None,
     where: Where = None,
+    layout: str | None = None,
 ) -> Trace:
     r"""Read one sweep of the magnetic field from a measured file.
 
@@ -128,10 +130,14 @@ def read_trace(
     sheet : str or int, optional
         In a file of several parts, the worksheet, array or wave to read, by name or number from 1.
     run : str or int, optional
-        The run of a QCoDeS database, by its id, GUID or name. Give `sheet` or `run`, not both.
+        The run of a QCoDeS database, by its id, GUID or name. "1,2,3" or "6:16" joins several.
+        Give `sheet` or `run`, not both.
     where : str, list of str or dict, optional
         Conditions that the rows must all meet, such as `"T=0.3"`, `["gate=-0.5:-0.4", "sweep=2"]`
         or `{"T": 0.3}`. A number is in its column's unit, unless it has its own: `"T=300 mK"`.
+    layout : {"columns", "rows", "pairs"}, optional
+        With "rows", each quantity runs along a row of the file. With "pairs", each sweep has a
+        column of fields and one of readings.
 
     Returns
     -------
@@ -163,6 +169,7 @@ def read_trace(
         sheet=sheet,
         run=run,
         column=signal,
+        layout=layout,
     )
     table = select(table, where, lambda rows: field_column(rows, field))
     x, y, tesla, g, taken, field_text, signal_text = readings(
@@ -176,5 +183,6 @@ def read_trace(
         signal_column=signal_text,
         skipped_lines=tuple(table.skipped_lines(taken)),
         selection=table.selection,
+        thermometers=thermometers(table),
         warnings=table.warnings_for(x, y) + pooled_sweeps(table, x, y),
     )

@@ -9,24 +9,24 @@ import zipfile
 import numpy as np
 
 from rmt import InputError
-from weakloc.files.disk import MAX_INPUT_BYTES
-from weakloc.files.tables.formats.variables import Variable, tabulate, with_dimensions
+from weakloc.files.tables.formats import workbook
+from weakloc.files.tables.formats.variables import Variable, affordable, tabulate, with_dimensions
 from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.table import Table
 
-# A workbook's XML spends about four times the bytes of plain text on a number.
-_MAX_UNPACKED_BYTES = 4 * MAX_INPUT_BYTES
 
-
-def is_npz(content: bytes, source: str) -> bool:
-    """Whether a zip archive holds arrays. One that unpacks to too much is refused."""
-    members = zipfile.ZipFile(io.BytesIO(content)).infolist()
-    if (size := sum(member.file_size for member in members)) > _MAX_UNPACKED_BYTES:
-        raise InputError(
-            f"{source} unpacks to {size / 1e6:.0f} MB, and the limit is "
-            f"{_MAX_UNPACKED_BYTES / 1e6:.0f} MB; keep only the columns that you need"
-        )
-    return any(member.filename.endswith(".npy") for member in members)
+def read_zip(content: bytes, request: TableRequest) -> Table:
+    """The table of an npz archive's arrays, or of a workbook."""
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    sizes = {
+        m.filename[:-4]: m.file_size // 8 for m in archive.infolist() if m.filename[-4:] == ".npy"
+    }
+    if not sizes:
+        return workbook.read(content, request)
+    names, unread = affordable(sizes, request)
+    arrays = {name: load(archive.read(f"{name}.npy")) for name in names}
+    variables = [v for name, a in arrays.items() if a is not None for v in named_arrays(name, a)]
+    return tabulate(with_dimensions(variables), request, {}, unread)
 
 
 def read_npy(content: bytes, request: TableRequest) -> Table:
@@ -39,16 +39,6 @@ def read_npy(content: bytes, request: TableRequest) -> Table:
             "or an npz file with a vector for each axis"
         )
     return tabulate(with_dimensions(named_arrays("", array)), request, {})
-
-
-def read_npz(content: bytes, request: TableRequest) -> Table:
-    """The table of an archive's arrays."""
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    variables = []
-    for member in archive.namelist():
-        if (array := load(archive.read(member))) is not None:
-            variables += named_arrays(member.removesuffix(".npy"), array)
-    return tabulate(with_dimensions(variables), request, {})
 
 
 def load(content: bytes) -> np.ndarray | None:

@@ -1,19 +1,29 @@
-"""HDF5 files: Labber's, netCDF 4, and plain arrays."""
+"""HDF5 files: plain arrays, and those of Labber, netCDF, pandas and Igor."""
 
 from __future__ import annotations
 
-from collections import Counter
+import pickletools
 from typing import Any
 
 import numpy as np
 
 from rmt import InputError
 from weakloc.files.tables.column import text_of
-from weakloc.files.tables.formats import labber, netcdf
+from weakloc.files.tables.formats import igor, labber, netcdf
 from weakloc.files.tables.formats.arrays import named_arrays
-from weakloc.files.tables.formats.variables import tabulate, with_dimensions
+from weakloc.files.tables.formats.variables import (
+    Variable,
+    affordable,
+    short_names,
+    tabulate,
+    with_dimensions,
+)
 from weakloc.files.tables.request import TableRequest
-from weakloc.files.tables.table import Table, check_size
+from weakloc.files.tables.table import Table
+
+# How netCDF marks a dimension that has no coordinates.
+_NO_VARIABLE = "This is a netCDF dimension but not a netCDF variable"
+_PICKLED = ("UNICODE", "STRING", "INT")
 
 
 def read(request: TableRequest) -> Table:
@@ -29,17 +39,66 @@ def read(request: TableRequest) -> Table:
             )
         if "Data/Channel names" in file:
             return labber.read(file, request)
-        found = datasets(file)
-        check_size(request.source, sum(dataset.size or 0 for _, dataset in found))
-        if any(dataset.is_scale for path, dataset in found if "/" not in path):
-            return netcdf.read(file, request)
-        counts = Counter(path.rpartition("/")[2] for path, _ in found)
-        variables = []
-        for path, dataset in found:
-            name = last if counts[last := path.rpartition("/")[2]] == 1 else path
-            unit = text_of(dataset.attrs.get("units", dataset.attrs.get("unit", "")))
-            variables += named_arrays(name, np.asarray(dataset[()]), unit)
-        return tabulate(with_dimensions(variables), request, netcdf.metadata(file.attrs))
+        found = dict(datasets(file))
+        # The netCDF library passes over complex numbers in the way that QCoDeS writes them.
+        is_netcdf = "_NCProperties" in file.attrs or any(
+            "_Netcdf4Dimid" in each.attrs for each in found.values()
+        )
+        if not is_netcdf or any(each.dtype.kind == "c" for each in found.values()):
+            return _arrays(file, found, request)
+    return netcdf.read(request)
+
+
+def _arrays(file: Any, found: dict[str, Any], request: TableRequest) -> Table:
+    sizes = {path: (d.size or 0) * len(d.dtype.names or "1") for path, d in found.items()}
+    paths, unread = affordable(sizes, request)
+    variables, gathered = [], {}
+    for name, dataset in zip(short_names(paths), map(found.__getitem__, paths), strict=True):
+        values, attributes = np.asarray(dataset[()]), dataset.attrs
+        if "pandas_type" in dataset.parent.attrs:
+            variables += _of_pandas(dataset)
+        elif "IGORWaveScaling" in attributes:  # its rows are for the values, and then each axis
+            unit, *units = [*map(text_of, attributes.get("IGORWaveUnits", ())), *[""] * 5]
+            rows = enumerate(attributes["IGORWaveScaling"][1:])
+            scales = {n: (start, step, units[n]) for n, (step, start) in rows}
+            variables += igor.variables_of([igor.Wave(name, values, unit, scales)])
+        elif values.dtype.names or not values.size:
+            variables += named_arrays(name, values)
+        elif values.dtype.kind in "biufcSU" and _NO_VARIABLE not in str(attributes.get("NAME")):
+            axes = [dataset.name] if dataset.is_scale else [a[0].name for a in dataset.dims if a]
+            dimensions = tuple(axes) if len(axes) == values.ndim else ()
+            variables.append(
+                netcdf.described(name, values, dimensions, attributes, dataset.is_scale)
+            )
+            gathered[name] = text_of(attributes.get("compress", ""))
+    variables = netcdf.ungathered(variables, gathered) if any(gathered.values()) else variables
+    variables.sort(key=lambda variable: not variable.is_setting)
+    return tabulate(with_dimensions(variables), request, netcdf.metadata(file.attrs), unread)
+
+
+def _of_pandas(dataset: Any) -> list[Variable]:
+    """A frame's columns lie in blocks of one type. Its index counts unless it only numbers rows."""
+    group, name, values = dataset.parent, dataset.name.rpartition("/")[2], dataset[()]
+    columns: dict[str, np.ndarray] = {}
+    if name == "table":  # the names are pickled, and are read without running the pickle
+        for field in values.dtype.names:
+            pickled = pickletools.genops(bytes(dataset.attrs.get(f"{field}_kind", b".")))
+            names = (
+                [field]
+                if field == "index"
+                else [str(a) for op, a, _ in pickled if op.name in _PICKLED]
+            )
+            columns |= dict(zip(names, values[field].reshape(len(values), -1).T, strict=False))
+    elif name.endswith("_values") and values.ndim == 2:
+        columns = dict(zip(map(text_of, group[f"{name[:-7]}_items"]), values.T, strict=True))
+    elif name in ("axis1", "index", "values"):
+        own = text_of((group if name == "values" else dataset).attrs.get("name", "N."))
+        usual = group.name[1:] if name == "values" else "index"
+        columns = {usual if own == "N." else own: values}
+    if np.array_equal(columns.get("index", ()), np.arange(len(values))):
+        columns.pop("index", None)
+    frame = (group.name,)
+    return [Variable(key, each, frame, origin=group.name[1:]) for key, each in columns.items()]
 
 
 def datasets(file: Any) -> list[tuple[str, Any]]:

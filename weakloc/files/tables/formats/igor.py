@@ -6,9 +6,9 @@ import importlib
 import io
 import logging
 import re
+import struct
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -26,7 +26,10 @@ _AXES = "xyzt"
 _UNSCALED = (0.0, 1.0, "")
 # By version, the bytes at the start of a wave whose 16-bit words add up to zero.
 _CHECKED_BYTES = {1: 134, 2: 142, 3: 146, 5: 384}
-_BLOCK = re.compile(r"(?ims)^WAVES((?:/\w+(?:=\([^)]*\))?)*)\s+([^\n]*)\nBEGIN\s*?$(.*?)^END\b")
+_BLOCK = re.compile(
+    r"(?ims)^WAVES((?:[ \t]*/\w+(?: ?= ?\([^)]*\))?)*)\s*([^\n]*)\nBEGIN\s*?$(.*?)^END\b"
+)
+_COMMENT = re.compile(r'(?m)^((?:[^"\n/]|/(?!/)|"[^"\n]*")*+)//.*')
 _SCALE = re.compile(
     r'(?i)SetScale\s*(/[PI])?\s+([xyztd])\s*,?\s*([^,]+),([^,]+),\s*"([^"]*)"\s*,\s*\'?([^;\n\']+)'
 )
@@ -36,7 +39,7 @@ logging.getLogger("igor2").addHandler(logging.NullHandler())
 
 
 @dataclass
-class _Wave:
+class Wave:
     name: str
     values: np.ndarray
     unit: str = ""
@@ -48,26 +51,45 @@ def reader_for(content: bytes, source: str) -> Callable[[bytes, TableRequest], T
     """The reader of this file, if it is Igor's. The binary ones have no signature."""
     if re.match(rb"(?:\xef\xbb\xbf)?IGOR[ \t]*[\r\n]", content):
         return _read_text
-    return {".ibw": _read_wave, ".pxp": _read_experiment}.get(Path(source).suffix.lower())
+    if _is_wave(content) or source.lower().endswith(".ibw"):
+        return _read_wave
+    # An experiment is a chain of records, each with its length in its first eight bytes.
+    order, end = f"{_byte_order(content)}Hhi", 0
+    while (
+        end + 8 <= len(content)
+        and (head := struct.unpack_from(order, content, end))[0] & 0x7FFF < 64
+    ):
+        end += 8 + abs(head[2])
+        if not head[0]:
+            break
+    return _read_experiment if end == len(content) or source.lower().endswith(".pxp") else None
+
+
+def _is_wave(content: bytes) -> bool:
+    words = np.frombuffer(content, "<u2" if content[0] else ">u2", min(len(content) // 2, 192))
+    checked = _CHECKED_BYTES.get(int(words[0]), 0) if len(words) else 0
+    return bool(checked and not words[: checked // 2].sum(dtype=np.uint16))
+
+
+def _byte_order(content: bytes) -> str:
+    """An experiment begins with the type of a record, which is a small number."""
+    return "<" if content[0] and not content[1:2].strip(b"\0\x80") else ">"
 
 
 def _read_wave(content: bytes, request: TableRequest) -> Table:
     optional_module("igor2")
-    words = np.frombuffer(content, "<u2" if content[0] else ">u2", min(len(content) // 2, 192))
-    if words[: _CHECKED_BYTES[int(words[0])] // 2].sum(dtype=np.uint16):
+    if not _is_wave(content):
         raise ValueError("the header's checksum is wrong")
     wave = importlib.import_module("igor2.binarywave").load(io.BytesIO(content))["wave"]
     note = wave.get("note", b"").decode(errors="replace")
-    return _table([_wave(wave)], request, settings(re.split(r"[\r\n;]", note)))
+    return tabulate(variables_of([_wave(wave)]), request, settings(re.split(r"[\r\n;]", note)))
 
 
 def _read_experiment(content: bytes, request: TableRequest) -> Table:
     optional_module("igor2")
     packed = importlib.import_module("igor2.packed")
-    # A record's type is a small number, which shows the order of the bytes.
-    order = "<" if content[0] and not content[1] & 0x7F else ">"
-    _, folders = packed.load(io.BytesIO(content), initial_byte_order=order)
-    waves: list[_Wave] = []
+    _, folders = packed.load(io.BytesIO(content), initial_byte_order=_byte_order(content))
+    waves: list[Wave] = []
 
     def add(path: list[bytes], name: bytes, record: Any) -> None:
         if hasattr(record, "wave"):
@@ -75,15 +97,15 @@ def _read_experiment(content: bytes, request: TableRequest) -> Table:
             waves.append(replace(_wave(record.wave["wave"]), name=whole))
 
     packed.walk(folders, add)
-    return _table(waves, request, {})
+    return tabulate(variables_of(waves), request, {})
 
 
-def _wave(wave: dict[str, Any]) -> _Wave:
+def _wave(wave: dict[str, Any]) -> Wave:
     header, values = wave["wave_header"], np.asarray(wave["wData"])
     unit = text_of(wave.get("data_units") or b"".join(header["dataUnits"]))
     if "sfA" not in header:  # before version 5, waves have one axis
         scale = (header["hsB"], header["hsA"], text_of(b"".join(header["xUnits"])))
-        return _Wave(text_of(header["bname"]), values, unit, {0: scale})
+        return Wave(text_of(header["bname"]), values, unit, {0: scale})
     # Units of more than three bytes follow the data, one after the other.
     ends = np.cumsum([0, *wave["bin_header"]["dimEUnitsSize"]])
     scales = {}
@@ -93,11 +115,11 @@ def _wave(wave: dict[str, Any]) -> _Wave:
         )
         scales[n] = (header["sfB"][n], header["sfA"][n], text_of(axis_unit))
     labels = [text_of(label) for label in wave["labels"][1][1:]]
-    return _Wave(text_of(header["bname"]), values, unit, scales, labels)
+    return Wave(text_of(header["bname"]), values, unit, scales, labels)
 
 
 def _read_text(content: bytes, request: TableRequest) -> Table:
-    text, waves = decode(content, request.source), {}
+    text, waves = _COMMENT.sub(r"\1", decode(content, request.source)), {}
     blocks = _BLOCK.findall(text)
     if len(blocks) != len(re.findall(r"(?im)^WAVES\b", text)):
         raise ValueError("a block has no end")
@@ -108,10 +130,10 @@ def _read_text(content: bytes, request: TableRequest) -> Table:
         values = np.loadtxt(body.splitlines(), ndmin=2)
         if "/C" in flags.upper():
             values = values[:, ::2] + 1j * values[:, 1::2]
-        if size := re.search(r"(?i)/N=\((\d+), ?(\d+)\)", flags):
+        if size := re.search(r"(?i)/N ?= ?\( ?(\d+) ?, ?(\d+) ?\)", flags):
             values = values.reshape(int(size[1]), int(size[2]))
         for name, part in zip(names, [values] if size else values.T, strict=True):
-            waves[name] = _Wave(name, part)
+            waves[name] = Wave(name, part)
     for mode, axis, first, second, unit, name in _SCALE.findall(text):
         if (wave := waves.get(name.strip())) is None:
             continue
@@ -121,10 +143,10 @@ def _read_text(content: bytes, request: TableRequest) -> Table:
         steps = wave.values.shape[n] - (mode.upper() == "/I")
         step = float(second) if mode.upper() == "/P" else (float(second) - float(first)) / steps
         wave.scales[n] = (float(first), step, unit)
-    return _table(list(waves.values()), request, {})
+    return tabulate(variables_of(list(waves.values())), request, {})
 
 
-def _table(waves: list[_Wave], request: TableRequest, metadata: dict[str, str]) -> Table:
+def variables_of(waves: list[Wave]) -> list[Variable]:
     """A scaled wave brings its own axes. Others go together by their lengths."""
     plain: list[Variable] = []
     scaled: dict[object, Variable] = {}
@@ -145,4 +167,4 @@ def _table(waves: list[_Wave], request: TableRequest, metadata: dict[str, str]) 
                 _AXES[n], axis, (dimensions[n],), unit, is_setting=True
             )
         scaled |= {part: replace(part, dimensions=dimensions) for part in parts}
-    return tabulate([*scaled.values(), *with_dimensions(plain)], request, metadata)
+    return [*scaled.values(), *with_dimensions(plain)]

@@ -9,12 +9,12 @@ import sys
 
 from rmt import InputError
 from rmt.common.wording import worded, wording
+from weakloc.files.disk import refusing_damage
 from weakloc.files.tables.formats import hdf5, matlab, netcdf
-from weakloc.files.tables.formats.damage import damaged, refusing_damage
 from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.table import Table
 
-_READERS = {"HDF5": hdf5.read, "MATLAB": matlab.read, "netCDF": netcdf.read_classic}
+_READERS = {"HDF5": hdf5.read, "MATLAB": matlab.read, "netCDF": netcdf.read}
 # A sound file takes a second to start on, and is then read far faster than this.
 _PATIENCE_SECONDS, _BYTES_A_SECOND = 30, 2e6
 _CHILD = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
@@ -28,10 +28,15 @@ def read(kind: str, request: TableRequest) -> Table:
             input=pickle.dumps((kind, request, wording())),
             capture_output=True,
             check=True,
+            # Without a lock, a file can be read while its measurement still runs.
+            env=os.environ | {"HDF5_USE_FILE_LOCKING": "FALSE"},
             timeout=_PATIENCE_SECONDS + os.path.getsize(request.source) / _BYTES_A_SECOND,
         )
     except subprocess.SubprocessError:
-        raise damaged(request.source, f"{kind} file") from None
+        raise InputError(
+            f"{request.source} made the {kind} library crash or hang, so it is probably damaged; "
+            "copy or save it again, or export its columns as CSV"
+        ) from None
     found: Table | str = pickle.loads(child.stdout)
     if isinstance(found, str):
         raise InputError(found)
@@ -40,7 +45,7 @@ def read(kind: str, request: TableRequest) -> Table:
 
 def read_here(kind: str, request: TableRequest) -> Table:
     """The same, in this process."""
-    with refusing_damage(request.source, f"{kind} file"):
+    with refusing_damage(request.source, kind):
         return _READERS[kind](request)
 
 

@@ -1,14 +1,18 @@
-"""LabVIEW's measurement files (lvm), whose header and segments state delimiter and units."""
+"""LabVIEW's files: binary ones (TDMS), and text (lvm), whose header states delimiter and units."""
 
 from __future__ import annotations
 
+import io
 import re
 from dataclasses import replace
 from itertools import zip_longest
 
 from rmt import InputError
+from weakloc.files.extras import optional_module
+from weakloc.files.tables.formats.variables import Variable, short_names, tabulate
 from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.rows.header import Heading, settings
+from weakloc.files.tables.table import Table
 
 # The file's header, or a segment's: lines that begin with no number, up to a closing mark.
 _HEADER = re.compile(
@@ -16,6 +20,18 @@ _HEADER = re.compile(
     r"(?:(?![-+\d]).*\n){0,200}?\*\*\*end_of_header.*"
 )
 _SEPARATORS = {"tab": "\t", "comma": ","}
+
+
+def read_tdms(content: bytes, request: TableRequest) -> Table:
+    """The channels of one group and one length are the columns."""
+    groups = optional_module("nptdms").TdmsFile.read(io.BytesIO(content)).groups()
+    channels = [each for group in groups for each in group.channels() if each.dtype.kind in "biufc"]
+    names = short_names([f"{each.group_name}/{each.name}" for each in channels])
+    variables = [
+        Variable(name, c[:], (f"{c.group_name} {len(c)}",), c.properties.get("unit_string", ""))
+        for name, c in zip(names, channels, strict=True)
+    ]
+    return tabulate(variables, request, {})
 
 
 def is_labview(text: str) -> bool:

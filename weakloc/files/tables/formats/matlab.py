@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import math
-from collections import Counter
+import struct
+import zlib
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -12,36 +12,53 @@ import numpy as np
 
 from rmt import InputError
 from weakloc.files.tables.column import text_of
-from weakloc.files.tables.formats.hdf5 import datasets
-from weakloc.files.tables.formats.variables import Variable, tabulate, with_dimensions
+from weakloc.files.tables.formats.variables import (
+    Variable,
+    affordable,
+    short_names,
+    tabulate,
+    with_dimensions,
+)
 from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.table import Table, check_size
 
 _NUMERIC = ("double", "single", "logical", "int", "uint")
+# The type of a data element that zlib has packed.
+_COMPRESSED = 15
 
 
 def read(request: TableRequest) -> Table:
     """The table of the numeric variables, those in structs included."""
     import scipy.io
 
-    source = request.source
-    if scipy.io.matlab.matfile_version(source, appendmat=False)[0] == 2:
-        variables = list(_from_hdf5(source))
+    source, variables, unread = request.source, list[Variable](), list[str]()
+    version = scipy.io.matlab.matfile_version(source, appendmat=False)[0]
+    if version == 2:
+        variables, unread = _from_hdf5(request)
     else:
-        contents = scipy.io.loadmat(source, appendmat=False)
+        names = None
+        if version == 1:
+            with open(source, "rb") as file:
+                packed = scipy.io.matlab.varmats_from_mat(file)
+            names, unread = affordable({n: _size(each.getvalue()) for n, each in packed}, request)
+        contents = scipy.io.loadmat(source, appendmat=False, variable_names=names)
         variables = [v for item in contents.items() if item[0][:2] != "__" for v in _flat(*item)]
     if not variables:
         raise InputError(
             f"{source} has no numeric arrays, and only MATLAB can read a table object; "
             "save the columns as vectors, or use writetable"
         )
-    # A struct's field goes by its own name, unless another has the same.
-    last = [variable.name.rpartition(".")[2] for variable in variables]
-    counts = Counter(last)
-    named = [
-        replace(v, name=n) if counts[n] == 1 else v for v, n in zip(variables, last, strict=True)
-    ]
-    return tabulate(with_dimensions(named), request, {})
+    names = short_names([variable.name for variable in variables], ".")
+    named = [replace(v, name=name) for v, name in zip(variables, names, strict=True)]
+    return tabulate(with_dimensions(named), request, {}, unread)
+
+
+def _size(content: bytes) -> int:
+    """How many numbers a file of one variable unpacks to, from the length in its first tag."""
+    order, body = "<II" if content[126:128] == b"IM" else ">II", content[128:]
+    if struct.unpack_from(order, body)[0] == _COMPRESSED:
+        body = zlib.decompressobj().decompress(body[8:], 8)
+    return int(struct.unpack_from(order, body)[1]) // 8
 
 
 def _flat(name: str, value: Any) -> Iterator[Variable]:
@@ -57,25 +74,32 @@ def _flat(name: str, value: Any) -> Iterator[Variable]:
             yield from _flat(own, item)
 
 
-def _from_hdf5(source: str) -> Iterator[Variable]:
+def _from_hdf5(request: TableRequest) -> tuple[list[Variable], list[str]]:
+    """The arrays, and the names of those that are too large."""
     import h5py
 
-    with h5py.File(source, "r", locking=False) as file:
-        for path, dataset in datasets(file):
-            if not path.startswith("#"):  # where cells and objects keep their contents
-                yield from _from_dataset(path.replace("/", "."), dataset, source)
+    with h5py.File(request.source, "r", locking=False) as file:
+        # Cells and objects keep their contents under names with a #.
+        found = dict(pair for key in file if key[0] != "#" for pair in _numeric(key, file[key]))
+        names, unread = affordable({name: each.size for name, each in found.items()}, request)
+        arrays = {name: found[name][()].T for name in names}  # MATLAB's order is Fortran's
+    joined = {n: a["real"] + 1j * a["imag"] if a.dtype.names else a for n, a in arrays.items()}
+    return [Variable(*pair) for pair in joined.items()], unread
 
 
-def _from_dataset(name: str, dataset: Any, source: str) -> Iterator[Variable]:
+def _numeric(name: str, item: Any) -> Iterator[tuple[str, Any]]:
+    """The datasets of numbers in a variable, which may be a struct or a cell of any depth."""
     import h5py
 
-    check_size(source, math.prod(dataset.shape))
-    is_numeric = text_of(dataset.attrs.get("MATLAB_class", "")).startswith(_NUMERIC)
-    if h5py.check_ref_dtype(dataset.dtype):
-        for n, reference in enumerate(dataset[()].ravel(), 1):
-            item = dataset.file[reference]
-            if isinstance(item, h5py.Dataset) and not h5py.check_ref_dtype(item.dtype):
-                yield from _from_dataset(f"{name}{n}", item, source)
-    elif is_numeric and not dataset.attrs.get("MATLAB_empty"):
-        values = dataset[()].T  # MATLAB's order is Fortran's
-        yield Variable(name, values["real"] + 1j * values["imag"] if values.dtype.names else values)
+    if isinstance(item, h5py.Group):
+        for field in item:
+            if isinstance(item.get(field, getlink=True), h5py.HardLink):
+                yield from _numeric(f"{name}.{field}", item[field])
+    elif item.external or item.is_virtual or item.attrs.get("MATLAB_empty"):
+        return
+    elif h5py.check_ref_dtype(item.dtype):
+        check_size(name, item.size)
+        for n, reference in enumerate(item[()].ravel(), 1):
+            yield from _numeric(name if item.size == 1 else f"{name}{n}", item.file[reference])
+    elif text_of(item.attrs.get("MATLAB_class", "")).startswith(_NUMERIC):
+        yield name, item

@@ -1,47 +1,75 @@
-"""netCDF files, as QCoDeS, Quantify and xarray export them."""
+"""netCDF files, as QCoDeS, Quantify and xarray export them. netCDF4 unpacks their values."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from weakloc.files.tables.column import text_of
-from weakloc.files.tables.formats.variables import Variable, tabulate
+from weakloc.files.tables.formats.variables import Variable, affordable, short_names, tabulate
 from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.table import Table
 
-# How netCDF 4 marks a dimension that has no coordinates.
-_NO_VARIABLE = "This is a netCDF dimension but not a netCDF variable"
 # Longer attributes are snapshots of the instruments.
 _LONGEST_ATTRIBUTE = 200
 
 
-def read(file: Any, request: TableRequest) -> Table:
-    """The table in an open netCDF 4 file."""
-    import h5py
+def read(request: TableRequest) -> Table:
+    """The table of the variables in all groups."""
+    import netCDF4
 
-    found = []
-    for name, item in file.items():
-        if isinstance(item, h5py.Dataset) and _NO_VARIABLE not in str(item.attrs.get("NAME")):
-            scales = [name] if item.is_scale else [axis[0].name[1:] for axis in item.dims]
-            found.append((name, np.asarray(item[()]), tuple(scales), item.attrs))
-    return tabulate(_variables(found), request, metadata(file.attrs))
+    with netCDF4.Dataset(request.source, auto_complex=True) as file:
+        found = {f"{v.group().path}/{v.name}".strip("/"): v for v in _all_variables(file)}
+        paths, unread = affordable({path: int(v.size) for path, v in found.items()}, request)
+        variables, gathered = [], {}
+        for name, item in zip(short_names(paths), map(found.__getitem__, paths), strict=True):
+            values, attributes = np.ma.asarray(item[...]), vars(item)
+            if np.ma.is_masked(values) and values.dtype.kind in "iufc":
+                values = (1.0 * values).filled(np.nan)
+            axes = tuple(f"{axis.group().path}/{axis.name}" for axis in item.get_dims())
+            if values.dtype != "S1" and values.ndim == len(axes):
+                is_axis = item.dimensions == (item.name,)
+                variables.append(described(name, np.asarray(values), axes, attributes, is_axis))
+                gathered[name] = attributes.get("compress", "")
+        return tabulate(ungathered(variables, gathered), request, metadata(vars(file)), unread)
 
 
-def read_classic(request: TableRequest) -> Table:
-    """The table in a netCDF 3 file."""
-    from scipy.io import netcdf_file
+def _all_variables(group: Any) -> Iterator[Any]:
+    yield from group.variables.values()
+    for inner in group.groups.values():
+        yield from _all_variables(inner)
 
-    with netcdf_file(request.source, mmap=False) as file:
-        found = [
-            (name, v.data, v.dimensions, vars(v))
-            for name, v in file.variables.items()
-            if v.typecode() != "c"
-        ]
-        return tabulate(_variables(found), request, {})
+
+def described(
+    name: str, values: np.ndarray, dimensions: tuple[str, ...], attributes: Any, is_setting: bool
+) -> Variable:
+    """With the unit and the label that its attributes give."""
+
+    def text(*keys: str) -> str:
+        texts = map(attributes.get, keys)
+        return next((text_of(text) for text in texts if isinstance(text, str | bytes) and text), "")
+
+    unit, label = text("units", "unit"), text("long_name", "label")
+    return Variable(name, values, dimensions, unit, label, is_setting)
+
+
+def ungathered(variables: list[Variable], gathered: dict[str, str]) -> list[Variable]:
+    """Points that fill no grid are stored as places in the grid of all the values that occur.
+
+    For each such list of places, `gathered` names the axes of that grid.
+    """
+    by_name = {variable.name: variable for variable in variables}
+    for name, keys in gathered.items():
+        if axes := [by_name[key] for key in keys.split()]:
+            points = by_name.pop(name)
+            places = np.unravel_index(points.values, [len(axis.values) for axis in axes])
+            for axis, place in zip(axes, places, strict=True):
+                moved = replace(axis, values=axis.values[place], dimensions=points.dimensions)
+                by_name[axis.name] = moved
+    return sorted(by_name.values(), key=lambda variable: not variable.is_setting)
 
 
 def metadata(attributes: Mapping[str, Any]) -> dict[str, str]:
@@ -49,43 +77,3 @@ def metadata(attributes: Mapping[str, Any]) -> dict[str, str]:
     single = {k: np.ravel(v)[0] for k, v in attributes.items() if np.size(v) == 1 and k[:1] != "_"}
     texts = {text_of(key): text_of(value) for key, value in single.items()}
     return {key: text for key, text in texts.items() if 0 < len(text) < _LONGEST_ATTRIBUTE - 1}
-
-
-def _variables(found: list[tuple[str, np.ndarray, tuple[str, ...], Any]]) -> list[Variable]:
-    variables = {}
-    for name, values, dimensions, attributes in found:
-        variables[name] = Variable(
-            name,
-            _unpacked(values, attributes),
-            dimensions,
-            _text(attributes, "units", "unit"),
-            _text(attributes, "long_name", "label"),
-            is_setting=dimensions == (name,),
-        )
-    # Points that fill no grid are stored as places in the grid of all the values that occur.
-    for name, values, dimensions, attributes in found:
-        if axes := [variables[key] for key in _text(attributes, "compress").split()]:
-            places = np.unravel_index(values, [len(axis.values) for axis in axes])
-            for axis, place in zip(axes, places, strict=True):
-                variables[axis.name] = replace(
-                    axis, values=axis.values[place], dimensions=dimensions
-                )
-            del variables[name]
-    return sorted(variables.values(), key=lambda variable: not variable.is_setting)
-
-
-def _text(attributes: Any, *keys: str) -> str:
-    texts = (attributes.get(key) for key in keys)
-    return next((text_of(text) for text in texts if isinstance(text, str | bytes) and text), "")
-
-
-def _unpacked(values: np.ndarray, attributes: Any) -> np.ndarray:
-    """With the fill value as NaN, and packed integers scaled, by the CF conventions."""
-    if values.dtype.names and len(values.dtype.names) == 2:
-        values = values[values.dtype.names[0]] + 1j * values[values.dtype.names[1]]
-    if values.dtype.kind not in "iuf":
-        return values
-    for key in ("_FillValue", "missing_value"):
-        values = np.where(np.isin(values, attributes.get(key, ())), np.nan, values)
-    scale, offset = attributes.get("scale_factor", 1), attributes.get("add_offset", 0)
-    return values * np.squeeze(scale) + np.squeeze(offset)

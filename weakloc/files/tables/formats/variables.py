@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import math
+import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 import numpy as np
 
@@ -12,7 +15,7 @@ from rmt import InputError
 from weakloc.files.tables.column import new_column
 from weakloc.files.tables.names import listed, name_and_unit, plain
 from weakloc.files.tables.request import TableRequest
-from weakloc.files.tables.table import Table, check_size, new_table
+from weakloc.files.tables.table import MAX_CELLS, Table, check_size, new_table
 
 # Beside a longer array, one with fewer values is a list of parameters.
 _FEW = 10
@@ -22,8 +25,8 @@ _FEW = 10
 class Variable:
     """An array, with a name for each of its axes.
 
-    `origin` names the matrix that it is a column of. `is_square` marks a matrix whose axes cannot
-    be told apart, so that no vector is known to belong to one.
+    `origin` names the matrix that it is a column of, or if it `is_row` a row of. `is_square`
+    marks a matrix whose axes cannot be told apart, so that no vector is known to belong to one.
     """
 
     name: str
@@ -34,12 +37,45 @@ class Variable:
     is_setting: bool = False
     origin: str = ""
     is_square: bool = False
+    is_row: bool = False
+
+
+def affordable(sizes: dict[str, int], request: TableRequest) -> tuple[list[str], list[str]]:
+    """From each array's number of values: the arrays to unpack, and those that are too large.
+
+    The one that the user asked for goes first, and then the smallest.
+    """
+    asked = {str(choice).casefold() for choice in (request.part, request.column)}
+    first = [name for name in sizes if {name.casefold(), last_name(name).casefold()} & asked]
+    order = first + sorted(sizes.keys() - first, key=sizes.__getitem__)
+    totals = dict(zip(order, accumulate(sizes[name] for name in order), strict=True))
+    names = [name for name in sizes if totals[name] <= MAX_CELLS]
+    if order and (set(first) - set(names) or sum(sizes[name] for name in names) < _FEW):
+        check_size(request.source, totals[(first or order)[-1]])
+    return names, [name for name in sizes if name not in names]
+
+
+def last_name(path: str) -> str:
+    return re.split("[/.]", path)[-1]
+
+
+def short_names(paths: Sequence[str], separator: str = "/") -> list[str]:
+    """An array in a group or a struct goes by its own name, unless another has the same."""
+    names = [path.rpartition(separator)[2] for path in paths]
+    counts = Counter(names)
+    return [name if counts[name] == 1 else path for name, path in zip(names, paths, strict=True)]
 
 
 def tabulate(
-    variables: Sequence[Variable], request: TableRequest, metadata: dict[str, str]
+    variables: Sequence[Variable],
+    request: TableRequest,
+    metadata: dict[str, str],
+    unread: Sequence[str] = (),
 ) -> Table:
-    """The table of the chosen variable and of all that share its dimensions."""
+    """The table of the chosen variable and of all that share its dimensions.
+
+    The arrays that are `unread` were too large.
+    """
     arrays = [v for v in variables if v.dimensions and v.values.size]
     if not any(v.values.dtype.kind in "biufc" for v in arrays):
         raise InputError(f"{request.source} has no arrays of numbers; save the data as such")
@@ -61,8 +97,17 @@ def tabulate(
         if not v.dimensions and v.values.size == 1
     }
     left = list(dict.fromkeys(plain(v.origin or v.name) for v in arrays if v not in members))
+    left += [f"{plain(name)} (too large)" for name in unread]
     selection = f"without the arrays of another shape: {listed(left)}" * bool(left)
-    table = new_table(request.source, columns, metadata=metadata | scalars, selection=selection)
+    if unread and len(columns) < request.min_columns:
+        raise InputError(f"{request.source} has too few columns {selection}; save a part of it")
+    table = new_table(
+        request.source,
+        columns,
+        metadata=metadata | scalars,
+        selection=selection,
+        is_turned=main.is_row,
+    )
     if len(main.dimensions) == 1:
         return table
     # The points of a grid that were never measured are no rows.
@@ -102,15 +147,18 @@ def with_dimensions(arrays: Sequence[Variable]) -> list[Variable]:
     """Arrays that have only shapes, with the dimensions that those imply.
 
     Vectors of one length are columns of one table. A matrix is a grid if there is a vector for each
-    of its axes, or a matrix of coordinates with its shape; otherwise it is a set of columns.
+    of its axes, or a matrix of coordinates with its shape; otherwise it is a set of columns. An
+    array that has its dimensions keeps them.
     """
-    arrays = [replace(v, values=v.values.squeeze()) for v in arrays if v.values.size]
+    found = [v for v in arrays if v.dimensions]
+    arrays = [
+        replace(v, values=v.values.squeeze()) for v in arrays if v.values.size and v not in found
+    ]
     lengths = [len(v.values) for v in arrays if v.values.ndim == 1]
     shapes = [v.values.shape for v in arrays]
     meshes = {
         v.values.shape for v in arrays if _is_mesh(v.values) and shapes.count(v.values.shape) > 1
     }
-    found = []
     for variable in arrays:
         shape = variable.values.shape
         is_distinct = len(set(shape)) == len(shape)
@@ -142,6 +190,7 @@ def _columns(matrix: Variable, lengths: list[int], *, is_alone: bool) -> list[Va
             values=column,
             dimensions=(str(len(column)),),
             origin=matrix.name or "array",
+            is_row=rows < columns,
         )
         for n, column in enumerate(values, 1)
     ]

@@ -1,0 +1,252 @@
+"""The simulated files in `faults`, and others of the same kinds. Each has a known right result."""
+
+import shutil
+import struct
+import zlib
+from pathlib import Path
+
+import h5py
+import netCDF4
+import numpy as np
+import openpyxl
+import pytest
+import scipy.io
+from matplotlib.figure import Figure
+
+import weakloc
+from rmt import InputError
+from weakloc.files.tables.formats import isolated
+from weakloc.files.tables.levels import read_spectra
+
+FILES = Path(__file__).with_name("faults")
+# A disk has no line shape of its own, so these fits need no orbits.
+DOT = (FILES / "dot.toml").read_text("utf-8").replace("[shape]", '[shape]\nkind = "disk"')
+BARE = "--field-unit", "mT", "--signal-unit", "e^2/h"
+KELVINS = "0.1 K, 0.4 K, 1 K"
+
+
+@pytest.fixture(autouse=True)
+def _files_at_hand(monkeypatch, _in_a_new_folder):
+    monkeypatch.setattr(isolated, "read", isolated.read_here)  # a child takes a second to start
+    shutil.copytree(FILES, ".", dirs_exist_ok=True)
+    Path("dot.toml").write_text(DOT, "utf-8")
+
+
+@pytest.fixture
+def fit(command):
+    return lambda *words: command("fit", "--device", "dot.toml", *words, "--json")
+
+
+def codes(found):
+    return [warning["code"] for warning in found["warnings"]]
+
+
+def gammas(found):
+    return [point["gamma"] for point in found["series"]]
+
+
+def test_a_lag_is_no_dephasing_and_hides_no_dip(fit):
+    series, narrow = fit("lag_series.csv", "--series", "T").json, fit("lag_1.csv").json
+    assert (gammas(series), codes(series)) == (pytest.approx([1, 3, 6], abs=0.05), [])
+    assert (narrow["depth"], narrow["fwhm_mT"]) == pytest.approx((0.25, 2), rel=0.02)
+    for found in series, narrow:
+        assert abs(found["field_lag_mT"] - 1) < 3 * found["field_lag_error_mT"] < 0.015
+    assert fit("clean.csv").json["field_lag_mT"] is None
+
+
+@pytest.mark.slow
+def test_fits_with_spin_and_with_the_device_s_own_line(command):
+    def fit(trace, device=FILES / "dot.toml", *flags):
+        return command("fit", trace, "--device", device, *flags, "--json").json
+
+    lagging = fit("lag.csv", FILES / "dot.toml", "--spin-orbit")
+    assert (
+        lagging["spin_orbit"]["length_um"] is lagging["expected"]["spin_orbit"]["length_um"] is None
+    )
+    assert lagging["gamma"] == pytest.approx(2, abs=0.05)
+    uncertain = fit("k39.csv", "kerr.toml")
+    assert (uncertain["k_geometry_error"], codes(uncertain)) == (2, [])
+    assert "poor-fit" in codes(fit("peak_wide.csv", "wide.toml", "--spin-orbit"))
+    verdict = fit("peak_dot.csv", FILES / "dot.toml", "--spin-orbit")["warnings"][0]["message"]
+    assert "times as high as" in verdict
+    assert "dip" not in verdict
+
+
+def test_runs_are_joined_however_they_are_named(fit):
+    first, *others = (
+        fit(*words).json
+        for words in [
+            ("runs.db", "--run", "1:3", "--series", "T"),
+            ("runs.db", "--run", "1,2", "--run", 3, "--temperatures", KELVINS),
+            (*["runs.db"] * 3, "--run", 1, "--run", 2, "--run", 3, "--temperatures", KELVINS),
+        ]
+    )
+    assert gammas(first)[0] == pytest.approx(5.2, abs=0.2)
+    assert all(gammas(each) == gammas(first) for each in others)
+    assert not any("temperature-mismatch" in codes(each) for each in others)
+    joined = weakloc.read_sweeps("runs.db", run="3,1", series="T")
+    assert (np.unique(joined.value).tolist(), len(joined.g)) == ([0.1, 1], 202)
+
+
+def test_slips_in_a_series_are_caught(fit):
+    twice = fit(*["runs.db"] * 3, "--run", 3, "--temperatures", KELVINS)
+    assert "hold the same data" in twice.error
+    assert "chosen twice" in fit("runs.db", "--run", "1:3,2", "--series", "T").error
+    assert "2 times for 3 files" in fit(*["runs.db"] * 3, "--run", 1, "--run", 2).error
+    swapped = fit("runs.db", "--run", "1,3,2", "--temperatures", KELVINS).json
+    assert codes(swapped).count("temperature-mismatch") == 2
+    assert codes(fit("clean.csv", "clean.csv").json) == ["repeated-data"]
+
+
+def test_no_repeated_option_is_dropped_in_silence(command):
+    (warning,) = command("dg", "--channels", 2, "--channels", 6, "--json", "--json").json[
+        "warnings"
+    ]
+    assert (warning["code"], "--channels" in warning["message"]) == ("repeated-option", True)
+    assert command("dg", "--json").json["warnings"] == []
+
+
+@pytest.mark.parametrize(
+    ("words", "code"),
+    [
+        (["clean.csv", "--series-resistance", "500ohm"], "high-background"),
+        (["lag_series.csv", "--series", "T", "--series-resistance", "500ohm"], "high-background"),
+        (["lag_series.csv", "--series", "T", "--signal-scale", "0.88"], "low-background"),
+        (["offset_series.csv", "--series", "T", "--fix", "field_offset=0"], "poor-fit"),
+        (["film.csv"], "large-residual"),
+    ],
+)
+def test_what_spoils_a_fit_is_said(fit, words, code):
+    assert code in codes(fit(*words).json)
+
+
+def test_a_heading_is_no_formula_in_a_figure(fit):
+    assert fit("latex.csv", "--series", 1, "--out", "out").status == 0
+    figure = Figure()
+    weakloc.read_sweeps("latex.csv", series=1).plot(figure.subplots())
+    figure.savefig("sweeps.png")
+    assert figure.axes[1].get_ylabel() == r"$V_\textsc{sd}$"
+
+
+@pytest.mark.parametrize(
+    ("name", "rows"),
+    {
+        **dict.fromkeys(["group.nc", "cdf5.nc", "comment.itx", "igorwriter.itx"], 41),
+        **dict.fromkeys(["scale.h5", "camera.h5", "cell_struct.mat", "slow_T.db"], 41),
+        **{"default_fill.nc": 33, "one_short.nc": 40, "missed.db": 40},
+        **{"igor_scaled.h5": 201, "schema0.db": 201},
+    }.items(),
+)
+def test_files_are_read_as_their_writers_meant(name, rows):
+    trace = weakloc.read_trace(name)
+    assert (len(trace.g), trace.warnings) == (rows, ())
+    assert np.abs(trace.field).max() == pytest.approx(0.01)
+    assert 2.69 < trace.g.min() < 2.76 < 2.96 < trace.g.max() < 3.02
+
+
+def test_a_tdms_file_is_read_through_its_extra():
+    trace = weakloc.read_trace("sweep.tdms", signal_unit="e^2/h")  # this channel states no unit
+    assert (len(trace.g), trace.field[0], trace.g.min()) == pytest.approx((101, -0.01, 2.75), 1e-3)
+
+
+def test_netcdf_conventions_and_axes_in_another_group():
+    with netCDF4.Dataset("a.nc", "w") as file:
+        file.createDimension("B", 4)
+        file.createVariable("B", "f8", "B")[:] = [1, 2, 3, 4]
+        g = file.createGroup("run").createVariable("g", "i1", "B")
+        g[:] = [-56, 10, 20, 1]
+        g.setncatts({"_Unsigned": "true", "scale_factor": 0.01, "valid_min": np.int8(5)})
+    assert weakloc.read_trace("a.nc", field_unit="T", signal_unit="e^2/h").g.tolist() == [
+        2,
+        0.1,
+        0.2,
+    ]
+
+
+def test_a_frame_of_pandas_is_its_table():
+    ours, theirs = (weakloc.read_levels(f"pandas_levels.{kind}") for kind in ("h5", "csv"))
+    assert (ours.name, ours.values) == ("energy", pytest.approx(theirs.values))
+
+
+def test_traces_in_rows_matrices_without_axes_and_pairs_of_columns(fit):
+    rows = fit("two_rows.txt", "--layout", "rows", *BARE).json
+    assert (rows["depth"], rows["fwhm_mT"]) == pytest.approx((0.25, 2), rel=0.03)
+    matrix = np.loadtxt("bare_matrix.txt")
+    np.save("matrix.npy", matrix)
+    np.savetxt("turned.txt", matrix.T)
+    for name, lines in (
+        ("bare_matrix.txt", "rows"),
+        ("matrix.npy", "rows"),
+        ("turned.txt", "columns"),
+    ):
+        found = weakloc.read_sweeps(
+            name, gate=lines, field_range=(-0.01, 0.01), signal_unit="e^2/h"
+        )
+        assert found.g.reshape(12, -1) == pytest.approx(matrix)
+        assert (found.field[[0, 200, 201]].tolist(), found.gates[201]) == ([-0.01, 0.01, -0.01], 2)
+    flags = "--gate", "rows", "--field-range", "-10 mT:10 mT", *BARE[2:]
+    assert fit("bare_matrix.txt", *flags).json["gate_settings"] == 12
+    for flags, kelvins in ((), [0.1, 0.5, 1]), (("--temperatures", "1 K, 2 K, 3 K"), [1, 2, 3]):
+        pairs = fit("xy_pairs.txt", "--layout", "pairs", *flags).json
+        assert [point["temperature_K"] for point in pairs["series"]] == kelvins
+        assert gammas(pairs) == sorted(gammas(pairs))
+
+
+def test_several_spectra_in_one_file(command):
+    assert "--spectra rows" in command("stats", "spectra_rows.txt").error
+    levels = np.loadtxt("spectra_rows.txt")
+    np.save("rows.npy", levels)
+    np.savetxt("columns.csv", np.c_[np.arange(levels.shape[1]), levels.T], delimiter=",")
+    flags = "--length", 2, "--json"
+    first = command("stats", "spectra_rows.txt", "--spectra", "rows", *flags).json
+    assert (first["spectra"], first["ensemble"], first["t_interval"][1]) == (10, "gue", None)
+    for name, lines in ("rows.npy", "rows"), ("columns.csv", "columns"):
+        found = read_spectra(name, lines, 1.0, None)
+        assert np.array([each.values for each in found]) == pytest.approx(levels)
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["table", "pointer.db"], "a Git LFS pointer"),
+        (["shape", "dot.oas", "--layer", 1], "OASIS format; save it as GDSII"),
+        (["shape", "dot.svg"], "SVG drawing; save it as DXF"),
+        (["table", "compound.h5"], "the limits are"),
+        (["table", "camera.h5", "--sheet", "camera"], "the limits are"),
+    ],
+)
+def test_refusals_name_their_cause(command, words, cause):
+    assert cause in command(*words).error
+
+
+def test_a_sheet_with_stray_cells_is_refused_before_it_is_filled_up():
+    book = openpyxl.Workbook()
+    for row in range(1, 400):
+        book.active.cell(row, 1, row)
+        book.active.cell(row, 16_384, 1)
+    book.save("wide.xlsx")
+    with pytest.raises(InputError, match="stray cells"):
+        weakloc.read_levels("wide.xlsx")
+
+
+def test_a_packed_matlab_array_is_sized_before_it_is_unpacked():
+    """The array claims 2 GB, and its data are missing: reading them would fail."""
+    scipy.io.savemat("a.mat", {"E": np.arange(30.0) ** 2}, do_compression=True)
+    head = struct.pack("<10I", 14, 2 * 10**9, 6, 8, 6, 0, 5, 8, 1, 25 * 10**7) + b"\1\0\3\0big\0"
+    packed = zlib.compress(head + bytes(4096))
+    with open("a.mat", "ab") as file:
+        file.write(struct.pack("<II", 15, len(packed)) + packed)
+    assert "big (too large)" in weakloc.read_levels("a.mat").selection
+    with pytest.raises(InputError, match="the limits are"):
+        weakloc.read_levels("a.mat", column="big")
+
+
+def test_hdf5_scales_give_a_square_map_its_axes():
+    with h5py.File("map.h5", "w") as file:
+        file["g"] = g = np.arange(16.0).reshape(4, 4)
+        for n, name in enumerate(("gate", "B")):
+            file[name] = np.arange(4.0)
+            file[name].make_scale()
+            file["g"].dims[n].attach_scale(file[name])
+    found = weakloc.read_sweeps("map.h5", gate="gate", field_unit="T", signal_unit="e^2/h")
+    assert found.g == pytest.approx(g[found.gates[:, 0].astype(int), found.field.astype(int)])

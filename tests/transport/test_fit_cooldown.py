@@ -1,0 +1,139 @@
+"""Fits of what a real cooldown gives: a magnet that lags, and anything else. All is simulated."""
+
+import re
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.ndimage import gaussian_filter1d
+from scipy.signal import lfilter
+
+import billiard
+import transport
+from rmt import InputError
+from transport.fitting.lag import without_lag
+from weakloc.cli.export import exported
+
+DOT = transport.Device(area=0.5e-12, electrons=2000, gamma=2)
+UP = np.linspace(-0.01, 0.01, 101)
+LOOP, SIGN = np.append(UP, UP[::-1]), np.repeat([1, -1], UP.size)
+
+
+def lorentzian(field):
+    return 3 - 0.3 / (1 + (field / 1.5e-3) ** 2)
+
+
+def fluctuations(rng, size):
+    """A smooth function that is even in the field."""
+    grid = np.linspace(-0.02, 0.02, 401)
+    values = gaussian_filter1d(rng.standard_normal(401), 12)
+    return lambda b: size * 5 * (np.interp(b, grid, values) + np.interp(-b, grid, values))
+
+
+@pytest.mark.parametrize("lag", [0, 3e-4, -2e-3])
+@pytest.mark.parametrize("split", [0, 3e-3])
+def test_the_lag_does_not_depend_on_the_line_shape(lag, split):
+    rng, true = np.random.default_rng(0), LOOP - lag * SIGN - 4e-4
+    g = lorentzian(true - split) + lorentzian(true + split) + fluctuations(rng, 0.03)(true)
+    _, found = without_lag([LOOP], [g + rng.normal(0, 0.003, g.size)])
+    assert abs(found.value - lag) < 3 * found.error < 6e-5
+
+
+def test_no_lag_is_found_without_two_directions_or_without_a_feature():
+    rng = np.random.default_rng(0)
+    for field in UP, np.tile(UP, 2), rng.permutation(LOOP):
+        assert without_lag([field], [lorentzian(field)])[1] is None
+    noises = rng.normal(3, 0.01, (10, LOOP.size))
+    assert all(without_lag([LOOP], [g])[1] is None for g in [*noises, np.full(LOOP.size, 3.0)])
+
+
+def test_sweeps_that_alternate_between_files_temperatures_or_gates():
+    rng, fields = np.random.default_rng(0), np.array([UP, UP[::-1]] * 15)
+    true = fields - 8e-4 * np.array([1, -1] * 15)[:, None]
+    line = transport.magnetoconductance(DOT, 5.8, field=true[:2].ravel()).g.reshape(2, -1)
+    g = np.tile(line, (15, 1)) + rng.normal(0, 0.002, true.shape)
+    wiggles = np.array([fluctuations(rng, 0.01)(b) for b in true])
+    trace = transport.fit_trace(DOT, fields[:2], g[:2])
+    mean = transport.fit_map(DOT, np.arange(30)[:, None], fields, g + wiggles).fit
+    series = transport.fit_series(DOT, [[0.1], [0.2]], fields[:2], g[:2])
+    for fit, gamma in (trace, trace), (mean, mean), (series, series.points[0]):
+        assert abs(fit.field_lag - 8e-4) < 3 * fit.field_lag_error < 5e-5
+        assert abs(gamma.gamma - 2) < 3 * gamma.gamma_error < 0.4
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("memory", [0, 0.8])
+def test_the_error_of_the_lag_covers_the_truth(memory):
+    """With white noise, and with drift. 200 trials know 68% to ±3.3%."""
+    rng, pulls = np.random.default_rng(0), []
+    for lag in rng.uniform(-1.5e-3, 1.5e-3, 200):
+        true = LOOP - lag * SIGN
+        noise = lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.normal(0, 0.005, LOOP.size))
+        _, found = without_lag([LOOP], [lorentzian(true) + fluctuations(rng, 0.02)(true) + noise])
+        pulls.append(abs(found.value - lag) / found.error)
+    one, two = (np.mean(np.array(pulls) < n) for n in (1, 2))
+    print(f"\nthe lag lies within one error in {one:.0%}, and two in {two:.0%}")  # noqa: T201
+    assert 0.58 < one < 0.85
+    assert two > 0.89
+
+
+@st.composite
+def experiments(draw):
+    rng = np.random.default_rng(draw(st.integers(0, 10**6)))
+    count, sweeps = draw(st.sampled_from([12, 31, 90])), draw(st.sampled_from([1, 1, 2, 6]))
+    field = np.linspace(draw(st.sampled_from([-1, -0.2, 0, 0.5])), 1, count)
+    field = np.append(field, field[::-1]) if draw(st.booleans()) else field
+    centre, width = rng.uniform(-0.3, 0.3), draw(st.sampled_from([0.003, 0.1, 0.3, 5]))
+    heights = draw(st.sampled_from([0, -0.3, -2, 0.1, 5])) * rng.uniform(0.5, 1, (sweeps, 1))
+    smooth = np.polyval(draw(st.sampled_from([0, 0.02, 1])) * rng.standard_normal(5), field)
+    g = (
+        draw(st.sampled_from([3, 3, 0.1, 40]))
+        + smooth
+        + heights / (1 + ((field - centre) / width) ** 2)
+    )
+    g += draw(st.sampled_from([0, 1e-3, 0.2])) * rng.standard_normal(g.shape)
+    fixed = st.sampled_from([{}, {}, {"k": 5.8}, {"gamma": 0}, {"gamma": 50}, {"field_offset": 0}])
+    options = {
+        "fixed": draw(fixed) | draw(fixed),
+        "background": draw(st.sampled_from(["constant", "linear", "quadratic"])),
+        "series_resistance": draw(st.sampled_from([0, 0, 300])),
+    }
+    return field * draw(st.sampled_from([1e-5, 0.01, 3])), g, options
+
+
+def is_sound(experiment, **more):
+    """A NumPy warning is an error in these tests."""
+    field, g, options = experiment
+    settings, options = np.arange(1, len(g) + 1)[:, None], options | more
+    try:
+        if len(g) == 1:
+            fit = transport.fit_trace(DOT, field, g, **options)
+        elif len(g) == 2:
+            fit = transport.fit_series(DOT, settings, field, g, **options)
+        else:
+            fit = transport.fit_map(DOT, settings, field, g, **options)
+    except InputError as error:
+        return "nan" not in str(error).split()
+    exported(fit)
+    return not re.search(r"\b(nan|inf)\b", repr(fit))
+
+
+@settings(max_examples=12)
+@given(experiments())
+def test_any_curve_gives_a_result_or_a_refusal(experiment):
+    assert is_sound(experiment)
+
+
+@pytest.fixture(scope="module")
+def calibration():
+    return billiard.calibrate(billiard.asymmetric_stadium(), method="semiclassical")
+
+
+@pytest.mark.slow
+@settings(max_examples=80)
+@given(experiments(), st.sampled_from([False, False, False, True]))
+def test_any_curve_under_any_options(calibration, experiment, spin_orbit):
+    assert is_sound(
+        experiment, spin_orbit=spin_orbit, calibration=calibration if spin_orbit else None
+    )
