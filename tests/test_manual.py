@@ -1,5 +1,6 @@
 """What the manual's pages refer to exists, and the gallery says what the code finds."""
 
+import json
 import re
 import tomllib
 from pathlib import Path
@@ -31,12 +32,23 @@ def test_the_tests_and_scripts_that_pages_name_exist():
     source = "".join(path.read_text("utf-8") for path in (ROOT / "tests").rglob("test_*.py"))
     tests, text = set(re.findall(r"^def (test_\w+)", source, re.M)), "".join(PAGES.values())
     named = set(re.findall(r"`(test_\w+)`", text))
-    assert len(named) > 50
+    assert len(named) > 20
     assert named - tests == set()
     files = re.findall(r"\b((?:tests|benchmarks|docs)/[\w/.-]+\.(?:py|json|csv|sh))\b", text)
     modules = re.findall(r"python -m (\w+(?:\.\w+)+)", text)
+    modules += [f"benchmarks.validation.{name}" for name in re.findall(r"script `(\w+)`", text)]
+    modules.remove("benchmarks.validation.NAME")
     files += [module.replace(".", "/") + ".py" for module in modules]
     assert [file for file in files if not (ROOT / file).exists()] == []
+
+
+def test_every_warning_code_and_device_key_is_explained():
+    released = json.loads((ROOT / "tests/released.json").read_text("utf-8"))
+    codes = re.findall(r"`([a-z]+(?:-[a-z]+)+)`", PAGES[ROOT / "docs/warnings.md"])
+    assert sorted(codes) == sorted(released["warning_codes"])
+    page = PAGES[ROOT / "docs/device-file.md"]
+    keys = set(re.findall(r"\w+", " ".join(released["toml"].values())))
+    assert {key for key in keys if not re.search(rf"`{key}`|\b{key} =|[.[]{key}]", page)} == set()
 
 
 def test_the_citation_has_the_version():

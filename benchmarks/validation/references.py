@@ -1,6 +1,6 @@
 """Recompute the values that the tests store, by plain programs that share no solver with weakloc.
 
-    python -m benchmarks.validation.references kappa | levels | variance
+    python -m benchmarks.validation.references kappa | levels | profile | variance
 
 Each prints its own value beside the stored one.
 """
@@ -14,6 +14,8 @@ from pathlib import Path
 
 import numba
 import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import eigsh, spsolve
 
 import billiard
 from benchmarks.rows.high_levels import POINTS, SOURCES, scaling_window
@@ -122,6 +124,34 @@ def levels() -> None:
         print(f"{name}: median {np.median(in_spacings):.1g}, most {in_spacings.max():.1g} spacings")
 
 
+def profile(spacing: float = 0.009) -> None:
+    """k from the matrix elements among levels 51 to 300 of the asymmetric stadium.
+
+    The stencil has five points, and a link that the wall cuts at the share θ adds 1/θ to the
+    diagonal. The vector potential is the curl of χ, with −∇²χ = 1 and χ = 0 on the wall.
+    """
+    shape, axis = billiard.asymmetric_stadium(), np.arange(-2.2, 2.2, spacing)
+    x, y = np.meshgrid(axis + shape.centroid[0], axis + shape.centroid[1], indexing="ij")
+    inside, diagonal = shape.contains(x, y), np.zeros(x.shape)
+    for step in (1, 0), (-1, 0), (0, 1), (0, -1):
+        cut = inside & ~np.roll(inside, np.negative(step), (0, 1))
+        shares = spacing * (np.arange(100)[:, None] + 0.5) / 100
+        theta = shape.contains(x[cut] + step[0] * shares, y[cut] + step[1] * shares).mean(axis=0)
+        diagonal[cut] += 1 / np.maximum(theta, 0.005) - 1
+    ahead, kept = sparse.eye_array(len(axis), k=1), inside.ravel()
+    one = sparse.eye_array(len(axis))
+    hops = [sparse.kron(*pair, "csr")[kept][:, kept] for pair in ((ahead, one), (one, ahead))]
+    matrix = sparse.diags_array(4 + diagonal[inside]) - sum(hop + hop.T for hop in hops)
+    dx, dy = ((hop - hop.T) / 2 for hop in hops)
+    values, states = eigsh(matrix.tocsc(), 300, sigma=0)
+    states, chi = states[:, values.argsort()[50:]], spsolve(matrix.tocsc(), np.ones(kept.sum()))
+    flow = (dy @ chi)[:, None] * (dx @ states) - (dx @ chi)[:, None] * (dy @ states)
+    elements, growth = states.T @ flow, (np.arange(51, 301) / 175.5) ** 0.25
+    squares = (math.pi * (elements - elements.T) / 2) ** 2 / np.outer(growth, growth)
+    means = np.array([np.diagonal(squares, j).mean() for j in (1, 2, 3)])
+    print(f"the nearest level {means[0] ** 0.5:.3f}, the nearest three {means.mean() ** 0.5:.3f}")
+
+
 def variance(size: int = 160, samples: int = 4000) -> None:
     """var g for 1 + 1 ideal channels, from Gaussian matrices with a mean level spacing of 1."""
     rng, radius = np.random.default_rng(0), 2 * size / math.pi
@@ -149,4 +179,4 @@ def variance(size: int = 160, samples: int = 4000) -> None:
 
 
 if __name__ == "__main__":
-    {"kappa": kappa, "levels": levels, "variance": variance}[sys.argv[1]]()
+    {"kappa": kappa, "levels": levels, "profile": profile, "variance": variance}[sys.argv[1]]()

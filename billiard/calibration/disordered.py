@@ -35,7 +35,7 @@ def disordered_calibration(
     estimates["semiclassical"] = Estimate(k=k, k_error=k_error) if k and k_error else None
     message = (
         "The levels, and the estimates of k from Δ3 and from matrix elements, describe the clean "
-        "dot. Only the semiclassical k includes the disorder."
+        "dot. Only the semiclassical k includes the disorder, so use that one."
     )
     solved = (Caveat(CLEAN_LEVELS, message),) if clean else ()
     return Calibration(

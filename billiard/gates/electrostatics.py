@@ -207,13 +207,13 @@ def _off_plateau(dot: SoftDot) -> tuple[Caveat, ...]:
     """A warning if a contact lies near the opening of a channel."""
     fillings = fillings_of(dot) if dot.subbands else np.empty(0)
     near = [
-        f"contact {n} is at {x - 0.5:.2f}"
+        f"contact {n} passes about {x - 0.5:.2f} channels"
         for n, x in enumerate(fillings, 1)
         if abs(x % 1 - 0.5) > PLATEAU
     ]
     message = (
-        f"In channels, {' and '.join(near)}, which is between two plateaus. The universal curve "
-        "takes whole channels; the waves see the true opening."
+        f"At these voltages {' and '.join(near)}, which is between two plateaus. The universal "
+        "curve takes whole channels, so use the expected curve, or let a gate tune each contact."
     )
     return (Caveat("partial-channel", message),) if near else ()
 

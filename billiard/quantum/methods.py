@@ -121,7 +121,7 @@ def _on_the_wall(whole: Request, executor: Executor | None) -> Solution:
         ((first, _), cause), ((_, last), _) = uncertain[0], uncertain[-1]
         message = (
             f"Between levels {first} and {last} the numbers may be off, and levels may be missing, "
-            f"since {cause}. The grid's count is exact."
+            f"since {cause}. To be sure of them, solve with the method grid, whose count is exact."
         )
         warnings += (Caveat("uncertain-index", message),)
     return Solution("boundary", parts, warnings)

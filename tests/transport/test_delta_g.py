@@ -83,7 +83,7 @@ def test_departure_from_the_lorentzian(m, percent):
     ("m", "width", "percent"), [(2, 1.44, (-1.4, 0, -0.2)), (6, 1.92, (-0.2, -0.2, -0.2))]
 )
 def test_departure_from_the_lorentzian_of_the_same_depth_and_width(m, width, percent):
-    """The rows of ideal contacts in docs/conductance.md, which are this integral's own values."""
+    """The line shapes of ideal contacts. The numbers are this integral's own values."""
     half_widths, found = np.array([0.5, 2, 3]), transport.fwhm(m)
     line = transport.delta_g((half_widths * found / 2) ** 2, m) / transport.delta_g(0, m)
     assert found == pytest.approx(width, abs=0.005)

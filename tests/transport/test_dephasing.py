@@ -60,7 +60,7 @@ def test_the_fit_finds_gamma_from_the_exact_depth(gamma):
 
 @pytest.mark.parametrize(("n", "largest"), [(1, 0.08), (3, 0.014)])
 def test_the_size_of_the_correction(n, largest):
-    """The most that it adds to the depth of n + n channels, as docs/conductance.md quotes it."""
+    """The most that it adds to the depth of n + n channels; the theory page quotes 8%."""
     gammas = np.geomspace(1, 30, 7)
     depths = np.array([dephased_dip(0, (n, n), gamma) for gamma in gammas])
     assert np.max(depths * (2 * n + 1 + gammas) / n - 1) == pytest.approx(largest, rel=0.05)

@@ -67,7 +67,7 @@ def test_errors_cover_the_truth(case):
     ]
     pulls = np.array([[(f.k - K) / f.k_error, (f.gamma - 2) / f.gamma_error] for f in fits])
     one, two = (np.mean(np.abs(pulls) < n, axis=0) for n in (1, 2))
-    flagged = np.mean([bool(f.warnings) for f in fits])
+    flagged = np.mean([any(w.code != "large-residual" for w in f.warnings) for f in fits])
     print(f"\n{case}: k and γ within 1σ {one.round(2)}, 2σ {two.round(2)}; flagged {flagged:.2f}")
     # 150 trials know 68% to ±4% and 95% to ±2%, and the bounds are three times that. Pure drift
     # is over-covered: the errors also allow for fluctuations that could hide beneath it.
@@ -98,3 +98,5 @@ def test_good_traces_get_no_false_cause(part):
     )
     print(f"\nof {len(texts)}: {peaks} peaks, {curved} curved, {open_depth} with no clear depth")
     assert peaks + curved <= 1
+    # One side of the noisiest 15 traces holds a dip that is only about four errors deep.
+    assert open_depth <= 8

@@ -61,7 +61,7 @@ def test_the_model_as_the_paper_writes_it():
 def test_the_two_probes(n, gamma, even_depth, lead_depth):
     """The uniform probe gives the exact line, and a lead of γ ideal channels a deeper dip.
 
-    The depths are this test's own results, as docs/conductance.md quotes them.
+    The depths are this test's own results, whose ratios docs/theory/conductance.md quotes.
     """
     t, line = np.array([0, t_scale(2 * n + gamma)]), ExactLine(device(channels=(n, n), gamma=gamma))
     uniform, lead = (
@@ -87,7 +87,7 @@ def test_the_two_probes(n, gamma, even_depth, lead_depth):
 def test_how_far_a_gated_contact_bends_the_lorentzian(
     channels, transmissions, quoted_depth, quoted_fwhm, quoted_bend
 ):
-    """The quoted values are this test's own results, as docs/conductance.md gives them."""
+    """The quoted values are this test's own results, which docs/theory/methods.md sums up."""
     dot = device(channels=channels, transmissions=transmissions)
     line = SampledLine(dot, 200_000, 0, None)
     root, root_error = half_width(line, t_scale(dot.openness))

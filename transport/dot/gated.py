@@ -68,13 +68,14 @@ def partial_channels(device: Device) -> tuple[Caveat, ...]:
     """A warning if an opening, as it is drawn, lies between two plateaus."""
     own = half_waves(device, dot) if (dot := own_contacts(device)) else np.array([])
     near = [
-        f"opening {n + 1} is {x:.2f}"
+        f"opening {n + 1} is {x:.2f} half wavelengths wide"
         for n, x in enumerate(own)
         if abs(x - round(x)) < RISER and math.floor(x) == device.channels[n]
     ]
     message = (
-        f"Of half wavelengths, {' and '.join(near)} wide, so a channel is only partly open. The "
-        "universal curve and the orbits take whole channels; simulated waves see the true opening."
+        f"A channel is only partly open, since {' and '.join(near)}. The universal curve and the "
+        "orbits take whole channels, so their g may be off. Only waves see the true opening; "
+        "simulate the device."
     )
     return (Caveat("partial-channel", message),) if near else ()
 

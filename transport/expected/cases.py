@@ -23,7 +23,7 @@ from transport.dot.device import Device, walls_of
 from transport.dot.gated import own_contacts
 from transport.universal.line_shape import ExactLine
 
-# Their scatter then adds little to the error, and is itself known to a sixth.
+# With this many copies, their scatter adds little to the error, and is itself known to a sixth.
 CASES = 20
 
 

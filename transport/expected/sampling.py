@@ -68,7 +68,11 @@ def estimate_curves(
 def _samples(
     device: Device, gammas: Floats, seed: int, executor: Executor | None
 ) -> dict[str, Any]:
-    """All the long work. The orbits, any waves and each of any `others` hold g [case, γ, field]."""
+    """Follow the orbits and solve the waves, which is all the work that is worth caching.
+
+    "orbits" and any "waves" hold g [copy, γ, field]. For each source of error in a gated dot,
+    "others" holds the changes of g in that form, for one standard error.
+    """
     is_soft = isinstance(device.shape, SoftDot)
     if not (device.disorder or is_soft or is_chaotic(device, seed, executor)):
         raise InputError("the shape is not chaotic; `weakloc simulate` gives its curve")
@@ -113,7 +117,7 @@ def _samples(
 
 
 def _orbit_dip(device: Device, field: Floats, g: Floats) -> DipSize | None:
-    """None unless the dip lies well within the fields. A soft dot then gets a usual width."""
+    """The orbits' dip, if it lies well within the fields; else None or, if soft, a usual one."""
     dip = measure_dip(field, g, universal_profile(device))
     if GRID[-1] * dip.fwhm / 2 <= field[-1]:
         return dip

@@ -51,8 +51,8 @@ def dephasing_law(
         used.sum() - 3,
     )
     message = (
-        f"The rates leave 1/τ₀ + aT + bT² by χ² = {misfit:.0f} for {freedom} degrees of freedom, "
-        "so its terms mean little. Fit a narrower range of temperatures."
+        f"The rates do not follow 1/τ₀ + aT + bT² (χ² = {misfit:.0f} for {freedom} degrees of "
+        "freedom), so its terms mean little. Fit a narrower range of temperatures."
     )
     is_off = freedom and chdtrc(freedom, misfit) < _UNLIKELY
     return DephasingLaw(**fields), (Caveat("off-law", message),) if is_off else ()

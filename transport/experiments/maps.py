@@ -188,7 +188,8 @@ def _disagreement(
             "short orbits or a slow lock-in lower the variance"
         )
     message = (
-        f"The dip gives γ = {with_error(dip, dip_error)} and the variance "
-        f"{with_error(gamma, error)}, both in the universal theory. {cause}."
+        f"The dip gives γ = {with_error(dip, dip_error)} but the variance gives γ = "
+        f"{with_error(gamma, error)}, both in the universal theory. {cause}. Take τ_φ from the fit "
+        "of the device's own line, and check the temperature in the device file."
     )
     return (Caveat("rates-disagree", message),)

@@ -96,7 +96,9 @@ def fit_series(
     settings = {"value": value} | ({} if gate is None else named_gates(gate))
     readings, lag = Readings.checked(settings, field, g, series_resistance, window).without_lag()
     if are_temperatures and (least := readings.settings[:, 0].min()) <= 0:
-        raise InputError(f"a temperature of {least:g} K is none; check the series' column")
+        raise InputError(
+            f"a temperature must be positive, not {least:g} K; check the series' column"
+        )
     values, traces, maps, skipped = _sweeps(readings, gate is not None)
     names = [f"{each:.4g}{' K' * are_temperatures}" for each in values]
 
@@ -163,5 +165,7 @@ def _sweeps(
             f"a series needs two or more sweeps of {LEAST_FIELDS} fields, and this has "
             f"{len(values)}{why}; check the series' column, or fit one trace"
         )
-    skipped = tuple(Caveat("short-sweep", f"Left out: {reason}.") for reason in reasons)
+    skipped = tuple(
+        Caveat("short-sweep", f"A sweep was left out of the fit: {reason}.") for reason in reasons
+    )
     return values, traces or averaged_maps(maps), maps, skipped

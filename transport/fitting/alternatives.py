@@ -64,7 +64,10 @@ def feature(fit: Fit, n: int) -> str:
 
 
 def judge(free: Fit) -> Judged:
-    """Return `free`, in which k and γ are not held, or else the fit that mends its options."""
+    """The fit to judge the data by: `free`, or a refit if its options hide the dip.
+
+    In `free`, neither k nor γ is held.
+    """
     judged = _with_enough_background(free)
     if standing_out(judged.fit) or not _one_sided(free):
         return judged

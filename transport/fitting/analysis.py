@@ -160,12 +160,15 @@ def _is_poor(line: Findings) -> bool:
 
 
 def _of_both(universal: Findings, own: Findings | None) -> tuple[Caveat, ...]:
-    """A poor fit of both lines is said once, and one of a single line is said to be so."""
+    """The warnings of both fits. If only one line fits poorly, the warning says which."""
     if own is None:
         return universal.warnings
     if _is_poor(own) and _is_poor(universal):
         return universal.warnings + tuple(w for w in own.warnings if w.code != "poor-fit")
-    lines = {"Of the universal fit only": universal, "Of the device's own line only": own}
+    lines = {
+        "In the universal fit only": universal,
+        "In the fit of the device's own line only": own,
+    }
     return tuple(
         Caveat(w.code, f"{words}: {w.message}")
         for words, line in lines.items()

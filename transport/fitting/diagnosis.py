@@ -53,9 +53,10 @@ def has_dip(fit: Fit) -> bool:
 
 
 def poor_fit(judged: Judged, held: Held, names: Sequence[str]) -> tuple[Caveat, ...]:
-    """At most one warning: what the user's options hide, and what is wrong once they are mended.
+    """One warning with every reason why the fit is poor, or none if it is good.
 
-    The sweeps at fault are called by their `names`.
+    Options that hide the dip come first, and the other reasons refer to the fit with those options
+    mended. The sweeps at fault are called by their `names`.
     """
     fit, clear = judged.fit, standing_out(judged.fit)
 
@@ -86,7 +87,7 @@ def _at(names: list[str]) -> str:
 
 
 def _excess(fit: Fit, n: int) -> str:
-    """The start of a sentence if the dip or peak of sweep n exceeds the theory's; else empty."""
+    """If the dip or peak of sweep n is larger than theory allows, a sentence's start on that."""
     (depth, error), full = depth_of(fit, n), float(fit.model.dip(0.0, 1.0))
     error = math.hypot(error, fit.model.depth_error(1.0) * full)
     if depth <= min(full + max(_THEORY_SLACK * full, SIGNIFICANT * error), MOST_COHERENCE * full):
@@ -231,9 +232,9 @@ def _gross_misfit(fit: Fit, n: int) -> str:
     if smooth <= max(_GROSS_SHARE * size, rough / 2) ** 2:
         return ""
     return (
-        "The trace leaves the line by over a fifth of its depth: average more traces, narrow the "
-        f"{option('window')}, raise the {option('background')}, or for antilocalization set "
-        f"{option('spin_orbit', True)}."
+        "The data depart from the fitted line by over a fifth of its depth: average more traces, "
+        f"narrow the {option('window')}, raise the {option('background')}, or for "
+        f"antilocalization set {option('spin_orbit', True)}."
     )
 
 

@@ -31,7 +31,7 @@ def of_universal_curve(
     """Its warnings, but for those that the simulation and its orbits decide for themselves."""
     decided = ("short-dwell", "not-chaotic", "strong-field")
     return tuple(
-        Caveat(warning.code, f"Of the universal curve only: {warning.message}")
+        Caveat(warning.code, f"For the universal curve only: {warning.message}")
         for warning in (prediction.warnings if prediction else ())
         if warning.code not in decided and warning not in of_orbits
     )

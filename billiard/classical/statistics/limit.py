@@ -89,7 +89,8 @@ def _limit_of(plateau: Plateau, motion: Motion, symbol: str) -> Limit:
     behaviour = "divergent" if plateau.diverges else "zero" if plateau.vanishes else "unsettled"
     warning = Caveat(
         "no-limit",
-        f"{symbol}(τ) {_LONG_TIME_BEHAVIOUR[behaviour]}; read it at the time that matters to you",
+        f"{symbol}(τ) {_LONG_TIME_BEHAVIOUR[behaviour]}, so no limit is given. The result still "
+        "holds the whole curve; read it at the time that matters to you, such as the dwell time.",
     )
     return Limit(plateau, behaviour, WINDOWS - 1, (warning,))
 
@@ -97,7 +98,8 @@ def _limit_of(plateau: Plateau, motion: Motion, symbol: str) -> Limit:
 def _slow_settling(time: float, symbol: str) -> tuple[Caveat, ...]:
     message = (
         f"{symbol}(τ) settles only at τ = {time:.0f}, which is the Heisenberg time of level "
-        f"{time**2 / (4 * math.pi):.0f}; for lower levels use its value at their own √(4πN)"
+        f"{time**2 / (4 * math.pi):.0f}. The limit does not describe lower levels. For level N, "
+        "read the curve at τ = √(4πN)."
     )
     return (Caveat("slow-settling", message),) if time > STEP * 2**HEISENBERG_WINDOW else ()
 

@@ -166,7 +166,9 @@ def trajectory(
     rows = record[: 1 if free else None, :, 0]
     z, times = centre + scale * (rows[:, X] + 1j * rows[:, Y]), scale * rows[:, TIME]
     areas = (z[:-1].conj() * z[1:]).imag + _twice_segment_area(np.diff(times), turn_rate / scale)
-    warning = Caveat("no-collision", "this circle meets no wall; move its start or enlarge it")
+    warning = Caveat(
+        "no-collision", "The cyclotron circle meets no wall. Move its start, or enlarge it."
+    )
     return Trajectory(
         shape=shape,
         points=as_points(z),

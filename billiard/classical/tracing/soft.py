@@ -2,6 +2,11 @@
 
 Times are in units of √area over the root mean square speed. With that speed, and with the area
 inside the Fermi contour, the relations between κ, k, N and the dwell time are those of a billiard.
+
+To see that for k, take H = (p − a)² + U at unit area, so that the level spacing is 4π and
+∂H/∂f = −πℓ. Between neighbouring levels, its mean square element is the spacing over 2π times its
+power spectrum at zero frequency. That is 4π² K with K = ∫ ⟨ℓ(0) ℓ(t)⟩ dt, so k² = π² K/4. The root
+mean square speed is 2 √(4πN), and κ is K over that speed.
 """
 
 from __future__ import annotations

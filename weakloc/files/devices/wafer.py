@@ -131,6 +131,7 @@ def _check_strays(strays: np.ndarray, inside: Any, far: float) -> None:
         )
     message = (
         f"{len(strays)} piece{'s' * (len(strays) > 1)} of metal far from the dot, the nearest at "
-        f"{place}, belong to no gate and were left out."
+        f"{place}, belong to no gate and were left out. If they carry a voltage, name them "
+        "in a [[gate]] table."
     )
     announce([Caveat("layout-left-out", message)])

@@ -68,13 +68,7 @@ class LevelList(Result):
         return np.array(self.values, dtype=dtype, copy=copy)
 
     def summary(self) -> list[tuple[str, str]]:
-        """Say which file, rows and column were read, and the range of the levels.
-
-        Returns
-        -------
-        list of (str, str)
-            The rows that printing shows, each a label and its text.
-        """
+        """Say which file, rows and column were read, and the range of the levels."""
         return [
             ("file", f"{self.source}: {account(len(self.values), self.skipped_lines)}"),
             *[("chosen", self.selection)] * bool(self.selection),
@@ -82,18 +76,7 @@ class LevelList(Result):
         ]
 
     def plot(self, ax: Axes) -> Axes:
-        """Draw the staircase: the number of levels up to each value.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes
-            The axes to draw on.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The same axes.
-        """
+        """Draw the staircase: the number of levels up to each value."""
         return figures.draw_levels(ax, self)
 
 
@@ -114,25 +97,14 @@ def read_levels(
     Parameters
     ----------
     path : str or os.PathLike
-        The file: delimited text, xlsx, NumPy, MATLAB, HDF5, netCDF, QCoDeS, Labber or Igor.
+        The file: text, xlsx, NumPy, MATLAB, HDF5, netCDF, QCoDeS, Labber, Igor or TDMS.
     column : str or int, optional
         The column of the levels, by name or by number from 1. Needed only if several columns could
         hold them. "all" takes every cell, for one list that is wrapped over the lines.
     scale : float
         A positive factor for all levels, as from GHz to a wavenumber in a shape's unit of length.
-    delimiter : {"tab", "semicolon", "comma", "space", "pipe"}, optional
-        What separates the columns of a text file. Needed only if the file is ambiguous.
-    decimal : {"point", "comma"}, optional
-        The decimal mark of a text file. Needed only if the file is ambiguous.
-    encoding : str, optional
-        The encoding of a text file, such as "cp1252". By default it is detected or guessed.
-    sheet : str or int, optional
-        In a file of several parts, the worksheet, array or wave to read, by name or number from 1.
-    run : str or int, optional
-        The run of a QCoDeS database, by its id, GUID or name. Give `sheet` or `run`, not both.
-    where : str, list of str or dict, optional
-        Conditions that the rows must all meet, such as `"T=0.3"`, `["gate=-0.5:-0.4", "sweep=2"]`
-        or `{"T": 0.3}`. A number is in its column's unit, unless it has its own: `"T=300 mK"`.
+    delimiter, decimal, encoding, sheet, run, where : optional
+        As for `read_trace`.
 
     Returns
     -------
@@ -241,7 +213,7 @@ def _as_one_column(table: Table) -> Table:
 
 
 def _column(table: Table, choice: str | int | None) -> Column:
-    """The one chosen; else the only one that there is, is named like levels, or is in order."""
+    """The chosen column; or else the only one that is named like levels, or that is sorted."""
     if choice is not None:
         return table.column(choice, "column")
     unread = [c for c in table.other_columns if names.LEVEL.search(c.name)]

@@ -27,7 +27,7 @@ _SIGNAL_UNITS = '"ohm", "kOhm", "uS" or "e^2/h"'
 
 
 class Choice(NamedTuple):
-    """What the user said of the field or the signal."""
+    """The column, unit and scale that the user chose for one quantity."""
 
     column: str | int | None
     unit: str | None

@@ -83,13 +83,7 @@ class Sweeps(Result):
     warnings: tuple[Caveat, ...] = ()
 
     def summary(self) -> list[tuple[str, str]]:
-        """Say which file, rows and columns were read, and the range of each setting.
-
-        Returns
-        -------
-        list of (str, str)
-            The rows that printing shows, each a label and its text.
-        """
+        """Say which file, rows and columns were read, and the range of each setting."""
         gates = [] if self.gates is None else zip(self.gate_labels, self.gates.T, strict=True)
         return [
             ("file", f"{self.source}: {account(len(self.g), self.skipped_lines, 'readings')}"),
@@ -101,18 +95,7 @@ class Sweeps(Result):
         ]
 
     def plot(self, ax: Axes) -> Axes:
-        """Draw the map against the first gate, or else the sweeps coloured by their `value`.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes
-            The axes to draw on.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The same axes.
-        """
+        """Draw the map against the first gate, or else the sweeps coloured by their `value`."""
         return figures.draw_sweeps(ax, self)
 
 
@@ -145,36 +128,16 @@ def read_sweeps(
     Parameters
     ----------
     path : str or os.PathLike
-        The file: delimited text, xlsx, NumPy, MATLAB, HDF5, netCDF, QCoDeS, Labber or Igor.
+        The file: text, xlsx, NumPy, MATLAB, HDF5, netCDF, QCoDeS, Labber, Igor or TDMS.
     series : str or int, optional
         The column of the temperature or another setting, by name or by number from 1. A name like
         "T (mK)" also states a unit that the file lacks.
     gate : str, int or sequence of them, optional
         One or two columns of gate voltages, by name or by number from 1. "V1,V2" names two.
-    field, signal : str or int, optional
-        The columns of the magnetic field and of the conductance or resistance, by name or by
-        number from 1. Needed only if the headings leave the choice open.
-    field_unit : str, optional
-        The unit of the field, such as "T", "mT", "G" or "Oe". It overrides the heading.
-    signal_unit : str, optional
-        The unit of the signal, such as "ohm", "kOhm", "uS" or "e^2/h". It overrides the heading.
-    field_scale, signal_scale : float
-        Factors that turn the file's numbers into those units. For a lock-in's volts at a current
-        of 2 nA, give `signal_scale=1 / 2e-9` and `signal_unit="ohm"`.
-    delimiter : {"tab", "semicolon", "comma", "space", "pipe"}, optional
-        What separates the columns of a text file. Needed only if the file is ambiguous.
-    decimal : {"point", "comma"}, optional
-        The decimal mark of a text file. Needed only if the file is ambiguous.
-    encoding : str, optional
-        The encoding of a text file, such as "cp1252". By default it is detected or guessed.
-    sheet : str or int, optional
-        In a file of several parts, the worksheet, array or wave to read, by name or number from 1.
-    run : str or int, optional
-        The run of a QCoDeS database, by its id, GUID or name. "1,2,3" or "6:16" joins several.
-        Give `sheet` or `run`, not both.
-    where : str, list of str or dict, optional
-        Conditions that the rows must all meet, such as `"T=0.3"`, `["gate=-0.5:-0.4", "sweep=2"]`
-        or `{"T": 0.3}`. A number is in its column's unit, unless it has its own: `"T=300 mK"`.
+    field, signal, field_unit, signal_unit, field_scale, signal_scale : optional
+        As for `read_trace`.
+    delimiter, decimal, encoding, sheet, run, where : optional
+        As for `read_trace`.
     layout : {"columns", "rows", "pairs"}, optional
         With "rows", each quantity runs along a row of the file. With "pairs", each sweep has a
         column of fields and one of readings.

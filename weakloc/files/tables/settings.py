@@ -27,7 +27,10 @@ Gate = str | int | Sequence[str | int] | None
 def find_settings(
     table: Table, gate: Gate, series: str | int | None
 ) -> tuple[Table, list[int], bool]:
-    """A long table, the numbers of its gates and then its series, and whether it was a matrix."""
+    """Find the columns of the gates and the series, after laying out any matrix as a long table.
+
+    Returns that table, the numbers of those columns with the series last, and if it was a matrix.
+    """
     choices = [(choice, "gate") for choice in _gates(table, gate)]
     choices += [] if series is None else [(series, "series")]
     numbers, is_matrix = [], False
@@ -136,7 +139,8 @@ def sweep_values(
         return settled, ()
     message = (
         f"in {table.source}, {label(column)} drifts by {drift:.0%} during the sweep that was given "
-        f"its median, {setting:.4g}; keep the steady readings with {option('where')}"
+        f"its median, {setting:.4g}, so its τ_φ is a mean over that range; keep the steady "
+        f"readings with {option('where')}"
     )
     return settled, (Caveat("temperature-drift", message),)
 
@@ -159,4 +163,5 @@ def kelvin(column: Column, source: str) -> tuple[float | None, tuple[Caveat, ...
         if column.unit
         else f"has no unit; state it in the heading, or as in {stated}"
     )
-    return None, (Caveat("no-temperature-unit", f"the temperature in {source} {remedy}"),)
+    message = f"No law of τ_φ(T) can be fitted, since the temperature in {source} {remedy}."
+    return None, (Caveat("no-temperature-unit", message),)

@@ -93,8 +93,8 @@ def _varied(
 def _warning(table: Table, found: str, condition: str) -> Caveat:
     return Caveat(
         "several-sweeps",
-        f"{table.source} holds {found}, and they were pooled; unless they differ only by chance, "
-        f"take each in turn, as with {option('where', condition)}",
+        f"{table.source} holds {found}, and they were pooled, so the result mixes them. Unless "
+        f"they differ only by chance, take each in turn, as with {option('where', condition)}",
     )
 
 

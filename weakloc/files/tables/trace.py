@@ -55,13 +55,7 @@ class Trace(Result):
     warnings: tuple[Caveat, ...] = ()
 
     def summary(self) -> list[tuple[str, str]]:
-        """Say which file, rows and columns were read.
-
-        Returns
-        -------
-        list of (str, str)
-            The rows that printing shows, each a label and its text.
-        """
+        """Say which file, rows and columns were read."""
         return [
             ("file", f"{self.source}: {account(len(self.g), self.skipped_lines)}"),
             *[("chosen", self.selection)] * bool(self.selection),
@@ -70,18 +64,7 @@ class Trace(Result):
         ]
 
     def plot(self, ax: Axes) -> Axes:
-        """Draw the conductance in e²/h against the field in mT.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes
-            The axes to draw on.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The same axes.
-        """
+        """Draw the conductance in e²/h against the field in mT."""
         return figures.draw_trace(ax, self)
 
 
@@ -110,7 +93,7 @@ def read_trace(
     Parameters
     ----------
     path : str or os.PathLike
-        The file: delimited text, xlsx, NumPy, MATLAB, HDF5, netCDF, QCoDeS, Labber or Igor.
+        The file: text, xlsx, NumPy, MATLAB, HDF5, netCDF, QCoDeS, Labber, Igor or TDMS.
     field, signal : str or int, optional
         The columns of the magnetic field and of the conductance or resistance, by name or by
         number from 1. Needed only if the headings leave the choice open.

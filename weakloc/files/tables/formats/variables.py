@@ -179,7 +179,7 @@ def _is_mesh(values: np.ndarray) -> bool:
 
 
 def _columns(matrix: Variable, lengths: list[int], *, is_alone: bool) -> list[Variable]:
-    """The columns run along the axis that a vector has too, or else along the longer one."""
+    """Split a matrix into columns as long as a vector beside it, or else as its longer side."""
     rows, columns = (n if n in lengths or not lengths else -1 / n for n in matrix.values.shape)
     values = matrix.values.T if rows >= columns else matrix.values
     check_size(plain(matrix.name) or "the array", math.prod(values.shape[1:]), len(values))
