@@ -124,7 +124,7 @@ def levels() -> None:
         print(f"{name}: median {np.median(in_spacings):.1g}, most {in_spacings.max():.1g} spacings")
 
 
-def profile(spacing: float = 0.009) -> None:
+def profile(spacing: float = 0.004) -> None:
     """k from the matrix elements among levels 51 to 300 of the asymmetric stadium.
 
     The stencil has five points, and a link that the wall cuts at the share θ adds 1/θ to the

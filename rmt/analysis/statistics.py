@@ -15,7 +15,7 @@ from rmt.analysis import curves, defects, many, symmetry
 from rmt.analysis.errors import long_range_errors
 from rmt.analysis.result import LevelStatistics
 from rmt.analysis.unfolded import Unfolded, unfolded_list
-from rmt.common.checks import DEFAULT_SEED, InputError, integer, numbers
+from rmt.common.checks import DEFAULT_SEED, InputError, integer
 from rmt.common.result import Floats
 from rmt.fits.observable import LENGTHS
 from rmt.fits.single import FEWEST_LEVELS, WINDOWS_NEEDED, fit_crossover
@@ -173,11 +173,9 @@ def _spectra(levels: Any) -> list[Floats]:
     is_nested = np.iterable(rows) and len(rows) and all(np.size(row) > 1 for row in rows[:2])
     if not is_nested:
         return [level_list("levels", levels, FEWEST_LEVELS)]
-    found = [numbers(f"spectrum {n}", row, finite=False) for n, row in enumerate(rows, 1)]
-    return [
-        level_list(f"spectrum {n}", row[~np.isnan(row)] if row.ndim == 1 else row, FEWEST_LEVELS)
-        for n, row in enumerate(found, 1)
-    ]
+    # NaN alone differs from itself.
+    filled = (row[row == row] if row.ndim == 1 else row for row in map(np.asarray, rows))
+    return [level_list(f"spectrum {n}", row, FEWEST_LEVELS) for n, row in enumerate(filled, 1)]
 
 
 def _of_many(

@@ -145,7 +145,10 @@ def test_a_short_sweep_a_flat_one_and_a_broken_law(series):
         (lambda: transport.fit_map(DOT, GATE[:, None], FIELD, np.nan), "no reading"),
         (lambda: transport.fit_map(DOT, GATE[:, None], FIELD[:5], 3.0), "share 5 fields"),
         (lambda: transport.fit_series(DOT, 0.1, FIELD, mean(2)), "two or more sweeps"),
-        (lambda: transport.fit_series(DOT, [[0], [1]], FIELD, mean(2)), "0 K is none"),
+        (
+            lambda: transport.fit_series(DOT, [[0], [1]], FIELD, mean(2)),
+            "must be positive, not 0 K",
+        ),
         (
             lambda: transport.fit_series(DOT, [[1], [2]], FIELD, mean(2), fixed={"gamma": 1}),
             "fix k",

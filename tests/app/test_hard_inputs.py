@@ -16,7 +16,6 @@ from matplotlib.figure import Figure
 import weakloc
 from rmt import InputError
 from weakloc.files.tables.formats import isolated
-from weakloc.files.tables.levels import read_spectra
 
 FILES = Path(__file__).with_name("faults")
 # A disk has no line shape of its own, so these fits need no orbits.
@@ -201,8 +200,7 @@ def test_several_spectra_in_one_file(command):
     first = command("stats", "spectra_rows.txt", "--spectra", "rows", *flags).json
     assert (first["spectra"], first["ensemble"], first["t_interval"][1]) == (10, "gue", None)
     for name, lines in ("rows.npy", "rows"), ("columns.csv", "columns"):
-        found = read_spectra(name, lines, 1.0, None)
-        assert np.array([each.values for each in found]) == pytest.approx(levels)
+        assert weakloc.read_levels(name, spectra=lines).values == pytest.approx(levels)
 
 
 @pytest.mark.parametrize(

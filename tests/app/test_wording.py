@@ -79,7 +79,7 @@ def test_no_message_outside_the_command_line_holds_a_flag(flags):
         ("read_trace", TRACE, {"where": "B=9"}, "where"),
         ("read_sweeps", SERIES, {"gate": "Vg"}, "gate"),
         ("read_sweeps", "-6,1.2,1.1\n1,2,3\n2,3,4\n", {"gate": "Vg"}, "gate gate gate"),
-        ("read_levels", "1.5 1.6\n2.5 2.6\n4.5 4.6\n", {}, "column column"),
+        ("read_levels", "1.5 1.6\n2.5 2.6\n4.5 4.6\n", {}, "column spectra column"),
         ("read_levels", "15,54\n16,21\n17,33\n", {}, "decimal delimiter"),
         ("read_levels", ROWS, {"scale": -1}, "scale"),
         ("read_shape", VERTICES, {}, "decimal decimal"),

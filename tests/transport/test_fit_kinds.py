@@ -74,13 +74,13 @@ def test_a_series_of_peaks_has_no_k_and_no_rates(ax):
 def test_one_peak_in_a_series_is_named_and_leaves_the_dips_their_rates():
     g = noisy(3 - DIP, 3) + np.outer([2.5, 0, 0], DIP)
     found = transport.fit_series(DOT, [[0.1], [0.2], [0.3]], FIELD, g)
-    assert "At 0.1 K: The trace leaves the line" in found.warnings[0].message
+    assert "At 0.1 K: The data depart from the fitted line" in found.warnings[0].message
     assert [point.gamma for point in found.points[1:]] == pytest.approx([2, 2], abs=0.1)
 
 
 def test_a_constant_series_has_no_k():
     found = transport.fit_series(DOT, [[0.1], [0.2]], FIELD, 3.0)
-    assert (found.k, "No dip" in found.warnings[0].message) == (None, True)
+    assert (found.k, "No dip" in found.warnings[-1].message) == (None, True)
 
 
 def test_a_rate_near_zero_only_bounds_the_time_of_a_trace_as_of_a_series():

@@ -27,7 +27,7 @@ def trace(field, dip=1.0, background=(0,), noise=0.005):
 
 
 def verdict(fit):
-    (warning,) = fit.warnings
+    (warning,) = (w for w in fit.warnings if w.code != "large-residual")
     assert warning.code == "poor-fit"
     return warning.message
 

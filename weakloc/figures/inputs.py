@@ -48,7 +48,7 @@ def draw_sweeps(ax: Axes, result: Sweeps) -> Axes:
 
 
 def draw_levels(ax: Axes, result: LevelList) -> Axes:
-    ax.step(result.values, np.arange(1, len(result.values) + 1), where="post")
+    ax.step(result.values.T, np.arange(1, result.values.shape[-1] + 1), where="post")
     ax.set(xlabel="level", ylabel="number of levels up to it")
     return ax
 

@@ -128,20 +128,21 @@ def stats(
     from rmt.common.wording import lacking
     from weakloc.cli.export import exported
     from weakloc.cli.values import factor, number_list
-    from weakloc.files.tables.levels import read_spectra
     from weakloc.report.panels import statistics_panels
 
     lengths = None if length is None else number_list("--length", length)
     shares = _shares(trim)
-    reading: dict[str, Any] = {"delimiter": delimiter, "decimal": decimal, "encoding": encoding}
-    reading |= {"scale": factor("--scale", scale), "sheet": options.joined(sheet), "where": where}
-    if spectra is None:
-        lists = [weakloc.read_levels(file, column=column, **reading)]
-    elif column is None:
-        lists = read_spectra(file, spectra.lower(), **reading)
-    else:
-        raise rmt.InputError("--spectra takes every row or column; leave out --column")
-    found = lists[0]
+    found = weakloc.read_levels(
+        file,
+        column=column,
+        spectra=spectra and spectra.lower(),
+        scale=factor("--scale", scale),
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=options.joined(sheet),
+        where=where,
+    )
     how: dict[str, Any] = {"unfolding": unfolding and unfolding.lower(), "degree": degree}
     if how["unfolding"] == "linear" and degree in (None, 1):
         how = {"unfolding": "polynomial", "degree": 1}
@@ -149,21 +150,16 @@ def stats(
         how["kind"] = kind.lower()
     if wave_speed is not None:
         how["wave_speed"] = wave_speed
-    values, rows = [each.values for each in lists], found.summary()[: -1 if spectra else None]
-    inputs = dict[str, Any](levels=tuple(lists) if spectra else found)
-    if spectra:
-        rows[0] = ("file", f"{found.source}: {len(lists)} {spectra.lower()} read")
+    values, rows, inputs = found.values, found.summary(), dict[str, Any](levels=found)
     if shape is not None:
         with lacking("delimiter", "decimal"):  # those flags are for the file of levels
             walls = inputs["shape"] = weakloc.read_shape(shape, layer=layer, cell=cell)
         how |= {"area": walls.area, "perimeter": walls.perimeter, "constant": walls.weyl_constant}
         how.setdefault("kind", kind or _kind(found, walls))
         if how["kind"] == "frequency" and scale == "1":
-            values = [each * _HERTZ.get(found.unit.lower(), 1.0) for each in values]
+            values = values * _HERTZ.get(found.unit.lower(), 1.0)
         rows.append(("read as", f"{how['kind']} of {walls.name}"))
-    result = rmt.level_statistics(
-        values if spectra else values[0], lengths=lengths, trim=shares, seed=seed, **how
-    )
+    result = rmt.level_statistics(values, lengths=lengths, trim=shares, seed=seed, **how)
     summary = result.summary()
     return Outcome(
         title="Level statistics",
@@ -204,11 +200,14 @@ def _kind(found: "weakloc.LevelList", shape: "billiard.Shape") -> str:
     """What the levels are, if their unit or their density leaves no doubt."""
     import math
 
+    import numpy as np
+
     from rmt import InputError
 
     if found.unit.lower() in _HERTZ:
         return "frequency"
-    first, last, count = float(found.values[0]), float(found.values[-1]), len(found.values)
+    levels = np.atleast_2d(found.values)[0]
+    first, last, count = np.nanmin(levels), np.nanmax(levels), np.isfinite(levels).sum()
     spans = {"energy": last - first, "wavenumber": (last - first) * (last + first)}
     expected = {kind: shape.area * span / (4 * math.pi) for kind, span in spans.items()}
     fitting = [k for k, n in expected.items() if count / _COUNT_FACTOR < n < count * _COUNT_FACTOR]

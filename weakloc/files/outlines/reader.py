@@ -68,7 +68,7 @@ def metal_in_file(
     """
     text, suffix = os.fspath(path), suffix_of(path)
     if suffix not in (".dxf", *GDS_SUFFIXES):
-        read_bytes(path)  # which names a foreign format, and how to convert it
+        _refuse_foreign(text)
         raise InputError(f"the gates must be a GDSII or DXF layout, not {text}")
     check_options(text, suffix, layer, cell)
     with naming(text):
@@ -87,12 +87,18 @@ def labels_in_file(path: FilePath, cell: str | None = None) -> list[tuple[str, c
 
 def check_options(source: str, suffix: str, layer: object, cell: object) -> None:
     """Refuse a layer or a cell for a source that has none."""
-    if suffix not in GDS_SUFFIXES and (layer, cell) != (None, None) and os.path.isfile(source):
-        read_bytes(source)  # which names a foreign format, and how to convert it
+    if suffix not in (".dxf", *GDS_SUFFIXES) and (layer, cell) != (None, None):
+        _refuse_foreign(source)
     if layer is not None and suffix not in (".dxf", *GDS_SUFFIXES):
         raise InputError(f"{source} has no layers; {option('layer')} is for DXF and GDSII files")
     if cell is not None and suffix not in GDS_SUFFIXES:
         raise InputError(f"{source} has no cells; {option('cell')} is for GDSII files")
+
+
+def _refuse_foreign(path: str) -> None:
+    """Reading a file names any format that no reader takes, and how to convert it."""
+    if os.path.isfile(path):
+        read_bytes(path)
 
 
 def declared_unit(path: FilePath) -> float | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -38,7 +38,8 @@ class LevelList(Result):
     Attributes
     ----------
     values : numpy.ndarray
-        The levels in ascending order: the file's numbers times `scale`.
+        The levels in ascending order: the file's numbers times `scale`. Several spectra are
+        the rows of a matrix, in which the shorter ones end in NaN.
     source : str
         The path of the file.
     column : str
@@ -72,7 +73,7 @@ class LevelList(Result):
         return [
             ("file", f"{self.source}: {account(len(self.values), self.skipped_lines)}"),
             *[("chosen", self.selection)] * bool(self.selection),
-            ("values", f"{self.column}, from {self.values[0]:.8g} to {self.values[-1]:.8g}"),
+            ("values", f"{self.column}, from {np.nanmin(self):.8g} to {np.nanmax(self):.8g}"),
         ]
 
     def plot(self, ax: Axes) -> Axes:
@@ -84,6 +85,7 @@ def read_levels(
     path: FilePath,
     *,
     column: str | int | None = None,
+    spectra: str | None = None,
     scale: float = 1.0,
     delimiter: str | None = None,
     decimal: str | None = None,
@@ -101,6 +103,8 @@ def read_levels(
     column : str or int, optional
         The column of the levels, by name or by number from 1. Needed only if several columns could
         hold them. "all" takes every cell, for one list that is wrapped over the lines.
+    spectra : {"rows", "columns"}, optional
+        For a file of several spectra, which of its lines hold one each.
     scale : float
         A positive factor for all levels, as from GHz to a wavenumber in a shape's unit of length.
     delimiter, decimal, encoding, sheet, run, where : optional
@@ -137,6 +141,10 @@ def read_levels(
     )
     is_all = column == "all" and not any(c.name == "all" for c in table.columns)
     table = select(table, where, lambda rows: _column(rows, column))
+    if spectra is not None and column is not None:
+        raise InputError(f"{option('spectra')} takes the whole table; leave out {option('column')}")
+    if spectra is not None:
+        return _spectra(table, spectra, scale)
     if is_all or (column is None and _is_one_list(table)):
         table, described = _as_one_column(table), f"all {len(table.columns)} columns, row by row"
         chosen = table.all_columns[0]
@@ -164,25 +172,22 @@ def read_levels(
     )
 
 
-def read_spectra(
-    path: FilePath, lines: str, scale: float, where: Where, **how: Any
-) -> list[LevelList]:
-    """A list for each of the file's "rows" or "columns". A running number is no spectrum."""
+def _spectra(table: Table, lines: str, scale: float) -> LevelList:
+    """A spectrum from each of the file's "rows" or "columns". A running number is none."""
     if lines not in AXES:
         raise InputError(f"{option('spectra')} must be rows or columns, not {lines!r}")
-    table = select(read_table(path, **how), where, lambda rows: _column(rows, None))
     first, *others = table.all_columns
     if others and first in table.columns and _is_running_number(first):
         table = replace(table, all_columns=tuple(others))
-    table, scale = along(table, lines), positive(option("scale"), scale)
-    shared: dict[str, Any] = {"source": table.source, "selection": table.selection}
-    shared |= {"column": f"the first of {len(table.columns)} {lines}"}
-    shared |= {"warnings": table.warnings_for(*table.columns)}
-    found = ((c, table.values(c, annotated=True)) for c in table.columns)
-    return [
-        LevelList(values=scale * np.sort(v[np.isfinite(v)]), unit=c.unit, **shared)
-        for c, v in found
-    ]
+    table = along(table, lines)
+    return LevelList(
+        values=scale * np.sort([table.values(each, annotated=True) for each in table.columns]),
+        source=table.source,
+        column=f"{len(table.columns)} {lines}",
+        unit=table.columns[0].unit,
+        selection=table.selection,
+        warnings=table.warnings_for(*table.columns),
+    )
 
 
 def _is_one_list(table: Table) -> bool:
@@ -233,7 +238,7 @@ def _column(table: Table, choice: str | int | None) -> Column:
     cause = "several columns could hold the levels"
     if not any(c.heading for c in candidates):
         cause += f" (for one list wrapped over the lines, give {option('column', 'all')}"
-        cause += "; for several spectra, run `weakloc stats` with --spectra rows or columns)"
+        cause += f"; for several spectra, {option('spectra', 'rows')} or columns)"
     raise table.undecided(cause, named or candidates, "column")
 
 
