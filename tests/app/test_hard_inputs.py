@@ -191,6 +191,14 @@ def test_traces_in_rows_matrices_without_axes_and_pairs_of_columns(fit):
         assert gammas(pairs) == sorted(gammas(pairs))
 
 
+def test_no_row_or_column_of_a_bare_matrix_is_lost_in_silence(write):
+    how = {"series": "rows", "field_range": (0, 3), "signal_unit": "e^2/h"}
+    gap = weakloc.read_sweeps(write("1.5,,2.5,3.5\n1.6,,2.6,3.6\n1.7,,2.7,3.7\n"), **how)
+    assert gap.field[:3].tolist() == [0, 2, 3]
+    with pytest.raises(InputError, match="mixes numbers and text"):
+        weakloc.read_sweeps(write("1.5,abc,2.5,3.5\n" + "1.6,2.0,2.6,3.6\n" * 3), **how)
+
+
 def test_several_spectra_in_one_file(command):
     assert "--spectra rows" in command("stats", "spectra_rows.txt").error
     levels = np.loadtxt("spectra_rows.txt")

@@ -11,6 +11,7 @@ from rmt.common.result import Floats
 from rmt.common.wording import option
 from weakloc.files.tables.axis import axis_of
 from weakloc.files.tables.column import Column, new_column
+from weakloc.files.tables.rows.cells import is_number
 from weakloc.files.tables.table import Table, new_table
 
 
@@ -25,10 +26,18 @@ def laid_out(table: Table, layout: str | None) -> Table:
 
 def along(table: Table, lines: str) -> Table:
     """The table whose columns are the file's "rows" or "columns". Text before a row is its name."""
+    if sum(is_number(c.heading) and not c.heading.isdecimal() for c in table.columns) > 1:
+        raise InputError(
+            f"the first row of {table.source} mixes numbers and text, so it may be data or "
+            "headings; mend its text, or delete it"
+        )
     if (lines == "rows") == table.is_turned:
         return table
     words = None if table.all_columns[0] in table.columns else table.all_columns[0].words
-    rows = np.column_stack([table.values(column, annotated=True) for column in table.columns])
+    # An empty column among the others keeps its place, since that may stand for its field.
+    first, last = (table.all_columns.index(table.columns[n]) for n in (0, -1))
+    spanned = table.all_columns[first : last + 1]
+    rows = np.column_stack([table.values(column, annotated=True) for column in spanned])
     columns = [new_column(row, "" if words is None else words[n]) for n, row in enumerate(rows)]
     return new_table(table.source, columns, warnings=table.warnings, selection=table.selection)
 
