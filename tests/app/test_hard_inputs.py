@@ -196,7 +196,7 @@ def test_no_row_or_column_of_a_bare_matrix_is_lost_in_silence(write):
     gap = weakloc.read_sweeps(write("1.5,,2.5,3.5\n1.6,,2.6,3.6\n1.7,,2.7,3.7\n"), **how)
     assert gap.field[:3].tolist() == [0, 2, 3]
     with pytest.raises(InputError, match="mixes numbers and text"):
-        weakloc.read_sweeps(write("1.5,abc,2.5,3.5\n" + "1.6,2.0,2.6,3.6\n" * 3), **how)
+        weakloc.read_sweeps(write("about 1.5,2.1,2.5,3.5\n" + "1.6,2.0,2.6,3.6\n" * 3), **how)
 
 
 def test_several_spectra_in_one_file(command):
@@ -245,6 +245,16 @@ def test_a_packed_matlab_array_is_sized_before_it_is_unpacked():
     assert "big (too large)" in weakloc.read_levels("a.mat").selection
     with pytest.raises(InputError, match="the limits are"):
         weakloc.read_levels("a.mat", column="big")
+
+
+def test_a_sound_file_that_needs_a_plug_in_is_not_called_damaged():
+    with h5py.File("blosc.h5", "w") as file:
+        how = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+        how.set_chunk((30,))
+        how.set_filter(32001, h5py.h5z.FLAG_OPTIONAL)
+        h5py.h5d.create(file.id, b"E", h5py.h5t.IEEE_F64LE, h5py.h5s.create_simple((30,)), how)
+    with pytest.raises(InputError, match="packed by a plug-in"):
+        weakloc.read_levels("blosc.h5")
 
 
 def test_hdf5_scales_give_a_square_map_its_axes():

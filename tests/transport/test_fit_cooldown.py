@@ -1,6 +1,7 @@
 """Fits of what a real cooldown gives: a magnet that lags, and anything else. All is simulated."""
 
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,7 +13,11 @@ from scipy.signal import lfilter
 import billiard
 import transport
 from rmt import InputError
+from transport.fitting.diagnosis import background_level
 from transport.fitting.lag import without_lag
+from transport.fitting.model import DipModel
+from transport.fitting.solver import Fit, Held
+from transport.fitting.traces import averaged
 from weakloc.cli.export import exported
 
 DOT = transport.Device(area=0.5e-12, electrons=2000, gamma=2)
@@ -76,6 +81,18 @@ def test_the_error_of_the_lag_covers_the_truth(memory):
     print(f"\nthe lag lies within one error in {one:.0%}, and two in {two:.0%}")  # noqa: T201
     assert 0.58 < one < 0.85
     assert two > 0.89
+
+
+def test_the_background_is_judged_by_the_dot_s_own_level_where_that_is_known():
+    trace = averaged([(UP, lorentzian(UP) - 0.3)])
+    fit = Fit(DipModel(DOT), [trace], 1, Held())
+    for level, error, codes in [
+        (2.7, 0.05, []),
+        (2.7, 0.2, ["low-background"]),  # which cannot be told from the channels' 3
+        (2.4, 0.05, ["high-background"]),
+    ]:
+        own = SimpleNamespace(g_far=level, g_far_error=error)
+        assert [warning.code for warning in background_level(fit, own, 0)] == codes
 
 
 @st.composite

@@ -89,7 +89,7 @@ def analyse(
             )
         warnings += _validity(universal, known, shared)
     if universal.has_dip:
-        warnings += diagnosis.background_level(universal.fit, options.series_resistance)
+        warnings += diagnosis.background_level(universal.fit, curve, options.series_resistance)
         warnings += diagnosis.rough_errors(universal.fit) + dot_warnings(device, seed, executor)
     # The errors of the own fit hold an uncertain dip already.
     warnings += tuple(w for w in (curve.warnings if curve else ()) if w.code != "uncertain-dip")

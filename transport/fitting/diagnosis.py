@@ -10,6 +10,7 @@ import numpy as np
 from rmt.common.result import Caveat, with_error
 from rmt.common.wording import option
 from transport.dot.device import CONDUCTANCE_QUANTUM
+from transport.expected.result import ExpectedConductance
 from transport.fitting.alternatives import (
     SIGNIFICANT,
     Judged,
@@ -42,6 +43,8 @@ _UNIT_FACTOR = 8.0
 # A background this far from the contacts' own conductance, if due to wiring, has changed the depth
 # by twice that share, and γ by 0.04 (M + 1).
 _NOTABLE_LEVEL = 0.02
+# The device's own level counts in place of the channels' if the two are this many errors apart.
+_OWN_LEVEL_ERRORS = 2.0
 # White noise exceeds this multiple of its own estimate in 1% of the shortest traces, and never in
 # long ones. Computed curves have no noise, so it is taken as at least this share of their range.
 _RESIDUAL_FACTOR, _LEAST_NOISE = 2.0, 1e-3
@@ -126,8 +129,10 @@ def _background(fit: Fit, n: int) -> float:
     return float(np.interp(fit.x[OFFSET], fit.traces[n].field, fit.background(n)))
 
 
-def background_level(fit: Fit, series_resistance: float) -> tuple[Caveat, ...]:
-    """A warning if g beside the dip is not the contacts' own.
+def background_level(
+    fit: Fit, own: ExpectedConductance | None, series_resistance: float
+) -> tuple[Caveat, ...]:
+    """A warning if g beside the dip is not that of the channels, or of the device's `own` curve.
 
     That is the only sign of a wrong series resistance, which changes γ and spoils nothing else. A
     level that is off by a large factor makes the fit poor instead.
@@ -137,10 +142,13 @@ def background_level(fit: Fit, series_resistance: float) -> tuple[Caveat, ...]:
         (fit.residuals[n].std(), fit.traces[n].scatter, depth_of(fit, n)[1]) for n in fit.sweeps
     ]
     allowed = max(_NOTABLE_LEVEL * ideal, SIGNIFICANT * np.median(np.max(noises, axis=1)))
+    source = "the channels alone give"
+    if own and abs(own.g_far - ideal) > (margin := _OWN_LEVEL_ERRORS * own.g_far_error):
+        ideal, allowed, source = own.g_far, max(allowed, margin), "this dot should have"
     if abs(level - ideal) <= allowed or not 1 / _LEVEL_FACTOR < level / ideal < _LEVEL_FACTOR:
         return ()
     total = series_resistance + (1 / level - 1 / ideal) / CONDUCTANCE_QUANTUM
-    found = f"The background is {level:.4g} e²/h where the channels alone give {ideal:.4g}."
+    found = f"The background is {level:.4g} e²/h where {source} {ideal:.4g}."
     if level < ideal:
         message = (
             f"{found} If wiring is the cause, γ is too large: a series resistance of {total:.0f} Ω "

@@ -26,9 +26,10 @@ def laid_out(table: Table, layout: str | None) -> Table:
 
 def along(table: Table, lines: str) -> Table:
     """The table whose columns are the file's "rows" or "columns". Text before a row is its name."""
-    if sum(is_number(c.heading) and not c.heading.isdecimal() for c in table.columns) > 1:
+    above = (cells for line, cells in table.top_rows if line < table.lines[0])
+    if any(sum(is_number(c) and not c.isdecimal() for c in row) > len(row) / 2 for row in above):
         raise InputError(
-            f"the first row of {table.source} mixes numbers and text, so it may be data or "
+            f"a row at the top of {table.source} mixes numbers and text, so it may be data or "
             "headings; mend its text, or delete it"
         )
     if (lines == "rows") == table.is_turned:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import pickletools
+import re
 from typing import Any
 
 import numpy as np
@@ -39,7 +40,8 @@ def read(request: TableRequest) -> Table:
             )
         if "Data/Channel names" in file:
             return labber.read(file, request)
-        found = dict(datasets(file))
+        # PyTables keeps the indices of a table in a group beside it.
+        found = {path: each for path, each in datasets(file) if "/_i_" not in f"/{path}"}
         # The netCDF library passes over complex numbers in the way that QCoDeS writes them.
         is_netcdf = "_NCProperties" in file.attrs or any(
             "_Netcdf4Dimid" in each.attrs for each in found.values()
@@ -50,10 +52,20 @@ def read(request: TableRequest) -> Table:
 
 
 def _arrays(file: Any, found: dict[str, Any], request: TableRequest) -> Table:
+    from h5py.h5z import filter_avail
+
+    # Arrays go together by their lengths, unless only their scales can tell two axes apart.
+    lengths = [each.size for each in found.values() if each.is_scale]
+    by_scales = len(set(lengths)) < len(lengths)
     sizes = {path: (d.size or 0) * len(d.dtype.names or "1") for path, d in found.items()}
     paths, unread = affordable(sizes, request)
     variables, gathered = [], {}
     for name, dataset in zip(short_names(paths), map(found.__getitem__, paths), strict=True):
+        if any(key.isdecimal() and not filter_avail(int(key)) for key in dataset._filters):
+            raise InputError(
+                f"{request.source} is packed by a plug-in that h5py lacks, such as Blosc; save it "
+                "with zlib or without compression"
+            )
         values, attributes = np.asarray(dataset[()]), dataset.attrs
         if "pandas_type" in dataset.parent.attrs:
             variables += _of_pandas(dataset)
@@ -66,7 +78,7 @@ def _arrays(file: Any, found: dict[str, Any], request: TableRequest) -> Table:
             variables += named_arrays(name, values)
         elif values.dtype.kind in "biufcSU" and _NO_VARIABLE not in str(attributes.get("NAME")):
             axes = [dataset.name] if dataset.is_scale else [a[0].name for a in dataset.dims if a]
-            dimensions = tuple(axes) if len(axes) == values.ndim else ()
+            dimensions = tuple(axes) if by_scales and len(axes) == values.ndim else ()
             variables.append(
                 netcdf.described(name, values, dimensions, attributes, dataset.is_scale)
             )
@@ -81,10 +93,11 @@ def _of_pandas(dataset: Any) -> list[Variable]:
     group, name, values = dataset.parent, dataset.name.rpartition("/")[2], dataset[()]
     columns: dict[str, np.ndarray] = {}
     if name == "table":  # the names are pickled, and are read without running the pickle
+        index = re.search(rb"index_name\np\d+\nV(.*)", bytes(group.attrs.get("info", b"")))
         for field in values.dtype.names:
             pickled = pickletools.genops(bytes(dataset.attrs.get(f"{field}_kind", b".")))
             names = (
-                [field]
+                [index[1].decode("raw_unicode_escape") if index else field]
                 if field == "index"
                 else [str(a) for op, a, _ in pickled if op.name in _PICKLED]
             )
