@@ -147,7 +147,11 @@ def profile(spacing: float = 0.004) -> None:
     states, chi = states[:, values.argsort()[50:]], spsolve(matrix.tocsc(), np.ones(kept.sum()))
     flow = (dy @ chi)[:, None] * (dx @ states) - (dx @ chi)[:, None] * (dy @ states)
     elements, growth = states.T @ flow, (np.arange(51, 301) / 175.5) ** 0.25
-    squares = (math.pi * (elements - elements.T) / 2) ** 2 / np.outer(growth, growth)
+    # The elements are in units of 4π / area. Weyl's perimeter term widens the true mean spacing.
+    wavenumbers = np.sqrt(np.sort(values)[50:]) / spacing
+    density = 1 - shape.perimeter / (2 * shape.area * wavenumbers)
+    squares = (math.pi * (elements - elements.T) / 2) ** 2
+    squares *= np.outer(density / growth, density / growth)
     means = np.array([np.diagonal(squares, j).mean() for j in (1, 2, 3)])
     print(f"the nearest level {means[0] ** 0.5:.3f}, the nearest three {means.mean() ** 0.5:.3f}")
 

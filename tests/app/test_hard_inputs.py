@@ -248,13 +248,13 @@ def test_a_packed_matlab_array_is_sized_before_it_is_unpacked():
 
 
 def test_a_sound_file_that_needs_a_plug_in_is_not_called_damaged():
-    with h5py.File("blosc.h5", "w") as file:
+    with h5py.File("packed.h5", "w") as file:
         how = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
         how.set_chunk((30,))
-        how.set_filter(32001, h5py.h5z.FLAG_OPTIONAL)
+        how.set_filter(511, h5py.h5z.FLAG_OPTIONAL)  # a number that HDF5 keeps for tests
         h5py.h5d.create(file.id, b"E", h5py.h5t.IEEE_F64LE, h5py.h5s.create_simple((30,)), how)
     with pytest.raises(InputError, match="packed by a plug-in"):
-        weakloc.read_levels("blosc.h5")
+        weakloc.read_levels("packed.h5")
 
 
 def test_hdf5_scales_give_a_square_map_its_axes():
