@@ -77,7 +77,7 @@ def with_error(value: float | None, error: float | None) -> str:
     if error is None or not 0 < error < math.inf:
         return f"{value:.4g}"
     decimals = max(0, 1 - math.floor(math.log10(error)))
-    return f"{value:.{decimals}f} ± {error:.{decimals}f}"
+    return f"{value:z.{decimals}f} ± {error:.{decimals}f}"
 
 
 def _items(result: Any) -> list[tuple[str, Any]]:

@@ -49,9 +49,9 @@ def test_the_lowest_levels_of_the_stadium_lie_above_the_law(default):
 
 
 def test_the_band_profile_matches_an_independent_solver(default):
-    """k from the nearest level and the nearest three. That solver's method is not on record."""
+    """k from the nearest level and the nearest three, by `validation.references profile`."""
     profile = default.windows[0].band_profile
-    assert np.sqrt([profile[0], profile[:3].mean()]) == pytest.approx([5.1, 4.3], rel=0.05)
+    assert np.sqrt([profile[0], profile[:3].mean()]) == pytest.approx([5.093, 4.482], rel=0.01)
 
 
 def test_k_grows_as_the_fourth_root_of_the_electrons(default):
