@@ -107,11 +107,13 @@ class Electrostatics(Result):
                     f", pinch-off {with_error(self.pinch_off[name], self.pinch_off_error[name])} V"
                 )
             rows.append((f"gate {name}", text))
+        # The layout's origin may lie far away, so the contacts' distance sets the precision.
+        digits = max(0, 2 - math.floor(math.log10(math.dist(*self.saddles))))
         for n, (count, (x, y), bands) in enumerate(
             zip(self.channels, self.saddles, self.subbands, strict=True), 1
         ):
             spacing = 1e3 * (bands[1] - bands[0]) / e
-            text = f"{count} channel{'s' * (count > 1)} at ({x:.3g}, {y:.3g})"
+            text = f"{count} channel{'s' * (count > 1)} at ({x:.{digits}f}, {y:.{digits}f})"
             text += f", subbands {spacing:.2g} meV apart"
             rows.append((f"contact {n}", text))
         return rows
@@ -198,7 +200,8 @@ def _extreme(stack: GateStack) -> tuple[Caveat, ...]:
     message = (
         f"Gate {stack.gates[ratios.argmax()].name!r} is at {voltages.min():.3g} V, which is "
         f"{ratios.max():.0f} times what empties the gas under a wide gate, and a real gate would "
-        "probably leak. Check the layout's unit, the depth and the channels."
+        "probably leak. The dot may then be unlike yours. Check the layout's unit, the depth and "
+        "the channels. If they are right, the gap is too wide, or the surface is frozen."
     )
     return (Caveat("extreme-voltage", message),) if ratios.max() > MOST_VOLTAGE else ()
 

@@ -13,7 +13,10 @@ from scipy.signal import lfilter
 import billiard
 import transport
 from rmt import InputError
-from transport.fitting.diagnosis import background_level
+from rmt.theory.dip import lorentzian_profile
+from transport.expected.estimate import CurveEstimate
+from transport.fitting import own_line
+from transport.fitting.diagnosis import background_level, large_residual
 from transport.fitting.lag import without_lag
 from transport.fitting.model import DipModel
 from transport.fitting.solver import Fit, Held
@@ -21,6 +24,7 @@ from transport.fitting.traces import averaged
 from weakloc.cli.export import exported
 
 DOT = transport.Device(area=0.5e-12, electrons=2000, gamma=2)
+SHAPED = transport.Device(area=0.5e-12, electrons=2000, shape=billiard.asymmetric_stadium())
 UP = np.linspace(-0.01, 0.01, 101)
 LOOP, SIGN = np.append(UP, UP[::-1]), np.repeat([1, -1], UP.size)
 
@@ -83,6 +87,42 @@ def test_the_error_of_the_lag_covers_the_truth(memory):
     assert two > 0.89
 
 
+def waves_with(monkeypatch, extra):
+    """Give every dot Lorentzian waves, plus `extra(field, coherence)`, with an error of 0.005."""
+    field = np.linspace(0, 0.015, 151)
+
+    def curves(device, gammas, *_):
+        errors = {"sampling": np.outer(*[0.005 * (1 - lorentzian_profile(field / 1.5e-3))] * 2)}
+        return {
+            gamma: CurveEstimate(
+                field,
+                3 + u**2 * (lorentzian(field) - 3) + extra(field, u),
+                errors,
+                lorentzian_profile,
+                True,
+            )
+            for gamma, u in zip(gammas, 7 / (7 + gammas), strict=True)
+        }
+
+    monkeypatch.setattr(own_line, "estimate_curves", curves)
+
+
+def test_a_dip_that_is_lost_in_the_noise_lends_the_own_line_no_shape(monkeypatch):
+    waves_with(monkeypatch, lambda b, u: (u < 0.2) * 0.002 * np.sin(b / 1e-3) ** 2)
+    line, x = own_line.OwnLine(SHAPED, 0, None), np.linspace(0, 8, 50)
+    shapes = [line.dip(x, u) / line.dip(0.0, u) for u in (0.15, 0.33, 1)]
+    assert np.ptp(shapes, axis=0).max() < 0.02
+
+
+@pytest.mark.parametrize("hump", [0, 0.1])
+def test_a_miss_of_the_own_line_is_mentioned_though_the_universal_one_fits(monkeypatch, hump):
+    waves_with(monkeypatch, lambda b, u: hump * u**2 * np.exp(-(((b - 7e-3) / 1e-3) ** 2)))
+    traces = [averaged([(UP, np.random.default_rng(0).normal(lorentzian(UP), 0.003))])]
+    lines = DipModel(DOT), own_line.OwnLine(SHAPED, 0, None)
+    found = large_residual(*(Fit(line, traces, 1, Held()) for line in lines), [""])
+    assert ["own line leaves" in each.message for each in found] == [True] * bool(hump)
+
+
 def test_the_background_is_judged_by_the_dot_s_own_level_where_that_is_known():
     trace = averaged([(UP, lorentzian(UP) - 0.3)])
     fit = Fit(DipModel(DOT), [trace], 1, Held())
@@ -93,6 +133,7 @@ def test_the_background_is_judged_by_the_dot_s_own_level_where_that_is_known():
     ]:
         own = SimpleNamespace(g_far=level, g_far_error=error)
         assert [warning.code for warning in background_level(fit, own, 0)] == codes
+    assert not background_level(fit, SimpleNamespace(g_far=2.7, g_far_error=0.2), 800)
 
 
 @st.composite

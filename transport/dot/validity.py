@@ -60,7 +60,8 @@ def soft_warnings(
         message = (
             f"Within the uncertainty of the {' and of the '.join(lost)}, these voltages may leave "
             "no dot with two contacts. The errors leave that out, and are too small. Name the "
-            "wafer's surface, and let a gate tune each contact to its measured channels."
+            "wafer's surface, and let a gate tune each contact. If you have done both, a gap "
+            "between two gates is probably close to opening: make their voltages more negative."
         )
         found += (Caveat("uncertain-dot", message),)
     return found + direct_beam(device, dot, seed)

@@ -16,7 +16,7 @@ from transport.dot.device import Device, walls_of
 from transport.dot.gated import known_positions
 from transport.expected.comparison import no_dip
 from transport.expected.estimate import CurveEstimate
-from transport.expected.result import ExpectedConductance
+from transport.expected.result import SOURCES, ExpectedConductance
 
 # With a larger relative error, the depth or the width may well be off by a quarter.
 LARGEST_TRUSTED_ERROR = 0.125
@@ -71,7 +71,8 @@ def _uncertain(result: ExpectedConductance) -> tuple[Caveat, ...]:
     elif (largest := _largest_source(result)) in _REMEDIES:
         remedy = _REMEDIES[largest]
     message = (
-        f"The expected depth is known only to {depth:.0%} and the width to {width:.0%}, so either "
-        f"may be off by a quarter. {remedy} to do better."
+        f"The expected depth is known only to {depth:.0%} and the width to {width:.0%}, so the "
+        f"{'depth' if depth > width else 'width'} may be off by a quarter or more. The largest "
+        f"error comes from {SOURCES[_largest_source(result)]}. {remedy} to do better."
     )
     return (Caveat("uncertain-dip", message),)

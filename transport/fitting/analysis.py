@@ -80,8 +80,8 @@ def analyse(
     )
     if lag:
         shared |= {"field_lag": abs(lag.value), "field_lag_error": lag.error}
-    lines = [line.fit for line in (universal, own) if line]
-    warnings = _of_both(universal, own) + diagnosis.large_residual(lines, names)
+    warnings = _of_both(universal, own)
+    warnings += diagnosis.large_residual(universal.fit, own.fit if own else None, names)
     if universal.has_dip and any(line and not _is_poor(line) for line in (universal, own)):
         if known.k and known.walls and shared["k"] < known.k:
             shared["equivalent_disorder"] = equivalent_disorder(
@@ -185,7 +185,12 @@ def _validity(
     gamma = max(fit.model.gamma(max(faintest, LEAST_COHERENCE)), 0)
     lifetime = coherent_lifetime(dephased(device, gamma))
     reach = max(np.abs(trace.field - fit.x[OFFSET]).max() for trace in fit.traces)
-    warnings = short_dwell(lifetime, known.settling_time) + strong_field(device, reach)
+    remedy = (
+        "Where the dip is faintest, the universal fit's γ is then only a guide. The fit of the "
+        "device's own line allows for this."
+    )
+    warnings = short_dwell(lifetime, known.settling_time, remedy=remedy)
+    warnings += strong_field(device, reach)
     if known.k is None:
         return warnings
     return warnings + diagnosis.against_geometry(

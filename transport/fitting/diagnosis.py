@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from rmt.common.result import Caveat, with_error
+from rmt.common.result import Caveat, Floats, with_error
 from rmt.common.wording import option
 from transport.dot.device import CONDUCTANCE_QUANTUM
 from transport.expected.result import ExpectedConductance
@@ -48,6 +48,9 @@ _OWN_LEVEL_ERRORS = 2.0
 # White noise exceeds this multiple of its own estimate in 1% of the shortest traces, and never in
 # long ones. Computed curves have no noise, so it is taken as at least this share of their range.
 _RESIDUAL_FACTOR, _LEAST_NOISE = 2.0, 1e-3
+# The shape of a device's own line is itself uncertain by a few percent of its depth. So where the
+# universal line fits, only a residual beyond this share of a sweep's range is held against it.
+_OWN_SHAPE_SHARE = 0.05
 
 
 def has_dip(fit: Fit) -> bool:
@@ -147,13 +150,16 @@ def background_level(
         ideal, allowed, source = own.g_far, max(allowed, margin), "this dot should have"
     if abs(level - ideal) <= allowed or not 1 / _LEVEL_FACTOR < level / ideal < _LEVEL_FACTOR:
         return ()
+    # A low level is no sign of wiring if that was measured, and the dot is expected to lie there.
+    if series_resistance and own and level < ideal and abs(level - own.g_far) < own.g_far_error:
+        return ()
     total = series_resistance + (1 / level - 1 / ideal) / CONDUCTANCE_QUANTUM
     found = f"The background is {level:.4g} e²/h where {source} {ideal:.4g}."
     if level < ideal:
         message = (
             f"{found} If wiring is the cause, γ is too large: a series resistance of {total:.0f} Ω "
-            "would explain it. Short orbits or a partly open channel also lower it, so prefer a "
-            "measured resistance."
+            "in all would explain it. Short orbits or a partly open channel also lower it, so "
+            f"measure the resistance if you can, and give it as {option('series_resistance')}."
         )
         return (Caveat("low-background", message),)
     wiring = f"; {total:.0f} Ω in its place would explain the level" * (total > 0)
@@ -165,18 +171,33 @@ def background_level(
     return (Caveat("high-background", message),)
 
 
-def large_residual(lines: Sequence[Fit], names: Sequence[str]) -> tuple[Caveat, ...]:
-    """A warning if even the best of these fits leaves residuals well above the noise."""
-    ratios = np.min([[_over_noise(fit, n) for n in fit.sweeps] for fit in lines], axis=0)
-    if not (faulty := np.flatnonzero(ratios > _RESIDUAL_FACTOR).tolist()):
+def large_residual(universal: Fit, own: Fit | None, names: Sequence[str]) -> tuple[Caveat, ...]:
+    """A warning if both fits, or the `own` one that users quote, leave far more than the noise."""
+    lines = [universal, own] if own else [universal]
+    ratios = np.array([[_over_noise(fit, n) for n in fit.sweeps] for fit in lines])
+    if faulty := np.flatnonzero(ratios.min(axis=0) > _RESIDUAL_FACTOR).tolist():
+        text = (
+            f"The residual of {'even the better' if own else 'the'} fit is "
+            f"{ratios.min(axis=0).max():.1f} times the noise. The errors allow for that if the "
+            "cause is conductance fluctuations or drift. If the line has another shape, as in a "
+            "film or a wire, k and τ_φ mean nothing. Look at the residuals, and average more "
+            "traces."
+        )
+    elif own and (faulty := _visibly_missed(own, ratios[-1])):
+        text = (
+            f"The device's own line leaves a residual of {ratios[-1].max():.1f} times the noise, "
+            "though the universal line fits. Its τ_φ may then be off by more than its error. Look "
+            f"at the figure, check the device, and see whether a narrower {option('window')} "
+            "changes γ."
+        )
+    else:
         return ()
-    message = (
-        f"{_at([names[n] for n in faulty])}The residual of the fit is {ratios.max():.1f} times the "
-        "noise. The errors allow for that if the cause is conductance fluctuations or drift. If "
-        "the line has another shape, as in a film or a wire, k and τ_φ mean nothing. Look at the "
-        "residuals, and average more traces."
-    )
-    return (Caveat("large-residual", message),)
+    return (Caveat("large-residual", _at([names[n] for n in faulty]) + text),)
+
+
+def _visibly_missed(own: Fit, over_noise: Floats) -> list[int]:
+    shares = np.array([own.residuals[n].std() / (np.ptp(own.traces[n].g) or 1) for n in own.sweeps])
+    return np.flatnonzero((over_noise > _RESIDUAL_FACTOR) & (shares > _OWN_SHAPE_SHARE)).tolist()
 
 
 def _over_noise(fit: Fit, n: int) -> float:

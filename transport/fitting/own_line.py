@@ -29,6 +29,11 @@ _COHERENCES = np.array([0.12, 0.25, 0.45, 0.7, 1.0])
 _X = np.sinh(np.linspace(0, 8, 400))
 
 
+def _is_lost(curve: CurveEstimate) -> bool:
+    """Whether the dip lies within two sampling errors of zero."""
+    return bool(curve.dip.depth < 2 * curve.dip_errors("sampling")[1])
+
+
 class OwnLine:
     """A `LineModel` of the expected curve. Its k is the expected width over the fitted one."""
 
@@ -43,6 +48,9 @@ class OwnLine:
             if each is None or not each.dip.fwhm > 0:
                 break
             if estimates and each.dip.depth >= estimates[0].dip.depth:
+                break
+            # The shape of such a dip is noise, and the interpolation would spread it to the others.
+            if len(nodes) > 1 and each.has_waves and _is_lost(each):
                 break
             nodes, estimates = [u, *nodes], [each, *estimates]
         if len(nodes) < 2:

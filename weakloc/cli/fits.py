@@ -14,7 +14,9 @@ if TYPE_CHECKING:
     from weakloc import DeviceFile
     from weakloc.cli.measurement import Measurement
 
-_HIGHLIGHTS = ("γ", "τ_φ", "k", "k of the geometry", "FWHM", "spin-orbit length", "1/τ₀", "a", "b")
+_HIGHLIGHTS = ("γ", "τ_φ", "k", "k of the geometry", "FWHM", "spin-orbit length", "1/τ₀")
+# Of more files or runs than this, the terminal does not describe each.
+_MOST_LISTED = 3
 
 
 def outcome(described: DeviceFile, measurement: Measurement, result: Any) -> Outcome:
@@ -30,16 +32,23 @@ def outcome(described: DeviceFile, measurement: Measurement, result: Any) -> Out
         shown = _map(result, gates)
     else:
         shown = _trace(result)
+    read = [row for each in measurement.files for row in each.summary()]
     return replace(
         shown,
         subject=described.name,
         result=result,
         data=shown.data | {"traces": measurement.files},
-        rows=[row for each in measurement.files for row in each.summary()] + summary,
-        highlights=[row for row in summary if row[0] in _HIGHLIGHTS],
+        rows=read + summary,
+        brief=_in_short(read) + summary if len(measurement.files) > _MOST_LISTED else (),
+        highlights=[*shown.highlights, *(row for row in summary if row[0] in _HIGHLIGHTS)],
         inputs={"device": described, "shape": described.shape, "traces": measurement.files},
         warnings=measurement.warnings + result.warnings,
     )
+
+
+def _in_short(rows: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    """Each different row on the files once. The results show the values of a series."""
+    return [row for row in dict.fromkeys(rows) if row[0] not in ("chosen", "series")]
 
 
 def _trace(result: transport.TraceFit) -> Outcome:
@@ -95,6 +104,7 @@ def _series(result: transport.SeriesFit, kelvin: float, label: str, gates: str) 
         result=result,
         data=data,
         columns=columns,
+        highlights=[result.summary()[n] for n in (0, len(result.points) - 1)],
         panels=panels.series_panels(result, label)
         + (panels.map_panels(coldest, gates) if coldest else []),
     )

@@ -5,6 +5,7 @@ Both follow the chain: k, the universal dip from that k, and the dip to expect o
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -116,6 +117,9 @@ def _chain(
     if curve is None:
         return [*rows, ("prediction", "none for this shape")]
     steps = [row for row in curve.summary() if row[0].startswith(_CHAIN)]
+    if curve.expected and curve.expected.independent_samples and curve.variance is not None:
+        scatter = math.sqrt(curve.variance.min() / curve.expected.independent_samples)
+        steps.append(("scatter of a measured mean", f"{scatter:.2g} e²/h beside the dip"))
     origin = f"scaled from {ROUTES[calibration.method or '']}" if calibration else "as given"
     return [*rows, (steps[0][0], f"{steps[0][1]}, {origin}"), *steps[1:]]
 

@@ -96,5 +96,5 @@ def _verdict(motion: billiard.Chaos, orbits: billiard.LeadOrbits) -> str:
         return f"{beam} The dot is chaotic."
     return (
         f"{beam} Much of the dot is regular: {motion.regular_share + motion.sticky_share:.0%} of "
-        "its orbits are, or long seem so. A gate that bulges into the dot would break them up."
+        "its orbits are, or nearly so. A gate that bulges into the dot would break them up."
     )

@@ -31,7 +31,9 @@ def kappa_panel(kappa: Kappa) -> Panel:
 
 def calibration_rows(calibration: Calibration) -> list[tuple[str, str]]:
     return [row for row in calibration.summary() if row[0] != "shape"] + [
-        row for row in calibration.kappa.summary() if row[0] != "trajectories"
+        (label + " from orbits" * label.startswith("α"), value)
+        for label, value in calibration.kappa.summary()
+        if label != "trajectories"
     ]
 
 

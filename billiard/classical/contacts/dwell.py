@@ -17,7 +17,10 @@ MOST_MISMATCH, MOST_DIRECT_SHARE = 0.25, 0.1
 
 
 def short_dwell(
-    lifetime: float, settling_time: float | None, orbits: LeadOrbits | None = None
+    lifetime: float,
+    settling_time: float | None,
+    orbits: LeadOrbits | None = None,
+    remedy: str = "Narrow or move the contacts, or check the curve with `weakloc simulate`.",
 ) -> tuple[Caveat, ...]:
     """A warning that lists the evidence. Both times are at unit area and speed.
 
@@ -31,10 +34,7 @@ def short_dwell(
             f"they leave or dephase after a length of {lifetime:.3g} √area on average, but need "
             f"{settling:.3g} to randomise the area that they enclose"
         )
-    message = (
-        f"Orbits end too soon for the universal curve: {', and '.join(findings)}. Narrow or move "
-        "the contacts, or check the curve with `weakloc simulate`."
-    )
+    message = f"Orbits end too soon for the universal curve: {', and '.join(findings)}. {remedy}"
     return (Caveat("short-dwell", message),) if findings else ()
 
 

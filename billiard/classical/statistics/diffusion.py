@@ -163,11 +163,11 @@ class Kappa(Result):
         disorder = [("disorder", self.disorder.in_words(" √area"))] if self.disorder else []
         share = self.chaotic_share
         if self.kappa is None:
-            return [("κ(∞)", f"no value: {self.behaviour}"), *disorder]
+            return [("κ(∞)", f"none, since κ(τ) is {self.behaviour}"), *disorder]
         return [
             ("κ(∞)", with_error(self.kappa, self.kappa_error)),
             ("α = k/N^¼", with_error(self.alpha, self.alpha_error)),
-            ("settling time", f"{self.settling_time:.3g} √area"),
+            ("settling time", f"{self.settling_time:.3g} √area / speed"),
             ("trajectories", str(self.trajectories)),
             *([("taken over", f"{share:.0%} of the orbits")] if share < 1 else []),
             *disorder,

@@ -193,7 +193,7 @@ def _not_chaotic(share: float, unit: Shape) -> Caveat:
     if isinstance(unit, SoftDot):
         return Caveat(
             "not-chaotic",
-            f"{share:.0%} of this dot's orbits are regular or long seem so. Δ3 cannot calibrate "
+            f"{share:.0%} of this dot's orbits are regular or nearly so. Δ3 cannot calibrate "
             "it, κ is that of the chaotic orbits alone, and the universal curve is only a guide. "
             "A gate that bulges into the dot breaks regular orbits up.",
         )
@@ -204,7 +204,7 @@ def _not_chaotic(share: float, unit: Shape) -> Caveat:
     )
     return Caveat(
         "not-chaotic",
-        f"{share:.0%} of this shape's orbits are regular or long seem so, and the universal theory "
+        f"{share:.0%} of this shape's orbits are regular or nearly so, and the universal theory "
         "does not apply; add a curved wall or an obstacle that breaks them up, or simulate the "
         f"open device{staircase if sides >= SIDES_ON_GRID else ''}",
     )

@@ -30,9 +30,10 @@ def smoothed_wall(shape: Shape, smooth: bool = True) -> tuple[Caveat, ...]:
     electrons = float(f"{2 * math.pi / (10 * moved) ** 2:.2g}")
     message = (
         "For the orbits, runs of short sides of the polygon were replaced by a smooth wall, which "
-        f"lies up to {moved:.2g} √area from the drawn one: a tenth of the Fermi wavelength at "
-        f"{electrons:.0f} electrons. No error includes that change. If the wall is meant to be "
-        "curved, draw it with arcs or more vertices; if the corners are real, simulate the device."
+        f"lies up to {moved:.2g} √area from the drawn one. With fewer than {electrons:.0f} "
+        "electrons that is under a tenth of the Fermi wavelength, so waves hardly notice it. With "
+        "more, κ and k may be off, and no error includes that. If the wall is meant to be curved, "
+        "draw it with arcs or more vertices; if the corners are real, simulate the device."
     )
     return (Caveat(SMOOTHED_WALL, message),)
 

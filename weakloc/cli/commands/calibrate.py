@@ -61,8 +61,8 @@ def calibrate(
             scaled = result.at(electrons)
             warnings = scaled.warnings
             data["scaled"] = {"electrons": electrons, "k": scaled.k, "k_error": scaled.k_error}
-            rows.append((f"k for {electrons:g} electrons", with_error(scaled.k, scaled.k_error)))
-            highlights.append(rows[-1])
+            rows.insert(0, (f"k for {electrons:g} electrons", with_error(scaled.k, scaled.k_error)))
+            highlights.insert(0, rows[0])
     estimates = [found or {} for found in data["estimates"].values()]
     return Outcome(
         title="Calibration",
