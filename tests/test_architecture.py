@@ -6,6 +6,7 @@ import inspect
 import re
 import tomllib
 from collections import defaultdict
+from functools import cache
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -20,19 +21,27 @@ LAYERS = ["rmt", "billiard", "transport", "weakloc"]
 VALUES = {"Device", "Disorder", "Estimate", "Gate", "SpinOrbit", "Wafer"}
 
 
+@cache
 def imports(package, *, annotations=True):
     """Each (file, imported name), those inside functions too."""
+    found = []
     for path in (ROOT / package).rglob("*.py"):
         tree = ast.parse(path.read_text(encoding="utf-8"))
         if not annotations:
-            tree.body = [n for n in tree.body if not ast.unparse(n).startswith("if TYPE_CHECKING")]
+            tree.body = [n for n in tree.body if not only_for_types(n)]
         for node in ast.walk(tree):
             if isinstance(node, ast.Import):
-                yield from ((path, alias.name) for alias in node.names)
+                found += [(path, alias.name) for alias in node.names]
             elif isinstance(node, ast.ImportFrom):
-                yield from ((path, f"{node.module}.{alias.name}") for alias in node.names)
+                found += [(path, f"{node.module}.{alias.name}") for alias in node.names]
+    return found
 
 
+def only_for_types(node):
+    return isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"
+
+
+@cache
 def module_of(name):
     """The parts of the name of the module that an imported name comes from."""
     parts = name.split(".")

@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 
 import weakloc
 from rmt import InputError
+from weakloc.cli.measurement import Measurement
 from weakloc.files.tables.formats import isolated
 
 FILES = Path(__file__).with_name("faults")
@@ -72,17 +73,14 @@ def test_fits_with_spin_and_with_the_device_s_own_line(command):
 
 
 def test_runs_are_joined_however_they_are_named(fit):
-    first, *others = (
-        fit(*words).json
-        for words in [
-            ("runs.db", "--run", "1:3", "--series", "T"),
-            ("runs.db", "--run", "1,2", "--run", 3, "--temperatures", KELVINS),
-            (*["runs.db"] * 3, "--run", 1, "--run", 2, "--run", 3, "--temperatures", KELVINS),
-        ]
-    )
-    assert gammas(first)[0] == pytest.approx(5.2, abs=0.2)
-    assert all(gammas(each) == gammas(first) for each in others)
-    assert not any("temperature-mismatch" in codes(each) for each in others)
+    runs = "--run", 1, "--run", 2, "--run", 3
+    found = fit(*["runs.db"] * 3, *runs, "--temperatures", KELVINS).json
+    assert gammas(found)[0] == pytest.approx(5.2, abs=0.2)
+    assert "temperature-mismatch" not in codes(found)
+    for runs, series, kelvins in (["1:3"], "T", None), (["1,2", "3"], None, [KELVINS]):
+        read = Measurement.read(["runs.db"], runs, {"layout": None}, series, None, kelvins)
+        assert np.unique(read.values).tolist() == [p["temperature_K"] for p in found["series"]]
+        assert [each.selection for each in read.files] == [t["selection"] for t in found["traces"]]
     joined = weakloc.read_sweeps("runs.db", run="3,1", series="T")
     assert (np.unique(joined.value).tolist(), len(joined.g)) == ([0.1, 1], 202)
 

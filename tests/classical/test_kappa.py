@@ -169,7 +169,7 @@ def test_the_disk_diverges_as_its_mean_square_angular_momentum():
 def test_other_shapes_that_are_not_chaotic_get_no_number(name):
     result = kappa(named_shape(name), precision=0.05)
     assert (result.behaviour, result.kappa) == ("unsettled", None)
-    assert "no value" in repr(result)
+    assert "none, since" in repr(result)
 
 
 @pytest.mark.slow
