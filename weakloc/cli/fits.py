@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import transport
 from weakloc.cli.export import exported
 from weakloc.report import panels
-from weakloc.report.outcome import Outcome
+from weakloc.report.outcome import Outcome, Section
 
 if TYPE_CHECKING:
     from weakloc import DeviceFile
@@ -39,6 +39,10 @@ def outcome(described: DeviceFile, measurement: Measurement, result: Any) -> Out
         result=result,
         data=shown.data | {"traces": measurement.files},
         rows=read + summary,
+        sections=[
+            Section("Results", rows=summary, panels=shown.panels),
+            Section("Data", rows=read),
+        ],
         brief=_in_short(read) + summary if len(measurement.files) > _MOST_LISTED else (),
         highlights=[*shown.highlights, *(row for row in summary if row[0] in _HIGHLIGHTS)],
         inputs={"device": described, "shape": described.shape, "traces": measurement.files},
