@@ -96,7 +96,8 @@ def screened_dot(
         gate = stack.gates[knobs[error.args[0]].gates[0]]
         raise InputError(
             "no voltage on gate {!r} gives {} + {} channels; ".format(gate.name, *channels or ())
-            + "check the channels, the layout's unit, and that the gate lies beside its contact"
+            + "check the channels, the layout's unit, and that the gate lies beside its contact. "
+            + "The other gates may also leave gaps open, or the surface may be frozen"
             + weak_gates(stack)
         ) from None
     dot = dot_of(tuner, tuned, contacts, name)

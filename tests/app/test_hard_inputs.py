@@ -85,6 +85,16 @@ def test_runs_are_joined_however_they_are_named(fit):
     assert (np.unique(joined.value).tolist(), len(joined.g)) == ([0.1, 1], 202)
 
 
+def test_many_runs_are_described_by_their_totals(command):
+    field = np.linspace(-10, 10, 41)
+    for n in range(1, 5):
+        rows = np.column_stack([field, 3 - 0.3 / n / (1 + (field / 2) ** 2)])
+        np.savetxt(f"{n}.csv", rows, delimiter=",", header="B (mT),g (e^2/h)", comments="")
+    printed = command("fit", *(f"{n}.csv" for n in range(1, 5)), "--device", "dot.toml").out
+    assert "4 files or runs: 164 readings read, 0 skipped" in printed
+    assert printed.count("column 1") == 1
+
+
 def test_slips_in_a_series_are_caught(fit):
     twice = fit(*["runs.db"] * 3, "--run", 3, "--temperatures", KELVINS)
     assert "hold the same data" in twice.error

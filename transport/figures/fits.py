@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from rmt.figures.common import legend_above
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -20,13 +22,11 @@ def draw_fit(ax: Axes, result: TraceFit, k: str) -> Axes:
         ax.plot(field, result.expected.fitted, color="C3", label="the device's own line shape")
     ax.plot(field, result.background, "--", label="background")
     ax.set(xlabel="B (mT)", ylabel="g (e²/h)")
-    ax.legend(fontsize="small")
-    return ax
+    return legend_above(ax, fontsize="small", ncols=2)
 
 
 def draw_residuals(ax: Axes, result: TraceFit) -> Axes:
     ax.axhline(0, color="0.6", linewidth=0.8)
     ax.plot(result.field * 1e3, result.residuals, ".", markersize=3, label="data − fit")
     ax.set(xlabel="B (mT)", ylabel="residual (e²/h)")
-    ax.legend(fontsize="small")
-    return ax
+    return legend_above(ax, fontsize="small")

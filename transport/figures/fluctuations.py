@@ -68,4 +68,5 @@ def draw_drift(ax: Axes, result: MapStatistics, label: str) -> Axes:
     ax.plot(rows, means, ".", label="each trace's mean")
     ax.plot(rows, level + result.drift, label="drift that was removed")
     ax.set(xlabel=name, ylabel="g (e²/h)")
+    ax.locator_params("x", nbins=5)
     return legend_above(ax, fontsize="small")

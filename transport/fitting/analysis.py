@@ -147,7 +147,8 @@ def _own_fit(
     note = (
         f"Without dephasing this dot's {'spinless ' * bool(free.spin)}dip would be "
         f"{line.dip(0.0, 1.0):.2f} e²/h deep, and the universal one "
-        f"{free.model.dip(0.0, 1.0):.2f}; the universal fit takes the difference for dephasing."
+        f"{free.model.dip(0.0, 1.0):.2f}; the universal fit takes the difference for dephasing. "
+        "So quote the τ_φ of the device's own line, and not that marked as universal."
     ) + " Only the universal fit holds γ fixed." * ("gamma" in universal.fixed)
     warnings = diagnosis.poor_fit(judge(fit), fit.held, names) + diagnosis.too_deep(fit, names)
     fixed = {name: value for name, value in universal.fixed.items() if name == "field_offset"}

@@ -136,8 +136,9 @@ class EquivalentDisorder(Result):
     def in_words(self) -> str:
         if self.mean_free_path == math.inf and self.specularity == 1:
             return "none: the clean dot's orbits give a k as low"
-        paths = (1e6 * x for x in (self.mean_free_path, *self.mean_free_path_range))
-        path = "a mean free path of {:.2g} µm ({:.2g} to {:.2g})".format(*paths)
+        best, least, most = (1e6 * x for x in (self.mean_free_path, *self.mean_free_path_range))
+        limits = f"{least:.2g} to {most:.2g}" if most < math.inf else f"at least {least:.2g}"
+        path = f"a mean free path of {best:.2g} µm ({limits})"
         rough = "a specularity of {:.2f} ({:.2f} to {:.2f})"
         return "{}, or {}".format(
             "no mean free path" if math.isnan(self.mean_free_path) else path,

@@ -43,16 +43,23 @@ def outcome(described: DeviceFile, measurement: Measurement, result: Any) -> Out
             Section("Results", rows=summary, panels=shown.panels),
             Section("Data", rows=read),
         ],
-        brief=_in_short(read) + summary if len(measurement.files) > _MOST_LISTED else (),
+        brief=_in_short(measurement.files, read) + summary
+        if len(measurement.files) > _MOST_LISTED
+        else (),
         highlights=[*shown.highlights, *(row for row in summary if row[0] in _HIGHLIGHTS)],
         inputs={"device": described, "shape": described.shape, "traces": measurement.files},
         warnings=measurement.warnings + result.warnings,
     )
 
 
-def _in_short(rows: list[tuple[str, str]]) -> list[tuple[str, str]]:
-    """Each different row on the files once. The results show the values of a series."""
-    return [row for row in dict.fromkeys(rows) if row[0] not in ("chosen", "series")]
+def _in_short(files: tuple[Any, ...], rows: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    """The totals, and each different choice of columns. The results show a series' values."""
+    readings, skipped = (
+        sum(len(getattr(f, name)) for f in files) for name in ("g", "skipped_lines")
+    )
+    total = f"{len(files)} files or runs: {readings} readings read, {skipped} skipped"
+    others = (row for row in dict.fromkeys(rows) if row[0] not in ("file", "chosen", "series"))
+    return [("files", total), *others]
 
 
 def _trace(result: transport.TraceFit) -> Outcome:

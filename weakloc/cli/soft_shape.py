@@ -31,6 +31,7 @@ def of_soft_dot(dot: billiard.SoftDot, seed: int, executor: Executor | None) -> 
     unit, loops, verdict = stack_of(dot).unit, dot.polylines(1e-4), _verdict(motion, orbits)
     rows = [
         *gates.summary(),
+        *[("surface", _UNNAMED_SURFACE)] * (stack_of(dot).wafer.surface is None),
         ("symmetry", str(dot.symmetry)),
         *motion.summary(),
         ("transmission", with_error(orbits.transmission, orbits.transmission_error)),
@@ -81,6 +82,7 @@ def of_soft_dot(dot: billiard.SoftDot, seed: int, executor: Executor | None) -> 
     )
 
 
+_UNNAMED_SURFACE = "not named, so the errors include the difference of pinned and frozen"
 _SECTION = "Of the closed dot. Chaotic orbits fill areas, and regular ones trace curves."
 _RATES = "Neighbouring orbits part exponentially unless they are regular."
 

@@ -195,4 +195,4 @@ def statistics_panels(result: rmt.LevelStatistics) -> list[Panel]:
             "Against Weyl's law, each missing level is a lasting step down.",
             result.plot_staircase,
         ),
-    ]
+    ][: -1 if result.spectra > 1 else None]  # joined spectra have a step at each seam

@@ -205,8 +205,8 @@ def _not_chaotic(share: float, unit: Shape) -> Caveat:
     return Caveat(
         "not-chaotic",
         f"{share:.0%} of this shape's orbits are regular or nearly so, and the universal theory "
-        "does not apply; add a curved wall or an obstacle that breaks them up, or simulate the "
-        f"open device{staircase if sides >= SIDES_ON_GRID else ''}",
+        "does not apply; add a curved wall, an obstacle or disorder to break them up, or simulate "
+        f"the open device{staircase if sides >= SIDES_ON_GRID else ''}",
     )
 
 

@@ -140,5 +140,6 @@ def nested(loops: list[Chain], name: str) -> billiard.Shape:
 def separate_regions(point: Point) -> InputError:
     return InputError(
         f"it has separate regions, one of them at {coordinates(point)}; "
-        "put the dot's interior on a layer of its own"
+        "put the dot's interior on a layer of its own. If these are gates, name the layout in a "
+        "device file, under the key `gates`"
     )
