@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from billiard.classical.contacts.orbits import lead_orbits
+from billiard.classical.contacts.orbits import SOFT_ORBITS, lead_orbits
 from billiard.classical.contacts.placement import choose_contacts
 from billiard.classical.contacts.result import LeadOrbits
 from billiard.quantum.differences.resolution import check_degeneracy, check_size
@@ -52,8 +52,6 @@ FALLBACK_HALF_FLUX = 0.2
 TOTAL_LEVELS, SAMPLE_RANGE, DEFAULT_DISTORTIONS = 1600, (10, 50), 8
 # A scatter of fewer copies would itself be uncertain by more than 40%.
 FEWEST_SAMPLES = 4
-# Orbits in a potential cost more, and so many give the transmission to 0.003.
-SOFT_ORBITS = 32_768
 MAX_ENERGIES, MAX_FIELDS, MAX_VALUES = 100_000, 500, 10**8
 
 

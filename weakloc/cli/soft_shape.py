@@ -9,6 +9,7 @@ import numpy as np
 
 import billiard
 from billiard.classical.contacts.dwell import MOST_DIRECT_SHARE
+from billiard.classical.contacts.orbits import SOFT_ORBITS
 from billiard.gates.variants import stack_of
 from rmt.common.result import with_error
 from rmt.common.tasks import remembered
@@ -20,14 +21,11 @@ from weakloc.report.outcome import Outcome, Panel
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# They give the transmission to 0.003.
-_ORBITS = 32_768
-
 
 def of_soft_dot(dot: billiard.SoftDot, seed: int, executor: Executor | None) -> Outcome:
     gates, work = remembered(billiard.electrostatics, dot), {"seed": seed, "executor": executor}
     motion = remembered(billiard.chaos, dot, **work)
-    orbits = remembered(billiard.lead_orbits, dot, trajectories=_ORBITS, **work)
+    orbits = remembered(billiard.lead_orbits, dot, trajectories=SOFT_ORBITS, **work)
     unit, loops, verdict = stack_of(dot).unit, dot.polylines(1e-4), _verdict(motion, orbits)
     rows = [
         *gates.summary(),

@@ -39,6 +39,8 @@ BLOCK = 4096
 MOST_TRAJECTORIES, MOST_FLUXES = 10**8, 4000
 # Openings narrower than this share of the wall keep an orbit for over 10⁴ bounces.
 NARROWEST = 1e-4
+# Orbits in a potential cost more, and so many give the transmission to 0.003.
+SOFT_ORBITS = 32_768
 
 
 def lead_orbits(
