@@ -1,5 +1,8 @@
+import gc
 import os
 
+# As in the command: collecting among the libraries' million objects is slow, and frees nothing.
+gc.set_threshold(200_000)
 # Parallel test workers whose BLAS each takes every core run several times slower.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 

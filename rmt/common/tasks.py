@@ -13,9 +13,10 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor, as_complete
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, Protocol, TypeVar
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from rmt.common.checks import InputError
 
@@ -151,6 +152,14 @@ def _pool(executor: Executor | None, tasks: int) -> Iterator[tuple[Executor, _Se
             stop.set()
 
 
+@cache
+def _thread_pools() -> ThreadpoolController:
+    """Found once, since the search through all loaded libraries takes milliseconds."""
+    import scipy.linalg  # noqa: F401 (only a loaded BLAS can be limited)
+
+    return ThreadpoolController()
+
+
 class _SerialBlas:
     """Holds BLAS to one thread while any task runs; the limit is one for the whole process."""
 
@@ -162,9 +171,7 @@ class _SerialBlas:
     def __enter__(self) -> None:
         with self._lock:
             if self._users == 0:
-                import scipy.linalg  # noqa: F401 (only a loaded BLAS can be limited)
-
-                self._limits = threadpool_limits(1, user_api="blas")
+                self._limits = _thread_pools().limit(limits=1, user_api="blas")
             self._users += 1
 
     def __exit__(self, *_: object) -> None:

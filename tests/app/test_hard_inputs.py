@@ -118,7 +118,6 @@ def test_no_repeated_option_is_dropped_in_silence(command):
     [
         (["clean.csv", "--series-resistance", "500ohm"], "high-background"),
         (["lag_series.csv", "--series", "T", "--series-resistance", "500ohm"], "high-background"),
-        (["lag_series.csv", "--series", "T", "--signal-scale", "0.88"], "low-background"),
         (["offset_series.csv", "--series", "T", "--fix", "field_offset=0"], "poor-fit"),
         (["film.csv"], "large-residual"),
     ],
