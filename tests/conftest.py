@@ -1,8 +1,6 @@
 import gc
 import os
 
-# As in the command: collecting among the libraries' million objects is slow, and frees nothing.
-gc.set_threshold(200_000)
 # Parallel test workers whose BLAS each takes every core run several times slower.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -10,6 +8,8 @@ import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 
+# As in the command: collecting among the libraries' million objects is slow, and frees nothing.
+gc.set_threshold(200_000)
 matplotlib.use("Agg")
 settings.register_profile(
     "seeded",
