@@ -17,6 +17,7 @@ import weakloc
 from rmt import InputError
 from weakloc.cli.measurement import Measurement
 from weakloc.files.tables.formats import isolated
+from weakloc.files.tables.reader import read_table
 
 FILES = Path(__file__).with_name("faults")
 # A disk has no line shape of its own, so these fits need no orbits.
@@ -252,6 +253,77 @@ def test_a_packed_matlab_array_is_sized_before_it_is_unpacked():
     assert "big (too large)" in weakloc.read_levels("a.mat").selection
     with pytest.raises(InputError, match="the limits are"):
         weakloc.read_levels("a.mat", column="big")
+
+
+def test_packed_numbers_beside_complex_ones_and_a_covariance():
+    with h5py.File("packed.h5", "w") as file:
+        file["B (mT)"], file["z"] = np.arange(12.0), 1j * np.ones(12)
+        file["g"] = np.append(np.arange(11), -999).astype("i2")
+        file["g"].attrs.update(units="e^2/h", scale_factor=0.1, add_offset=2.0, _FillValue=-999)
+    with netCDF4.Dataset("square.nc", "w") as file:
+        file.createDimension("B", 11)
+        for name, unit, values in (
+            ("B", "mT", np.arange(11)),
+            ("g", "e^2/h", np.arange(20, 31) / 10),
+        ):
+            file.createVariable(name, "f8", "B").units = unit
+            file[name][:] = values
+        file.createVariable("covariance", "f8", ("B", "B"))[:] = np.eye(11)
+    for path in "packed.h5", "square.nc":
+        assert weakloc.read_trace(path, signal="g").g == pytest.approx(np.linspace(2, 3, 11))
+
+
+@pytest.mark.parametrize("path", ["pandas_categories.h5", "pandas_two_indices.h5"])
+def test_pandas_numbers_its_categories_and_indices(path):
+    """pandas wrote g = 2 + T + B, with B in T."""
+    found = weakloc.read_sweeps(path, series="T")
+    assert np.unique(found.value).tolist() == [0.1, 0.4]
+    assert found.g == pytest.approx(2 + found.value + found.field)
+
+
+def test_a_struct_for_each_row_and_igor_s_layers_and_names():
+    rows = np.zeros(12, [("B_mT", "O"), ("g", "O")])
+    rows["B_mT"], rows["g"] = np.arange(12.0), 2 + np.arange(12.0)
+    scipy.io.savemat("rows.mat", {"s": rows})
+    assert weakloc.read_trace("rows.mat", signal_unit="e^2/h").g.tolist() == [*range(2, 14)]
+    layers = "1 2\n3 4\n5 6\n\n7 8\n9 10\n11 12"
+    scale = 'X SetScale/P x -1,1,"mT", other, GG'
+    Path("3.itx").write_text(f"IGOR\nWAVES/N=(3,2,2) gg\nBEGIN\n{layers}\nEND\n{scale}\n")
+    x, y, z, values = (column.values for column in read_table("3.itx").columns)
+    assert (values == 3 + 2 * x + y + 6 * z).all()
+
+
+def test_the_numbering_of_a_matrix_is_no_data_and_its_gaps_keep_their_place():
+    levels = np.sort(np.random.default_rng(0).random((4, 30)))
+    np.savetxt("header.csv", np.vstack([np.arange(30), levels]), delimiter=",")
+    with netCDF4.Dataset("grid.nc", "w") as file:
+        dimensions = [file.createDimension(*each) for each in (("sample", 4), ("n", 30))]
+        file.createVariable("E", "f8", dimensions)[:] = levels
+    for path in "header.csv", "grid.nc":
+        assert weakloc.read_levels(path, spectra="rows").values == pytest.approx(levels)
+    np.savetxt("gaps.txt", np.where(np.arange(30) < 20, levels, np.nan))
+    found = weakloc.read_sweeps("gaps.txt", gate="rows", field_range=(0, 29), signal_unit="e^2/h")
+    assert np.unique(found.field) == pytest.approx(np.arange(20))
+
+
+def test_temperatures_in_headers_are_checked_and_not_averaged_in_silence():
+    for name, kelvin in ("cold", "100 mK"), ("warm", "1 K"):
+        rows = "".join(f"{n},{n + len(kelvin)}\n" for n in range(20))
+        Path(name).write_text(f"# Temperature: {kelvin}\nB (mT),g (e^2/h)\n{rows}")
+    for kelvins, expected in [
+        (None, ["several-sweeps"]),
+        (["0.1 K, 1 K"], []),
+        (["1 K, 0.1 K"], ["temperature-mismatch"] * 2),
+    ]:
+        read = Measurement.read(["cold", "warm"], None, {"layout": None}, None, None, kelvins)
+        assert [warning.code for warning in read.warnings] == expected
+
+
+def test_an_array_in_each_element_counts_towards_the_size():
+    with h5py.File("nested.h5", "w") as file:
+        file.create_dataset("x", (40_000,), ("f8", (10_000,)), chunks=(10,))
+    with pytest.raises(InputError, match="400000000 values"):
+        weakloc.read_levels("nested.h5")
 
 
 def test_a_sound_file_that_needs_a_plug_in_is_not_called_damaged():

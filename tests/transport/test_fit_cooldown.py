@@ -1,6 +1,7 @@
 """Fits of what a real cooldown gives: a magnet that lags, and anything else. All is simulated."""
 
 import re
+from itertools import pairwise
 from types import SimpleNamespace
 
 import numpy as np
@@ -15,6 +16,7 @@ import transport
 from rmt import InputError
 from rmt.theory.dip import lorentzian_profile
 from transport.expected.estimate import CurveEstimate
+from transport.experiments.readings import Readings
 from transport.fitting import own_line
 from transport.fitting.diagnosis import background_level, large_residual
 from transport.fitting.lag import without_lag
@@ -47,6 +49,23 @@ def test_the_lag_does_not_depend_on_the_line_shape(lag, split):
     g = lorentzian(true - split) + lorentzian(true + split) + fluctuations(rng, 0.03)(true)
     _, found = without_lag([LOOP], [g + rng.normal(0, 0.003, g.size)])
     assert abs(found.value - lag) < 3 * found.error < 6e-5
+
+
+@pytest.mark.parametrize(
+    "turns", [(0, 1, -1, 0), (0, -1, 1, 0), (-1, 1, -0.4), (0, 1, -1, 1, -1, 0), (-1, 1, 0.5, -0.5)]
+)
+@pytest.mark.parametrize("sweeps", [1, 3])
+def test_the_lag_of_loops_with_shorter_passes(turns, sweeps):
+    """The sweeps of a series differ in depth and level, so their passes must not be mixed up."""
+    ends = list(pairwise(0.01 * np.array(turns)))
+    parts = [np.linspace(a, b, round(abs(b - a) / 2e-4), endpoint=False) for a, b in ends]
+    true = np.concatenate([part - 7e-4 * np.sign(part[1] - part[0]) for part in parts])
+    order = np.arange(1.0, sweeps + 1)[:, None]
+    g = np.random.default_rng(0).normal(3 + (lorentzian(true) - 2.9) / order, 0.002)
+    readings = Readings.checked({"T": order}, np.concatenate(parts), g, 0, None)
+    mended, found = readings.without_lag()
+    assert abs(found.value - 7e-4) < 3 * found.error < 6e-5
+    assert np.median(np.abs(mended.field - np.tile(true, sweeps))) < 3 * found.error
 
 
 def test_no_lag_is_found_without_two_directions_or_without_a_feature():

@@ -63,6 +63,13 @@ def test_good_data_give_their_k_and_no_warning(fit):
     assert (found.k, found.warnings) == (pytest.approx(5.8, abs=3 * found.k_error), ())
 
 
+def test_a_trace_that_a_map_holds_twice_is_noticed():
+    found = transport.fit_map(
+        DOT, np.arange(40)[:, None], FIELD, np.tile(noisy(3 - DIP, 20), (2, 1))
+    )
+    assert "trace 1 and of trace 21" in {w.code: w.message for w in found.warnings}["repeated-data"]
+
+
 def test_a_series_of_peaks_has_no_k_and_no_rates(ax):
     found = transport.fit_series(DOT, [[0.1], [0.2], [0.3]], FIELD, noisy(3 + DIP / 2, 3))
     assert (found.k, found.law, [point.gamma for point in found.points]) == (None, None, [None] * 3)

@@ -13,7 +13,7 @@ from rmt.common.checks import InputError
 from rmt.common.result import Caveat, Floats
 from transport.experiments.independence import GateCorrelation
 from transport.experiments.readings import Readings
-from transport.fitting.traces import AveragedTrace
+from transport.fitting.traces import AveragedTrace, repeated_data
 
 FEWEST_TRACES = 5
 # With fewer independent traces the errors are themselves uncertain by over a quarter.
@@ -148,7 +148,7 @@ class GateEnsemble:
         return float(step * lag - (covariance[0] / 2 - covariance[lag]) / slope), float(error)
 
     def warnings(self) -> tuple[Caveat, ...]:
-        found = []
+        found = [*repeated_data(list(self.g), [f"trace {n + 1}" for n in range(len(self.g))])]
         if (count := self.correlation.independent()) < ENOUGH_TRACES:
             message = (
                 f"Only {count:.1f} of the {len(self.g)} traces are independent, so the errors are "

@@ -58,7 +58,9 @@ class Readings(NamedTuple):
 
     def without_lag(self) -> tuple[Readings, Lag | None]:
         """The readings at their true fields, and the lag that all sweeps share."""
-        (field,), lag = without_lag([self.field], [self.g])
+        sweeps, field = _members(self._sweep_numbers()[1]), self.field.copy()
+        fields, lag = without_lag(*([x[rows] for rows in sweeps] for x in (self.field, self.g)))
+        field[np.concatenate(sweeps)] = np.concatenate(fields)
         return self._replace(field=field), lag
 
     def by_first_setting(self) -> Iterator[tuple[float, Readings]]:
@@ -67,11 +69,15 @@ class Readings(NamedTuple):
         for value, rows in zip(values.tolist(), _members(groups), strict=True):
             yield value, Readings(self.settings[rows, 1:], self.field[rows], self.g[rows])
 
-    def on_grid(self) -> tuple[Floats, Floats, Floats]:
-        """The distinct settings, rising fields, and g [setting, field] with NaN where it lacks."""
+    def _sweep_numbers(self) -> tuple[Ints, Ints]:
+        """The first reading at each distinct setting, and for each reading its setting's number."""
         codes = [np.unique(column, return_inverse=True)[1] for column in self.settings.T]
         keys = np.ravel_multi_index(codes, [code.max() + 1 for code in codes])
-        _, firsts, rows = np.unique(keys, return_index=True, return_inverse=True)
+        return np.unique(keys, return_index=True, return_inverse=True)[1:]
+
+    def on_grid(self) -> tuple[Floats, Floats, Floats]:
+        """The distinct settings, rising fields, and g [setting, field] with NaN where it lacks."""
+        firsts, rows = self._sweep_numbers()
         distinct = np.unique(self.field)
         grid = distinct[np.diff(distinct, prepend=-np.inf) > SAME_FIELD * np.ptp(distinct)]
         longest = max(len(np.unique(self.field[part])) for part in _members(rows))

@@ -13,6 +13,7 @@ mean of the two directions does not depend on an error of s to first order.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +31,7 @@ from transport.fitting.traces import LEAST_FIELDS, AveragedTrace, averaged
 
 # The search goes up to this share of the sweep, in so many trials on either side of zero.
 _LARGEST_SHARE, _TRIALS = 0.2, 60
-# A pass that covers less than this share of the usual one was cut short, and is not compared.
+# A pass that covers less than this share of the usual one in its direction was cut short.
 _WHOLE = 0.8
 # The feature that is matched must be this many times the error of the difference between the two
 # directions. It is generous, since the search picks the shift at which noise agrees best.
@@ -63,17 +64,26 @@ def without_lag(fields: Sequence[Floats], gs: Sequence[Floats]) -> tuple[list[Fl
         signs = [_direction(b) for b, _ in own]
         directions.append(np.repeat(signs, [len(b) for b, _ in own]))
         passes += zip(signs, own, strict=True)
-    usual = np.median([np.ptp(b) for _, (b, _) in passes])
-    up, down = (
-        [each for sign, each in passes if sign == wanted and np.ptp(each[0]) >= _WHOLE * usual]
-        for wanted in (1, -1)
-    )
+    up, down = ([each for sign, each in passes if sign == wanted] for wanted in (1, -1))
     try:
-        lag = _lag(averaged(up), averaged(down)) if up and down else None
+        lag = _lag(_mean(up), _mean(down)) if up and down else None
     except InputError:  # the two directions share too few fields
         lag = None
     shift = lag.value if lag and abs(lag.value) > _DETECTION * lag.error else 0.0
     return [field - shift * sign for field, sign in zip(fields, directions, strict=True)], lag
+
+
+def _mean(passes: list[tuple[Floats, Floats]]) -> AveragedTrace:
+    """The mean of one direction's passes, without those that were cut short."""
+    spans = np.array([np.ptp(field) for field, _ in passes])
+    whole = list(compress(passes, spans >= _WHOLE * np.median(spans)))
+    middles = np.array([field.min() + field.max() for field, _ in whole]) / 2
+    if np.ptp(middles) < np.median(spans) / 2:
+        return averaged(whole)
+    # A loop from zero field and back covers this direction in two halves.
+    is_lower = middles < (middles.min() + middles.max()) / 2
+    lower, upper = (averaged(compress(whole, side)) for side in (is_lower, ~is_lower))
+    return averaged([(np.append(lower.field, upper.field), np.append(lower.g, upper.g))])
 
 
 def _direction(field: Floats) -> float:

@@ -68,7 +68,7 @@ class Measurement:
             values = np.repeat(stated, [len(each.g) for each in files])
             return cls(files, bool(gates), values, 1.0, _contradicted(files, stated))
         if not series:
-            return cls(files, bool(gates))
+            return cls(files, bool(gates), doubts=_mixed(files))
         if files[0].kelvin is None or any(each.kelvin is None for each in files):
             if len({each.series_label for each in files}) > 1:
                 raise InputError("the files' series differ in name or unit; give --temperatures")
@@ -146,6 +146,19 @@ def _contradicted(files: tuple[Any, ...], given: list[float]) -> tuple[Caveat, .
         if each.thermometers
         and all(abs(t - kelvin) > _SAME_TEMPERATURE * kelvin for t in each.thermometers)
     )
+
+
+def _mixed(files: tuple[Any, ...]) -> tuple[Caveat, ...]:
+    """A warning if files that are averaged differ in the reading of their coldest thermometer."""
+    kelvins = [min(each.thermometers) for each in files if each.thermometers]
+    if not kelvins or max(kelvins) - min(kelvins) <= _SAME_TEMPERATURE * max(kelvins):
+        return ()
+    message = (
+        f"The files or runs were measured at {min(kelvins):.3g} K to {max(kelvins):.3g} K, and "
+        "they were averaged, so γ belongs to no one temperature. Fit them as a series, with "
+        "--series or --temperatures."
+    )
+    return (Caveat("several-sweeps", message),)
 
 
 def _temperatures(texts: list[str], count: int, noun: str) -> list[float]:

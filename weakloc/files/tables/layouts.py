@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -35,17 +36,43 @@ def along(table: Table, lines: str) -> Table:
     if (lines == "rows") == table.is_turned:
         return table
     words = None if table.all_columns[0] in table.columns else table.all_columns[0].words
-    # An empty column among the others keeps its place, since that may stand for its field.
-    first, last = (table.all_columns.index(table.columns[n]) for n in (0, -1))
-    spanned = table.all_columns[first : last + 1]
+    # An empty column keeps its place, since that may stand for its field.
+    kept = [n for n, c in enumerate(table.all_columns) if c.words is None or c in table.columns]
+    spanned = table.all_columns[kept[0] : kept[-1] + 1]
     rows = np.column_stack([table.values(column, annotated=True) for column in spanned])
     columns = [new_column(row, "" if words is None else words[n]) for n, row in enumerate(rows)]
     return new_table(table.source, columns, warnings=table.warnings, selection=table.selection)
 
 
+def as_matrix(table: Table) -> Table:
+    """The table of an array over named dimensions, in that array's own rows and columns."""
+    if not table.grid:
+        return table
+    measured = [column for column in table.columns if not column.is_setting]
+    if len(measured) != 1 or len(table.grid) != 2 or len(table) != math.prod(table.grid):
+        raise InputError(f"{table.source} holds no single full matrix; save that alone, as text")
+    cells = measured[0].values.reshape(table.grid).T
+    return new_table(table.source, [new_column(each, "", unit=measured[0].unit) for each in cells])
+
+
+def unnumbered(table: Table) -> Table:
+    """A matrix without a first column or row that only numbers the others, as pandas writes."""
+
+    def counts(values: Floats) -> bool:
+        return len(values) > 2 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+    first, *others = table.all_columns
+    if others and first in table.columns and counts(first.values):
+        table = replace(table, all_columns=tuple(others))
+    if len(table) > 1 and counts(np.array([column.values[0] for column in table.all_columns])):
+        table = replace(table, top_rows=[row for row in table.top_rows if row[0] != table.lines[0]])
+        table = table.take(np.arange(len(table)) > 0, "without the row that numbers the columns")
+    return table
+
+
 def bare_matrix(table: Table, lines: str, first: float, last: float) -> Table:
     """A matrix without axes, each of whose rows or columns is a sweep between two fields in T."""
-    sweeps = along(table, lines).columns
+    sweeps = along(unnumbered(as_matrix(table)), lines).columns
     field = new_column(np.linspace(first, last, len(sweeps[0].values)), "B", unit="T")
     return _stacked(table, [field] * len(sweeps), sweeps, None)
 
@@ -82,6 +109,5 @@ def _stacked(
     columns.append(new_column(setting, name or "setting", unit=unit, is_setting=True))
     found = new_table(table.source, columns, warnings=table.warnings)
     found = found.take(np.isfinite(columns[0].values + columns[1].values), "")
-    return replace(
-        found, selection="; ".join(filter(None, (table.selection, f"{len(signals)} sweeps")))
-    )
+    counted = f"{len(signals)} sweeps of {len(signals[0].values)} fields"
+    return replace(found, selection="; ".join(filter(None, (table.selection, counted))))

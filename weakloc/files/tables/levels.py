@@ -15,7 +15,7 @@ from weakloc.figures import inputs as figures
 from weakloc.files.disk import FilePath
 from weakloc.files.tables import names
 from weakloc.files.tables.column import Column
-from weakloc.files.tables.layouts import along
+from weakloc.files.tables.layouts import along, as_matrix, unnumbered
 from weakloc.files.tables.matrix import AXES
 from weakloc.files.tables.reader import read_table
 from weakloc.files.tables.sweeps import pooled_sweeps
@@ -176,7 +176,7 @@ def _spectra(table: Table, lines: str, scale: float) -> LevelList:
     """A spectrum from each of the file's "rows" or "columns". A running number is none."""
     if lines not in AXES:
         raise InputError(f"{option('spectra')} must be rows or columns, not {lines!r}")
-    first, *others = table.all_columns
+    first, *others = (table := unnumbered(as_matrix(table))).all_columns
     if others and first in table.columns and _is_running_number(first):
         table = replace(table, all_columns=tuple(others))
     table = along(table, lines)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from rmt import InputError
 from weakloc.files.tables import names
 from weakloc.files.tables.column import Column
 from weakloc.files.tables.table import Table
-from weakloc.files.units import unit_size
+from weakloc.files.units import quantity, unit_size
 
 # NumPy calls the arrays that it is given without names arr_0, arr_1 and so on.
 _UNNAMED = re.compile(r"|arr_\d")
@@ -81,9 +82,13 @@ def _find(
 
 
 def thermometers(table: Table) -> tuple[float, ...]:
-    """The median of each column of temperatures, in K."""
+    """The median of each column of temperatures, and any that the file's header states, in K."""
     sizes = ((c, unit_size(c.unit, "temperature")) for c in table.columns if c.is_temperature())
-    return tuple(size * float(np.nanmedian(column.values)) for column, size in sizes if size)
+    found = [size * float(np.nanmedian(column.values)) for column, size in sizes if size]
+    for name in filter(names.TEMPERATURE.search, table.metadata):
+        with suppress(InputError):
+            found.append(quantity(name, table.metadata[name], "temperature"))
+    return tuple(found)
 
 
 def looks_like_field(column: Column) -> bool:

@@ -62,7 +62,7 @@ class Sweeps(Result):
         The sheet, run or rows that were chosen; empty if the whole file was read.
         For a matrix it also counts the empty cells.
     thermometers : tuple of float
-        The median of each column of temperatures in the file, in K.
+        The median of each column of temperatures in the file, and any in its header, in K.
     warnings : tuple of rmt.Caveat
         What was guessed, pooled or left out in reading the file.
     """
@@ -253,8 +253,10 @@ def _without(table: Table, numbers: list[int]) -> Table:
         table, all_columns=tuple(c for c in table.all_columns if c.number not in numbers)
     )
     if numbers and len(rest.columns) < 2:
+        taken = " and ".join(str(c) for c in table.all_columns if c.number in numbers)
         raise InputError(
-            f"{table.source} has no field and signal beside the settings; "
+            f"{table.source} has no field and signal beside the settings, for which column "
+            f"{taken} was taken{f' ({table.selection})' * bool(table.selection)}; "
             f"check {option('gate')} and {option('series')}"
         )
     return rest

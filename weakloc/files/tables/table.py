@@ -60,6 +60,8 @@ class Table:
         line's number and its cells, once for each way to split it. One may head a matrix.
     is_turned
         The columns are the rows of an array, which was wider than it was long.
+    grid
+        The shape of the array with several dimensions that was laid out with a row for each point.
     """
 
     source: str
@@ -72,6 +74,7 @@ class Table:
     warnings: tuple[Caveat, ...] = ()
     top_rows: Sequence[tuple[int, list[str]]] = ()
     is_turned: bool = False
+    grid: tuple[int, ...] = ()
 
     def __len__(self) -> int:
         return len(self.lines)

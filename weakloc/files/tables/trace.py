@@ -39,7 +39,7 @@ class Trace(Result):
     selection : str
         The sheet, run or rows that were chosen; empty if the whole file was read.
     thermometers : tuple of float
-        The median of each column of temperatures in the file, in K.
+        The median of each column of temperatures in the file, and any in its header, in K.
     warnings : tuple of rmt.Caveat
         What was guessed, pooled or left out in reading the file.
     """

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import pickletools
 import re
 from typing import Any
@@ -24,7 +25,8 @@ from weakloc.files.tables.table import Table
 
 # How netCDF marks a dimension that has no coordinates.
 _NO_VARIABLE = "This is a netCDF dimension but not a netCDF variable"
-_PICKLED = ("UNICODE", "STRING", "INT")
+_PICKLED = ("UNICODE", "STRING", "INT", "FLOAT")
+_PACKING = {"scale_factor", "add_offset", "_FillValue", "missing_value"}
 
 
 def read(request: TableRequest) -> Table:
@@ -57,7 +59,7 @@ def _arrays(file: Any, found: dict[str, Any], request: TableRequest) -> Table:
     # Arrays go together by their lengths, unless only their scales can tell two axes apart.
     lengths = [each.size for each in found.values() if each.is_scale]
     by_scales = len(set(lengths)) < len(lengths)
-    sizes = {path: (d.size or 0) * len(d.dtype.names or "1") for path, d in found.items()}
+    sizes = {path: (d.size or 0) * _count(d.dtype) for path, d in found.items()}
     paths, unread = affordable(sizes, request)
     variables, gathered = [], {}
     for name, dataset in zip(short_names(paths), map(found.__getitem__, paths), strict=True):
@@ -79,6 +81,7 @@ def _arrays(file: Any, found: dict[str, Any], request: TableRequest) -> Table:
         elif values.dtype.kind in "biufcSU" and _NO_VARIABLE not in str(attributes.get("NAME")):
             axes = [dataset.name] if dataset.is_scale else [a[0].name for a in dataset.dims if a]
             dimensions = tuple(axes) if by_scales and len(axes) == values.ndim else ()
+            values = _unpacked(values, attributes)
             variables.append(
                 netcdf.described(name, values, dimensions, attributes, dataset.is_scale)
             )
@@ -88,10 +91,32 @@ def _arrays(file: Any, found: dict[str, Any], request: TableRequest) -> Table:
     return tabulate(with_dimensions(variables), request, netcdf.metadata(file.attrs), unread)
 
 
+def _count(dtype: np.dtype) -> int:
+    """The values in one element, which may itself be an array or a record."""
+    record = dtype.base
+    return math.prod(dtype.shape) * (sum(_count(record[name]) for name in record.names or ()) or 1)
+
+
+def _unpacked(values: np.ndarray, attributes: Any) -> np.ndarray:
+    """By netCDF's conventions, for files that its library does not read."""
+    if values.dtype.kind not in "iuf" or not _PACKING & set(attributes):
+        return values
+    gaps = np.hstack([attributes.get(key, np.nan) for key in ("_FillValue", "missing_value")])
+    scaled = values * attributes.get("scale_factor", 1.0) + attributes.get("add_offset", 0.0)
+    return np.where(np.isin(values, gaps), np.nan, scaled)
+
+
+def _decoded(codes: np.ndarray, levels: np.ndarray) -> np.ndarray:
+    """pandas stores categories and the levels of an index by number, and a gap as −1."""
+    return np.append(levels, np.nan if levels.dtype.kind in "iuf" else b"")[codes]
+
+
 def _of_pandas(dataset: Any) -> list[Variable]:
     """A frame's columns lie in blocks of one type. Its index counts unless it only numbers rows."""
     group, name, values = dataset.parent, dataset.name.rpartition("/")[2], dataset[()]
     columns: dict[str, np.ndarray] = {}
+    if "pandas_type" in group.parent.parent.parent.attrs and group.name.endswith("/meta"):
+        return []  # a column's categories
     if name == "table":  # the names are pickled, and are read without running the pickle
         index = re.search(rb"index_name\np\d+\nV(.*)", bytes(group.attrs.get("info", b"")))
         for field in values.dtype.names:
@@ -101,7 +126,13 @@ def _of_pandas(dataset: Any) -> list[Variable]:
                 if field == "index"
                 else [str(a) for op, a, _ in pickled if op.name in _PICKLED]
             )
-            columns |= dict(zip(names, values[field].reshape(len(values), -1).T, strict=False))
+            cells = values[field].reshape(len(values), -1).T
+            if dataset.attrs.get(f"{field}_meta") == b"category":
+                cells = _decoded(cells, group[f"meta/{field}/meta/table"]["values"])
+            columns |= dict(zip(names, cells, strict=False))
+    elif re.fullmatch(r"(axis1|index)_label\d+", name):
+        level = group[name.replace("label", "level")]
+        columns = {text_of(level.attrs.get("name", name)): _decoded(values, level[()])}
     elif name.endswith("_values") and values.ndim == 2:
         columns = dict(zip(map(text_of, group[f"{name[:-7]}_items"]), values.T, strict=True))
     elif name in ("axis1", "index", "values"):

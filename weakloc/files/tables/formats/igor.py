@@ -31,7 +31,7 @@ _BLOCK = re.compile(
 )
 _COMMENT = re.compile(r'(?m)^((?:[^"\n/]|/(?!/)|"[^"\n]*")*+)//.*')
 _SCALE = re.compile(
-    r'(?i)SetScale\s*(/[PI])?\s+([xyztd])\s*,?\s*([^,]+),([^,]+),\s*"([^"]*)"\s*,\s*\'?([^;\n\']+)'
+    r'(?i)SetScale\s*(/[PI])?\s+([xyztd])\s*,?\s*([^,]+),([^,]+),\s*"([^"]*)"\s*,\s*([^;\n]+)'
 )
 
 # Without a handler, Python would print what igor2 logs before it raises.
@@ -118,6 +118,10 @@ def _wave(wave: dict[str, Any]) -> Wave:
     return Wave(text_of(header["bname"]), values, unit, scales, labels)
 
 
+def _names(text: str) -> list[str]:
+    return [quoted or bare for quoted, bare in re.findall(r"'([^']*)'|([^\s,]+)", text)]
+
+
 def _read_text(content: bytes, request: TableRequest) -> Table:
     text, waves = _COMMENT.sub(r"\1", decode(content, request.source)), {}
     blocks = _BLOCK.findall(text)
@@ -126,16 +130,17 @@ def _read_text(content: bytes, request: TableRequest) -> Table:
     for flags, heading, body in blocks:
         if "/T" in flags.upper():  # waves of text
             continue
-        names = [quoted or bare for quoted, bare in re.findall(r"'([^']*)'|([^\s,]+)", heading)]
         values = np.loadtxt(body.splitlines(), ndmin=2)
         if "/C" in flags.upper():
             values = values[:, ::2] + 1j * values[:, 1::2]
-        if size := re.search(r"(?i)/N ?= ?\( ?(\d+) ?, ?(\d+) ?\)", flags):
-            values = values.reshape(int(size[1]), int(size[2]))
-        for name, part in zip(names, [values] if size else values.T, strict=True):
-            waves[name] = Wave(name, part)
-    for mode, axis, first, second, unit, name in _SCALE.findall(text):
-        if (wave := waves.get(name.strip())) is None:
+        if size := re.search(r"(?i)/N ?= ?\( ?(\d+(?: ?, ?\d+)+) ?\)", flags):
+            rows, columns, *layers = map(int, size[1].split(","))  # written layer by layer
+            values = np.moveaxis(values.reshape(*layers[::-1], rows, columns), -1, -2).T
+        for name, part in zip(_names(heading), [values] if size else values.T, strict=True):
+            waves[name.lower()] = Wave(name, part)
+    scales = [(*how, name) for *how, names in _SCALE.findall(text) for name in _names(names)]
+    for mode, axis, first, second, unit, name in scales:
+        if (wave := waves.get(name.lower())) is None:  # Igor's names ignore case
             continue
         if (n := _AXES.find(axis.lower())) not in range(wave.values.ndim):
             wave.unit = unit or wave.unit  # the axis after the last stands for the values

@@ -66,12 +66,19 @@ def _flat(name: str, value: Any) -> Iterator[Variable]:
         return
     if value.dtype.kind in "biufc":
         yield Variable(name, value)
+    elif value.size > 1 and value.dtype.names and _holds_scalars(value):  # a struct for each row
+        for field in value.dtype.names:
+            yield from _flat(f"{name}.{field}", np.hstack(value[field].ravel(order="F")))
     elif value.dtype.names or value.dtype.kind == "O":  # structs or cells
         for n, item in enumerate(value.ravel(order="F"), 1):
             own = name if value.size == 1 else f"{name}{n}"
             for field in value.dtype.names or ():
                 yield from _flat(f"{own}.{field}", item[field])
             yield from _flat(own, item)
+
+
+def _holds_scalars(structs: np.ndarray) -> bool:
+    return all(np.size(cell) == 1 for each in structs.ravel() for cell in each)
 
 
 def _from_hdf5(request: TableRequest) -> tuple[list[Variable], list[str]]:

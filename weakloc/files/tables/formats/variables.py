@@ -76,7 +76,8 @@ def tabulate(
 
     The arrays that are `unread` were too large.
     """
-    arrays = [v for v in variables if v.dimensions and v.values.size]
+    # A covariance has the same dimension twice, and is no column.
+    arrays = [v for v in variables if v.values.size and 0 < v.values.ndim == len(set(v.dimensions))]
     if not any(v.values.dtype.kind in "biufc" for v in arrays):
         raise InputError(f"{request.source} has no arrays of numbers; save the data as such")
     main = _main(arrays, request)
@@ -107,6 +108,7 @@ def tabulate(
         metadata=metadata | scalars,
         selection=selection,
         is_turned=main.is_row,
+        grid=main.values.shape if main.values.ndim > 1 else (),
     )
     if len(main.dimensions) == 1:
         return table
