@@ -304,6 +304,9 @@ def test_the_numbering_of_a_matrix_is_no_data_and_its_gaps_keep_their_place():
     np.savetxt("gaps.txt", np.where(np.arange(30) < 20, levels, np.nan))
     found = weakloc.read_sweeps("gaps.txt", gate="rows", field_range=(0, 29), signal_unit="e^2/h")
     assert np.unique(found.field) == pytest.approx(np.arange(20))
+    np.savetxt("ends.csv", levels, delimiter=",", newline=",\n")
+    found = weakloc.read_sweeps("ends.csv", gate="rows", field_range=(0, 29), signal_unit="e^2/h")
+    assert np.unique(found.field) == pytest.approx(np.arange(30))
 
 
 def test_temperatures_in_headers_are_checked_and_not_averaged_in_silence():

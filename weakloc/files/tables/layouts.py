@@ -35,6 +35,7 @@ def along(table: Table, lines: str) -> Table:
         )
     if (lines == "rows") == table.is_turned:
         return table
+    table = _without_final_delimiter(table)
     words = None if table.all_columns[0] in table.columns else table.all_columns[0].words
     # An empty column keeps its place, since that may stand for its field.
     kept = [n for n, c in enumerate(table.all_columns) if c.words is None or c in table.columns]
@@ -42,6 +43,15 @@ def along(table: Table, lines: str) -> Table:
     rows = np.column_stack([table.values(column, annotated=True) for column in spanned])
     columns = [new_column(row, "" if words is None else words[n]) for n, row in enumerate(rows)]
     return new_table(table.source, columns, warnings=table.warnings, selection=table.selection)
+
+
+def _without_final_delimiter(table: Table) -> Table:
+    """A delimiter at the end of each line begins no column."""
+    if not table.top_rows or table.top_rows[0][1][-1] or table.all_columns[-1] in table.columns:
+        return table
+    (line, cells), *above = table.top_rows
+    top_rows = [(line, [*cells[:-1], "nan"]), *above]  # so that only one column is ever dropped
+    return replace(table, all_columns=table.all_columns[:-1], top_rows=top_rows)
 
 
 def as_matrix(table: Table) -> Table:
@@ -59,9 +69,10 @@ def unnumbered(table: Table) -> Table:
     """A matrix without a first column or row that only numbers the others, as pandas writes."""
 
     def counts(values: Floats) -> bool:
-        return len(values) > 2 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+        starts = (values - np.arange(len(values)))[np.isfinite(values)]
+        return len(starts) > 2 and set(starts) in ({0}, {1})
 
-    first, *others = table.all_columns
+    first, *others = (table := _without_final_delimiter(table)).all_columns
     if others and first in table.columns and counts(first.values):
         table = replace(table, all_columns=tuple(others))
     if len(table) > 1 and counts(np.array([column.values[0] for column in table.all_columns])):
