@@ -152,7 +152,8 @@ def test_the_background_is_judged_by_the_dot_s_own_level_where_that_is_known():
     ]:
         own = SimpleNamespace(g_far=level, g_far_error=error)
         assert [warning.code for warning in background_level(fit, own, 0)] == codes
-    assert not background_level(fit, SimpleNamespace(g_far=2.7, g_far_error=0.2), 800)
+    (warning,) = background_level(fit, SimpleNamespace(g_far=2.7, g_far_error=0.2), 800)
+    assert "expected to have 2.70 ± 0.20" in warning.message
 
 
 @st.composite

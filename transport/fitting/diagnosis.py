@@ -150,9 +150,6 @@ def background_level(
         ideal, allowed, source = own.g_far, max(allowed, margin), "this dot should have"
     if abs(level - ideal) <= allowed or not 1 / _LEVEL_FACTOR < level / ideal < _LEVEL_FACTOR:
         return ()
-    # A low level is no sign of wiring if that was measured, and the dot is expected to lie there.
-    if series_resistance and own and level < ideal and abs(level - own.g_far) < own.g_far_error:
-        return ()
     total = series_resistance + (1 / level - 1 / ideal) / CONDUCTANCE_QUANTUM
     found = f"The background is {level:.4g} e²/h where {source} {ideal:.4g}."
     if level < ideal:
@@ -161,6 +158,8 @@ def background_level(
             "in all would explain it. Short orbits or a partly open channel also lower it, so "
             f"measure the resistance if you can, and give it as {option('series_resistance')}."
         )
+        if own and own.g_far < ideal:
+            message += f" This dot is expected to have {with_error(own.g_far, own.g_far_error)}."
         return (Caveat("low-background", message),)
     wiring = f"; {total:.0f} Ω in its place would explain the level" * (total > 0)
     message = (
