@@ -48,9 +48,9 @@ def on_the_cube(points: Floats, t: float, m: float) -> Floats:
     return ((1 + lam) / total) ** m * np.exp(-2 * t * y * y) * (first + second) * jacobian
 
 
-def adaptive(t: Floats, rule: str, tolerance: float = TOLERANCE) -> Floats:
+def adaptive(t: Floats, rule: str, tolerance: float = TOLERANCE, m: float = CHANNELS) -> Floats:
     """δg at each t to an absolute `tolerance`."""
-    m, cube = CHANNELS, ([0, 0, 0], [1, 1, 1])
+    cube = [0, 0, 0], [1, 1, 1]
     options = {"rule": rule, "rtol": 0, "atol": tolerance * 2 / m**2}
     squares = [cubature(on_the_cube, *cube, args=(each, m), **options).estimate for each in t]
     return m / 2 - m * m / 2 * np.array(squares)

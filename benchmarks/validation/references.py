@@ -1,6 +1,6 @@
 """Recompute the values that the tests store, by plain programs that share no solver with weakloc.
 
-    python -m benchmarks.validation.references kappa | levels | profile | variance
+    python -m benchmarks.validation.references kappa | levels | profile | variance | integrals
 
 Each prints its own value beside the stored one.
 """
@@ -15,9 +15,12 @@ from pathlib import Path
 import numba
 import numpy as np
 from scipy import sparse
+from scipy.integrate import quad
 from scipy.sparse.linalg import eigsh, spsolve
 
 import billiard
+import rmt
+from benchmarks.rows.delta_g import adaptive
 from benchmarks.rows.high_levels import POINTS, SOURCES, scaling_window
 from billiard.shapes.named import named_shape
 
@@ -182,5 +185,21 @@ def variance(size: int = 160, samples: int = 4000) -> None:
         print(np.var(found, axis=0))
 
 
+def integrals() -> None:
+    """Δ3 by adaptive quadrature of Y2, where weakloc takes the form factor; and δg by cubature."""
+    from tests.rmt.test_theory import DELTA3
+    from tests.transport.test_delta_g import REFERENCE
+
+    def weighted(x: float, length: float, t: float) -> float:
+        return (1 - x) ** 3 * (2 - 9 * x - 3 * x * x) * float(rmt.crossover_y2(x * length, t))
+
+    for t, values in DELTA3.items():
+        for length, stored in zip((2, 5, 10, 20), values, strict=True):
+            found = length / 15 - length**2 / 15 * quad(weighted, 0, 1, (length, t), limit=200)[0]
+            print(f"Δ3({length}) at t = {t}: {stored} {found:.7f}")
+    for m, t, stored in REFERENCE:
+        print(f"δg({t}, {m}): {stored} {adaptive(np.array([t]), 'gk21', 1e-7, m)[0]:.7f}")
+
+
 if __name__ == "__main__":
-    {"kappa": kappa, "levels": levels, "profile": profile, "variance": variance}[sys.argv[1]]()
+    {f.__name__: f for f in (kappa, levels, profile, variance, integrals)}[sys.argv[1]]()

@@ -13,6 +13,7 @@ from weakloc.paper.misprints import misprints
 PAGE = Path(__file__).parents[2] / "docs/paper.md"
 # κ of the paper's quarter stadium, ± 0.000003, from a separate ray tracer: the slope of the
 # variance of the swept area between τ = 100 and 400, over 300 000 orbits.
+# `INDEPENDENT` in tests/classical/test_kappa.py has it too, and names its script.
 QUARTER_STADIUM_KAPPA = 0.000627
 # Another processor's rounding gives other chaotic orbits. This is three standard errors of the
 # difference between two values of κ that are each good to 1%.

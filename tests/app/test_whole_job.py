@@ -9,6 +9,7 @@ import weakloc
 
 QUICK = ("--method", "semiclassical")
 # √(π^(5/2) κ), with κ from an independent computation on 300 000 orbits.
+# `INDEPENDENT` in tests/classical/test_kappa.py has those values, and names their script.
 ALPHA = {
     "asymmetric-stadium": math.sqrt(math.pi**2.5 * 0.0704),
     "sinai": math.sqrt(math.pi**2.5 * 0.0523),

@@ -8,7 +8,8 @@ from scipy.special import sici
 import rmt
 
 # Δ3 at L = 2, 5, 10, 20 for each t, by a separate quadrature of Pandey and Mehta's Y2 that is
-# stated to be good to 1e-6. Its rule and number of nodes are not on record.
+# stated to be good to 1e-6.
+# `python -m benchmarks.validation.references integrals` recomputes them.
 DELTA3 = {
     0: [0.1023866, 0.1738184, 0.2356999, 0.301415],
     0.15: [0.0975726, 0.1624943, 0.220755, 0.284209],

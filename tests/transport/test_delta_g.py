@@ -8,7 +8,8 @@ from rmt import InputError
 from transport.exact import dip, integral
 
 # (M, t, δg) from a separate program, which integrated the paper's triple integral with a tanh-sinh
-# rule in each variable. Good to 2e-7; the number of nodes was not recorded.
+# rule in each variable. Good to 2e-7.
+# `python -m benchmarks.validation.references integrals` recomputes them.
 REFERENCE = [
     (1, 0.5, 0.1306758),
     (2, 0.1, 0.2742857),

@@ -25,6 +25,7 @@ KWANT = json.loads(Path(__file__).with_name("kwant_soft_walls.json").read_text("
 STADIUM = billiard.stadium()
 # κ of that stadium with a specularity of 0.5, and with an isotropic mean free path of 3 √area. From
 # a separate ray tracer with 100 000 orbits; the standard errors are 0.55%.
+# `INDEPENDENT` in tests/classical/test_disorder.py has them too, and names their script.
 ROUGH_KAPPA, IMPURE_KAPPA = 0.05835, 0.12082
 DOT = transport.Device(area=0.5e-12, electrons=2000)
 
