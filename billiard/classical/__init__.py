@@ -4,8 +4,9 @@ from billiard.classical.contacts.orbits import lead_orbits
 from billiard.classical.contacts.result import LeadOrbits
 from billiard.classical.disorder import Disorder
 from billiard.classical.statistics.averages import OrbitAverage, orbit_average
-from billiard.classical.statistics.diffusion import Kappa, kappa
+from billiard.classical.statistics.diffusion import kappa
 from billiard.classical.statistics.lyapunov import Chaos, chaos
+from billiard.classical.statistics.result import Kappa
 from billiard.classical.tracing.paths import Trajectory, trajectory
 from billiard.classical.tracing.sections import PoincareSection, poincare_section
 

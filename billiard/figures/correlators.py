@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from billiard.classical.statistics.averages import OrbitAverage
-    from billiard.classical.statistics.diffusion import Kappa
+    from billiard.classical.statistics.result import Kappa
 
 
 def draw_orbit_average(ax: Axes, result: OrbitAverage) -> Axes:

@@ -66,13 +66,14 @@ def _uncertain(result: ExpectedConductance) -> tuple[Caveat, ...]:
     if max(depth, width) <= LARGEST_TRUSTED_ERROR:
         return ()
     remedy = "Give the contacts' positions" if result.positions is None else "Simulate the device"
+    largest = _largest_source(result)
     if result.error_sources.get("depletion", (0, 0, 0))[2] > result.fwhm_error / math.sqrt(2):
         remedy = "Give the measured channels, or a better depletion,"
-    elif (largest := _largest_source(result)) in _REMEDIES:
+    elif largest in _REMEDIES:
         remedy = _REMEDIES[largest]
     message = (
         f"The expected depth is known only to {depth:.0%} and the width to {width:.0%}, so the "
         f"{'depth' if depth > width else 'width'} may be off by a quarter or more. The largest "
-        f"error comes from {SOURCES[_largest_source(result)]}. {remedy} to do better."
+        f"error comes from {SOURCES[largest]}. {remedy} to do better."
     )
     return (Caveat("uncertain-dip", message),)

@@ -76,9 +76,10 @@ def without_lag(fields: Sequence[Floats], gs: Sequence[Floats]) -> tuple[list[Fl
 def _mean(passes: list[tuple[Floats, Floats]]) -> AveragedTrace:
     """The mean of one direction's passes, without those that were cut short."""
     spans = np.array([np.ptp(field) for field, _ in passes])
-    whole = list(compress(passes, spans >= _WHOLE * np.median(spans)))
+    usual = np.median(spans)
+    whole = list(compress(passes, spans >= _WHOLE * usual))
     middles = np.array([field.min() + field.max() for field, _ in whole]) / 2
-    if np.ptp(middles) < np.median(spans) / 2:
+    if np.ptp(middles) < usual / 2:
         return averaged(whole)
     # A loop from zero field and back covers this direction in two halves.
     is_lower = middles < (middles.min() + middles.max()) / 2

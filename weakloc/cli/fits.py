@@ -24,7 +24,9 @@ def outcome(described: DeviceFile, measurement: Measurement, result: Any) -> Out
     if (rate := described.device.dephasing_rate) and not measurement.is_series:
         summary.append(("γ in the device file", f"{rate:.3g} (to hold it: --fix gamma={rate:.6g})"))
     gates = " and ".join(getattr(first, "gate_labels", ()))
+    ends = []
     if isinstance(result, transport.SeriesFit):
+        ends = [summary[0], summary[len(result.points) - 1]]  # the first and the last sweep
         shown = _series(
             result, measurement.kelvin or 1.0, getattr(first, "series_label", ""), gates
         )
@@ -46,7 +48,7 @@ def outcome(described: DeviceFile, measurement: Measurement, result: Any) -> Out
         brief=_in_short(measurement.files, read) + summary
         if len(measurement.files) > _MOST_LISTED
         else (),
-        highlights=[*shown.highlights, *(row for row in summary if row[0] in _HIGHLIGHTS)],
+        highlights=[*ends, *(row for row in summary if row[0] in _HIGHLIGHTS)],
         inputs={"device": described, "shape": described.shape, "traces": measurement.files},
         warnings=measurement.warnings + result.warnings,
     )
@@ -115,7 +117,6 @@ def _series(result: transport.SeriesFit, kelvin: float, label: str, gates: str) 
         result=result,
         data=data,
         columns=columns,
-        highlights=[result.summary()[n] for n in (0, len(result.points) - 1)],
         panels=panels.series_panels(result, label)
         + (panels.map_panels(coldest, gates) if coldest else []),
     )

@@ -158,7 +158,7 @@ def fit_panels(fit: transport.TraceFit) -> list[Panel]:
 
 
 def statistics_panels(result: rmt.LevelStatistics) -> list[Panel]:
-    return [
+    panels = [
         Panel(
             "delta3",
             "Rigidity",
@@ -189,10 +189,11 @@ def statistics_panels(result: rmt.LevelStatistics) -> list[Panel]:
             "The Fourier transform of the two-level correlation.",
             result.plot_form_factor,
         ),
-        Panel(
-            "staircase",
-            "Count of levels less its mean",
-            "Against Weyl's law, each missing level is a lasting step down.",
-            result.plot_staircase,
-        ),
-    ][: -1 if result.spectra > 1 else None]  # joined spectra have a step at each seam
+    ]
+    if result.spectra > 1:  # their joined staircase would have a step at each seam
+        return panels
+    caption = "Against Weyl's law, each missing level is a lasting step down."
+    return [
+        *panels,
+        Panel("staircase", "Count of levels less its mean", caption, result.plot_staircase),
+    ]

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import math
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from billiard.classical.disorder import Disorder, unit_disorder
 from billiard.classical.statistics import correlator
@@ -15,6 +13,7 @@ from billiard.classical.statistics.gauge import Gauge, gauge_named
 from billiard.classical.statistics.limit import Limit, Motion, find_limit
 from billiard.classical.statistics.lyapunov import chaos, chaotic_sea
 from billiard.classical.statistics.plateau import STEP, STEPS, window_moments
+from billiard.classical.statistics.result import Kappa
 from billiard.classical.tracing import soft
 from billiard.classical.tracing.displacement import smoothed_wall
 from billiard.classical.tracing.flights import flights_at, swept_areas, swept_buffer, uniform_starts
@@ -23,15 +22,11 @@ from billiard.classical.tracing.scattering import scatterer_of
 from billiard.classical.tracing.smoothing import unit_shape
 from billiard.classical.tracing.streams import Blocks, Stream, generators, summed_blocks
 from billiard.classical.tracing.table import SWEPT, TIME, VX, VY, X, Y, table_of
-from billiard.figures import correlators as figures
 from billiard.shapes.pieces import Point, checked_point
 from billiard.shapes.shape import Shape, checked_shape
 from billiard.shapes.soft import SoftDot
-from rmt.common.checks import DEFAULT_SEED, InputError, integer, number, numbers, positive
-from rmt.common.result import Caveat, Complexes, Floats, Result, with_error
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from rmt.common.checks import DEFAULT_SEED, integer, number
+from rmt.common.result import Complexes
 
 PRECISION_RANGE = (1e-5, 1.0)
 # Where only disorder ends a regular orbit, the first window spans this share of its memory, so that
@@ -39,147 +34,6 @@ PRECISION_RANGE = (1e-5, 1.0)
 STEP_IN_MEMORIES, LONGEST_STEP = 1 / 8, 1024.0
 # A soft dot with a smaller share of chaotic orbits has no sea to speak of, and κ takes them all.
 LEAST_SEA = 0.1
-
-
-class Kappa(Result):
-    """The diffusion constant κ of the area that an orbit sweeps, as `kappa` returns it.
-
-    κ(τ) is the integral of ⟨ℓ(0) ℓ(τ′)⟩ over τ′ from 0 to τ, where ℓ = x v_y − y v_x. The shape is
-    scaled to unit area and the speed is 1, so κ and ℓ are dimensionless, and times are in units of
-    √area / speed. In a `SoftDot` the speed is the root mean square over the area, and the orbits
-    are those of the chaotic sea.
-
-    Attributes
-    ----------
-    kappa : float or None
-        The dimensionless limit κ(∞), which depends on neither origin nor gauge. None if there is no
-        limit to trust.
-    kappa_error : float or None
-        The standard error of `kappa`.
-    alpha : float or None
-        The dimensionless α = k/N^¼ = π^(5/4) √(κ(∞) × `chaotic_share`), which gives the
-        coefficient k at any level number N. None if `kappa` is None.
-    alpha_error : float or None
-        The standard error of `alpha`.
-    behaviour : str
-        What κ(τ) does at long times: "settled", "unsettled", "divergent" or "zero".
-    settling_time : float or None
-        The time from which κ(τ), averaged from τ to 2τ, stays within 10% of its limit, in
-        √area / speed. It is at least 4, or None if `kappa` is None.
-    tau : ndarray
-        The times τ, in √area / speed.
-    kappa_tau : ndarray
-        The dimensionless κ(τ) at each time, in the chosen `gauge`. Beyond τ = 48 the values are
-        means over windows that double in length, in the symmetric gauge about the centroid.
-    kappa_tau_error : ndarray
-        The standard error of `kappa_tau`.
-    correlator : ndarray
-        The dimensionless ⟨ℓ(0) ℓ(τ)⟩ at each time, with the gauge and windows of `kappa_tau`.
-    correlator_error : ndarray
-        The standard error of `correlator`.
-    gauge : str
-        "symmetric", "landau" or "tangential".
-    trajectories : int
-        The number of orbits behind κ(∞).
-    disorder : Disorder or None
-        The disorder, with its mean free path in units of √area. None for a clean dot.
-    warnings : tuple of Caveat
-        Reasons to doubt the result; empty if there are none.
-    chaotic_share : float
-        The fraction of phase space over which κ is taken. It is below 1 only in a clean `SoftDot`
-        with regular islands.
-    """
-
-    kappa: float | None
-    kappa_error: float | None
-    alpha: float | None
-    alpha_error: float | None
-    behaviour: str
-    settling_time: float | None
-    tau: Floats
-    kappa_tau: Floats
-    kappa_tau_error: Floats
-    correlator: Floats
-    correlator_error: Floats
-    gauge: str
-    trajectories: int
-    disorder: Disorder | None = None
-    warnings: tuple[Caveat, ...] = ()
-    chaotic_share: float = 1.0
-
-    def k(self, level: float) -> tuple[float, float]:
-        """Compute the semiclassical coefficient k = α N^¼ at the level number N.
-
-        k links the crossover parameter t to the flux f, in units of h/e, by √t = k f.
-
-        Parameters
-        ----------
-        level : float
-            The number N of levels below the Fermi energy, spin not counted.
-
-        Returns
-        -------
-        k : float
-            The dimensionless coefficient.
-        k_error : float
-            Its statistical standard error.
-
-        Raises
-        ------
-        InputError
-            If κ has no limit on this shape.
-
-        Warnings
-        --------
-        This method takes a level number, whereas `Calibration.at` takes a number of electrons,
-        which is twice the level. For 2000 electrons, pass 1000 here.
-        """
-        scale = positive("level", level) ** 0.25
-        if self.alpha is None or self.alpha_error is None:
-            raise InputError(
-                f"κ is {self.behaviour} on this shape and gives no k; use a chaotic shape"
-            )
-        return self.alpha * scale, self.alpha_error * scale
-
-    def power_spectrum(self, omega: ArrayLike) -> Floats:
-        """Compute the power spectrum of ℓ, the integral of ⟨ℓ(0) ℓ(τ)⟩ exp(iωτ) over all τ.
-
-        Parameters
-        ----------
-        omega : float or array_like
-            The frequencies ω in speed / √area, up to ±10π. For waves, ω is a difference of
-            wavenumbers at unit area. The spectrum is resolved to about 0.1 in ω.
-
-        Returns
-        -------
-        float or ndarray
-            The dimensionless spectrum, with the shape of `omega`. At ω = 0 it is 2κ(∞).
-        """
-        highest = math.pi / correlator.STEP
-        frequencies = numbers("omega", omega, -highest, highest)
-        return correlator.cosine_transform(self.tau, self.kappa_tau, frequencies)
-
-    def summary(self) -> list[tuple[str, str]]:
-        disorder = [("disorder", self.disorder.in_words(" √area"))] if self.disorder else []
-        share = self.chaotic_share
-        if self.kappa is None:
-            return [("κ(∞)", f"none, since κ(τ) is {self.behaviour}"), *disorder]
-        return [
-            ("κ(∞)", with_error(self.kappa, self.kappa_error)),
-            ("α = k/N^¼", with_error(self.alpha, self.alpha_error)),
-            ("settling time", f"{self.settling_time:.3g} √area / speed"),
-            ("trajectories", str(self.trajectories)),
-            *([("taken over", f"{share:.0%} of the orbits")] if share < 1 else []),
-            *disorder,
-        ]
-
-    def plot(self, ax: Axes) -> Axes:
-        """Draw κ against τ in √area / speed, with its error and its limit; return `ax`."""
-        return figures.draw_kappa(ax, self)
-
-    def plot_correlator(self, ax: Axes) -> Axes:
-        """Draw ⟨ℓ(0) ℓ(τ)⟩ for τ up to 20 √area / speed on `ax`, and return `ax`."""
-        return figures.draw_correlator(ax, self)
 
 
 def kappa(

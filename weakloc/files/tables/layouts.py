@@ -20,9 +20,9 @@ def laid_out(table: Table, layout: str | None) -> Table:
     """The table with one quantity in each column."""
     if layout not in (None, "columns", "rows", "pairs"):
         raise InputError(f"{option('layout')} must be columns, rows or pairs, not {layout!r}")
-    return (
-        _pairs(table) if layout == "pairs" else along(table, "rows") if layout == "rows" else table
-    )
+    if layout == "rows":
+        return along(_without_final_delimiter(table), "rows")
+    return _pairs(table) if layout == "pairs" else table
 
 
 def along(table: Table, lines: str) -> Table:
@@ -35,7 +35,6 @@ def along(table: Table, lines: str) -> Table:
         )
     if (lines == "rows") == table.is_turned:
         return table
-    table = _without_final_delimiter(table)
     words = None if table.all_columns[0] in table.columns else table.all_columns[0].words
     # An empty column keeps its place, since that may stand for its field.
     kept = [n for n, c in enumerate(table.all_columns) if c.words is None or c in table.columns]
@@ -49,9 +48,7 @@ def _without_final_delimiter(table: Table) -> Table:
     """A delimiter at the end of each line begins no column."""
     if not table.top_rows or table.top_rows[0][1][-1] or table.all_columns[-1] in table.columns:
         return table
-    (line, cells), *above = table.top_rows
-    top_rows = [(line, [*cells[:-1], "nan"]), *above]  # so that only one column is ever dropped
-    return replace(table, all_columns=table.all_columns[:-1], top_rows=top_rows)
+    return replace(table, all_columns=table.all_columns[:-1])
 
 
 def as_matrix(table: Table) -> Table:
