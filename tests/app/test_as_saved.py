@@ -8,7 +8,7 @@ import pytest
 from scipy.constants import e
 
 from weakloc import InputError, InputWarning, read_device, read_shape
-from weakloc.files.outlines import packed
+from weakloc.files.outlines import gds
 from weakloc.files.tables.potential import read_potential
 
 LAYOUT = Path(__file__).with_name("layouts") / "g_datatypes.gds"
@@ -102,7 +102,7 @@ def test_a_layout_compressed_by_gzip(write, monkeypatch):
     assert found.loops == read_shape(LAYOUT, layer="3/0").loops
     with pytest.raises(InputError, match="cut short"):
         read_shape(write(content[:-20], "short.gds.gz"))
-    monkeypatch.setattr(packed, "MAX_INPUT_BYTES", 100)
+    monkeypatch.setattr(gds, "MAX_INPUT_BYTES", 100)
     with pytest.raises(InputError, match="unpacks to over"):
         read_shape("mask.GDS.gz")
 

@@ -9,7 +9,7 @@ import pytest
 import weakloc
 from rmt import InputError
 from weakloc.files.caveats import InputWarning, gathering
-from weakloc.files.outlines.reader import read_layer
+from weakloc.files.outlines.reader import Layout
 
 FILES = Path(__file__).with_name("layouts")
 PIERCED = 400 * 300 - math.pi * 50**2
@@ -88,7 +88,7 @@ def test_only_top_cells_are_offered():
 
 
 def test_a_layer_may_hold_separate_regions():
-    layer = read_layer(FILES / "gates.gds", "5")
+    layer = Layout(FILES / "gates.gds").layer("5")
     assert len(layer.regions) == 4
     assert layer.remarks.caveats("gates.gds") == ()
 

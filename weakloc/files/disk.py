@@ -39,10 +39,7 @@ def read_bytes(path: FilePath) -> bytes:
     except OSError as error:
         raise unreadable(path, error) from None
     if (size := max(size, len(content))) > MAX_INPUT_BYTES:
-        raise InputError(
-            f"{path} has {size / 1e6:.0f} MB, and the limit is {MAX_INPUT_BYTES / 1e6:.0f} MB; "
-            "keep only the part that you need"
-        )
+        raise too_large(path, f"has {size / 1e6:.0f} MB, which is over")
     if not content:
         raise InputError(f"{path} is empty; check that it was saved or copied completely")
     for signature, advice in _FOREIGN.items():
@@ -72,6 +69,11 @@ def refusing_damage(
             f"{source} could not be read as {kind} ({cause}); it is cut short, damaged or of an "
             f"unusual kind, so {remedy}"
         ) from error
+
+
+def too_large(path: FilePath, has: str) -> InputError:
+    limit = f"the limit of {MAX_INPUT_BYTES / 1e6:.0f} MB"
+    return InputError(f"{path} {has} {limit}; keep only the part that you need")
 
 
 def unreadable(path: FilePath, error: OSError) -> InputError:

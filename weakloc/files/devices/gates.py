@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -18,18 +17,16 @@ from rmt.common.result import with_error
 from transport.dot.contacts import PLATEAU_MIDDLE
 from weakloc.files.caveats import announce
 from weakloc.files.devices.schema import ShapeTables
-from weakloc.files.outlines.reader import declared_unit, metal_in_file, sane_numbers
+from weakloc.files.outlines.reader import Layout, sane_numbers
 
 # With a number of electrons the density depends on the area, and so on the depletion in turn.
 _ROUNDS = 3
 
 
-def gated_shape(tables: ShapeTables, path: Path) -> GatedDot:
-    """The dot in the layout at `path`, in its unit."""
+def gated_shape(tables: ShapeTables, file: Layout, unit: float) -> GatedDot:
+    """The dot in a layout, whose `unit` is in m."""
     section, contacts = tables.shape, tables.contacts
-    metal = metal_in_file(path, **section.file_options())
-    unit = layout_unit(tables, path)
-    in_nm = (1e9 * unit, " nm")
+    metal, in_nm = file.metal(section.layer), (1e9 * unit, " nm")
     with sane_numbers():
         layout = layout_of(metal, section.inside or (0, 0), in_nm)
         if section.depletion is None:
@@ -37,16 +34,8 @@ def gated_shape(tables: ShapeTables, path: Path) -> GatedDot:
         else:
             depletion, error = section.depletion / unit, (section.depletion_error or 0) / unit
         layout.check(depletion, in_nm)
-        dot = grown(layout, depletion, path.name)
+        dot = grown(layout, depletion, file.path.name)
     return replace(dot, depletion_error=error, tuned=bool(contacts.channels or contacts.widths))
-
-
-def layout_unit(tables: ShapeTables, path: Path) -> float:
-    if tables.shape.unit is None:
-        declared = declared_unit(path)
-        hint = f'"{declared * 1e9:.10g} nm", as {path.name} declares' if declared else '"nm", say'
-        raise InputError(f"[shape] needs the layout's unit; add unit = {hint}")
-    return tables.shape.unit
 
 
 def _chosen_depletion(tables: ShapeTables, layout: GateLayout, unit: float) -> tuple[float, float]:

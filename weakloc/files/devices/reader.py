@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NoReturn
 
 from scipy.constants import e, hbar
 
@@ -23,8 +23,7 @@ from weakloc.files.devices.schema import Contacts, DeviceTables, ShapeTables
 from weakloc.files.devices.wafer import screened_shape
 from weakloc.files.disk import FilePath
 from weakloc.files.outlines.names import DEFAULT_SHAPE, named
-from weakloc.files.outlines.packed import GDS_SUFFIXES, suffix_of
-from weakloc.files.outlines.reader import declared_unit, naming, shape_in_file
+from weakloc.files.outlines.reader import Layout, layout_kind, naming, shape_in_file
 from weakloc.files.outlines.section import ShapeSection, as_key
 from weakloc.files.schema import read_toml, validated
 from weakloc.files.text import printable
@@ -34,8 +33,8 @@ if TYPE_CHECKING:
 
 # From a few atoms to a square millimetre; beyond that a prefix is wrong.
 _AREA_RANGE = (1e-18, 1e-6)
-# Layouts and tables, which people give where their device file belongs.
-_NO_DEVICES = (".dxf", *GDS_SUFFIXES, ".csv", ".tsv", ".dat", ".xlsx", ".npy")
+# Tables, which people give where their device file belongs, as they do layouts.
+_TABLES = (".csv", ".tsv", ".dat", ".xlsx", ".npy")
 
 
 class DeviceFile(Result):
@@ -101,29 +100,12 @@ class DeviceFile(Result):
         return math.sqrt(self.device.area / self.shape.area)
 
     def summary(self) -> list[tuple[str, str]]:
-        """Give the dot's shape, scales and contacts, and any known k.
-
-        Returns
-        -------
-        list of (str, str)
-            The rows that printing shows, each a label and its text.
-        """
+        """Give the dot's shape, scales and contacts, and any known k."""
         gates = gate_rows(self.shape, self.length_unit)
         return [("device", self.name), *self.device.summary(), *gates]
 
     def plot(self, ax: Axes) -> Axes:
-        """Draw the walls, and any gates and openings, at their true size in µm.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes
-            The axes to draw on.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The same axes.
-        """
+        """Draw the walls, and any gates and openings, at their true size in µm."""
         scale = 1e6 * self.length_unit
         if isinstance(self.shape, billiard.SoftDot):
             return figures.in_microns(self.shape.plot_density(ax, scale))
@@ -174,7 +156,7 @@ def read_device(path: FilePath) -> DeviceFile:
     >>> print(f"{dot.device.area:.1e} m^2, {dot.device.electrons:.0f} electrons")
     5.0e-13 m^2, 2000 electrons
     """
-    if suffix_of(path) in _NO_DEVICES:
+    if layout_kind(path) or Path(path).suffix.lower() in _TABLES:
         raise InputError(
             f"{path} is not a device file; `weakloc init` writes one, "
             "and it can name an outline as its [shape] file"
@@ -247,8 +229,9 @@ def _shape(tables: ShapeTables, path: Path) -> billiard.Shape:
     section = tables.shape
     if section.gates is not None:
         with worded(Wording(as_key)):
+            file = Layout(_beside(path, section.gates), section.cell)
             build = gated_shape if tables.wafer is None else screened_shape
-            return build(tables, _beside(path, section.gates))
+            return build(tables, file, section.unit or _refuse_no_unit(file))
     if section.file is not None:
         other = _beside(path, section.file)
         if other.suffix.lower() == ".toml":
@@ -261,6 +244,13 @@ def _shape(tables: ShapeTables, path: Path) -> billiard.Shape:
     else:
         shape = named(section.kind or DEFAULT_SHAPE, **(section.model_extra or {}))
     return section.with_holes(shape, path.name)
+
+
+def _refuse_no_unit(file: Layout) -> NoReturn:
+    """A file's own unit is only offered: many keep a default, whatever their numbers mean."""
+    unit = file.hierarchy.unit
+    hint = f'"{unit * 1e9:.10g} nm", as {file.path.name} declares' if unit else '"nm", say'
+    raise InputError(f"[shape] needs the layout's unit; add unit = {hint}")
 
 
 def _beside(path: Path, file: str) -> Path:
@@ -276,7 +266,8 @@ def _area(section: ShapeSection, shape: billiard.Shape, path: Path) -> float:
 
 
 def _size_advice(section: ShapeSection, shape: billiard.Shape, path: Path) -> str:
-    unit = declared_unit(_beside(path, section.file)) if section.file else None
+    file = _beside(path, section.file or "")
+    unit = Layout(file, section.cell).hierarchy.unit if layout_kind(file) else None
     if unit and _AREA_RANGE[0] <= (area := shape.area * unit * unit) <= _AREA_RANGE[1]:
         return (
             f'add unit = "{unit * 1e9:.10g} nm", which {section.file} declares and which makes '

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,9 +15,8 @@ from billiard.shapes.soft import SoftDot
 from rmt import Caveat, InputError
 from rmt.common.tasks import remembered
 from weakloc.files.caveats import announce
-from weakloc.files.devices.gates import layout_unit
 from weakloc.files.devices.schema import GateSection, ShapeTables
-from weakloc.files.outlines.reader import labels_in_file, metal_in_file, sane_numbers
+from weakloc.files.outlines.reader import Layout, sane_numbers
 from weakloc.files.outlines.remarks import listed
 
 # In depths. Metal further than this from the dot may belong to no gate, as a mark or another device
@@ -26,30 +24,30 @@ from weakloc.files.outlines.remarks import listed
 FAR_METAL = 40.0
 
 
-def screened_shape(tables: ShapeTables, path: Path) -> SoftDot:
-    """The dot in the layout at `path`, in its unit."""
+def screened_shape(tables: ShapeTables, file: Layout, unit: float) -> SoftDot:
+    """The dot in a layout, whose `unit` is in m."""
     section, electrons = tables.wafer, tables.electrons
     assert section is not None
     assert electrons is not None
     given: dict[str, Any] = section.model_dump() | {"density": electrons.density}
     given |= {"effective_mass": electrons.effective_mass} if electrons.effective_mass else {}
-    wafer, unit = Wafer(**given), layout_unit(tables, path)
+    wafer = Wafer(**given)
     if not (tables.gate or tables.contacts.channels):
         raise InputError(
             "with no [[gate]] tables all the metal has one voltage, which is found from the "
             "measured channels; add them under [contacts]"
         )
     with sane_numbers():
-        gates = _gates(tables, path, FAR_METAL * wafer.depth / unit)
-    place = {"inside": tables.shape.inside, "unit": unit, "name": path.name}
+        gates = _gates(tables, file, FAR_METAL * wafer.depth / unit)
+    place = {"inside": tables.shape.inside, "unit": unit, "name": file.path.name}
     return remembered(screened_dot, gates, wafer, channels=tables.contacts.channels, **place)
 
 
-def _gates(tables: ShapeTables, path: Path, far: float) -> tuple[Gate, ...]:
+def _gates(tables: ShapeTables, file: Layout, far: float) -> tuple[Gate, ...]:
     section, labelled = tables.shape, any(gate.label for gate in tables.gate)
 
     def on_layer(layer: Any) -> Any:
-        return shapely.union_all(metal_in_file(path, layer, section.cell, labelled=labelled))
+        return shapely.union_all(file.metal(layer, labelled=labelled))
 
     if not tables.gate:
         return (Gate(name="all", metal=[on_layer(section.layer)], tunes=(1, 2)),)
@@ -58,7 +56,7 @@ def _gates(tables: ShapeTables, path: Path, far: float) -> tuple[Gate, ...]:
     if section.layer is not None or len(layers) < len(tables.gate):
         rest = on_layer(section.layer).difference(shapely.union_all(list(layers.values())))
         pieces = shapely.get_parts(rest)[shapely.area(shapely.get_parts(rest)) > 0]
-    labels = labels_in_file(path, section.cell) if labelled else []
+    labels = file.hierarchy.labels() if labelled else []
     owners: dict[int, str] = {}
     gates = []
     for n, gate in enumerate(tables.gate):

@@ -12,9 +12,7 @@ import shapely
 
 import billiard
 from billiard.shapes.named import CURVE_PIECES
-from billiard.shapes.outline import coordinates
 from billiard.shapes.pieces import Curve, Piece, Point, as_point, as_points, flatten
-from rmt import InputError
 from weakloc.files.outlines.hierarchy import Affine
 
 Chain = list[Piece]
@@ -124,22 +122,3 @@ def enclosed(loop: Chain) -> shapely.Polygon:
     """The inside of a closed chain, which is empty if the chain has under three vertices."""
     points = vertices_along(loop)[:-1]
     return shapely.Polygon(points if len(points) > 2 else None)
-
-
-def nested(loops: list[Chain], name: str) -> billiard.Shape:
-    """The largest loop as the outer wall, and the others as its holes."""
-    insides = [enclosed(loop) for loop in loops]
-    outer = max(range(len(loops)), key=lambda n: insides[n].envelope.area)
-    for loop, inside in zip(loops, insides, strict=True):
-        both_valid = insides[outer].is_valid and inside.is_valid and not inside.is_empty
-        if both_valid and inside.disjoint(insides[outer]):
-            raise separate_regions(loop[0].start)
-    return billiard.outline(loops[outer], holes=loops[:outer] + loops[outer + 1 :], name=name)
-
-
-def separate_regions(point: Point) -> InputError:
-    return InputError(
-        f"it has separate regions, one of them at {coordinates(point)}; "
-        "put the dot's interior on a layer of its own. If these are gates, name the layout in a "
-        "device file, under the key `gates`"
-    )

@@ -9,12 +9,10 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from weakloc.files.disk import FilePath, read_bytes
 from weakloc.files.outlines.chains import HAIRLINE, Chain, vertices_along
-from weakloc.files.outlines.dxf_drawing import Drawing
 from weakloc.files.outlines.dxf_entities import Figure, figure_of
-from weakloc.files.outlines.hierarchy import no_such_layer, too_many_vertices
-from weakloc.files.outlines.layer import Layer
+from weakloc.files.outlines.hierarchy import Hierarchy, too_many_vertices
+from weakloc.files.outlines.layer import Layer, no_such_layer
 from weakloc.files.outlines.regions import (
     Region,
     inside_of,
@@ -27,20 +25,15 @@ from weakloc.files.outlines.remarks import Remarks
 from weakloc.files.outlines.stitching import closed_loops
 from weakloc.files.outlines.union import strip, united
 
-# Four for each piece that an outline may have, as when it is cut into quadrilaterals.
-MAX_VERTICES = 200_000
-# In metres, by the code in the header's $INSUNITS: mm, Å, nm and µm.
-_UNITS = {"4": 1e-3, "11": 1e-10, "12": 1e-9, "13": 1e-6}
 
-
-def read(path: FilePath, layer: str | None, cell: None) -> Layer:
+def read(hierarchy: Hierarchy, layer: str | None) -> Layer:
     """The regions on `layer` ("DOT", or "DOT,HOLES") of the model space, blocks included.
 
     Filled figures are united. Then whatever lies within an outline or a fill is a hole in it.
     """
-    drawing, remarks = _drawing(path), Remarks()
+    remarks = Remarks()
     with remarks.explaining():
-        figures = _figures(drawing, _chosen(drawing, layer), remarks)
+        figures = _figures(hierarchy, _chosen(hierarchy.layers, layer), remarks)
         lines, strips = _lines_and_strips([figure for figure in figures if figure.line], remarks)
         filled = united(
             [region for figure in figures for region in figure.filled] + strips, remarks
@@ -51,35 +44,20 @@ def read(path: FilePath, layer: str | None, cell: None) -> Layer:
     return Layer(regions, remarks)
 
 
-def labels(path: FilePath, cell: None) -> list[tuple[str, complex]]:
-    """Each label's text and place, in the drawing's unit."""
-    return _drawing(path).hierarchy.labels(MAX_VERTICES)
-
-
-def unit(path: FilePath) -> float | None:
-    """The drawing's unit in metres, if it declares one in which a dot might be drawn."""
-    return _UNITS.get(_drawing(path).unit_code or "")
-
-
-def _drawing(path: FilePath) -> Drawing:
-    return Drawing(read_bytes(path), str(path))
-
-
-def _chosen(drawing: Drawing, choice: str | None) -> set[str]:
-    layers = drawing.hierarchy.layers
-    offered = [drawing.spelling[layer] for layer in sorted(layers)]
+def _chosen(layers: list[str], choice: str | None) -> set[str]:
+    spelt, offered = {name.casefold(): name for name in layers}, sorted(layers, key=str.casefold)
     if choice is None:
         if len(layers) != 1:
             raise no_such_layer(offered, None)
         return set(layers)
-    names = [choice] if choice.strip().casefold() in layers else choice.split(",")
+    names = [choice] if choice.strip().casefold() in spelt else choice.split(",")
     for name in names:
-        if name.strip().casefold() not in layers:
+        if name.strip().casefold() not in spelt:
             raise no_such_layer(offered, name)
-    return {name.strip().casefold() for name in names}
+    return {spelt[name.strip().casefold()] for name in names}
 
 
-def _figures(drawing: Drawing, layers: set[str], remarks: Remarks) -> list[Figure]:
+def _figures(hierarchy: Hierarchy, layers: set[str], remarks: Remarks) -> list[Figure]:
     @cache
     def figure(record: Any) -> Figure:
         found = figure_of(record, remarks)
@@ -87,11 +65,10 @@ def _figures(drawing: Drawing, layers: set[str], remarks: Remarks) -> list[Figur
             remarks.left_out.add(f"{record.dxftype()} of no size")
         return found
 
-    placed = list(drawing.hierarchy.elements(layers, MAX_VERTICES, remarks))
-    count = 0
+    placed, count = list(hierarchy.elements(layers, remarks)), 0
     for record, _ in placed:  # only now is it known how many chords the splines take
-        if (count := count + figure(record).piece_count) > MAX_VERTICES:
-            raise too_many_vertices(MAX_VERTICES, count)
+        if (count := count + figure(record).piece_count) > hierarchy.limit:
+            raise too_many_vertices(hierarchy.limit, count)
     return [figure(record).mapped(transform) for record, transform in placed]
 
 

@@ -22,7 +22,7 @@ from ezdxf.lldxf.types import DXFTag
 from ezdxf.tools.codepage import toencoding
 
 from billiard.shapes.outline import SIZE_RANGE
-from weakloc.files.disk import refusing_damage
+from weakloc.files.disk import FilePath, read_bytes, refusing_damage
 from weakloc.files.outlines.dxf_entities import READERS, placement_of
 from weakloc.files.outlines.hierarchy import EVERY_LAYER, LABELS, Cell, Hierarchy
 
@@ -44,76 +44,69 @@ _NEEDED |= {"VERTEX": (10,), "INSERT": (2, 10), "SOLID": (10, 11, 12), "HATCH": 
 _COUNTED = {"LWPOLYLINE": {90: 10}, "SPLINE": {73: 10, 74: 11}, "HATCH": {91: 92}}
 # The name of the model space, which no block can have.
 _MODEL = "\n"
+# Four for each piece that an outline may have, as when it is cut into quadrilaterals.
+MAX_VERTICES = 200_000
+# In metres, by the code in the header's $INSUNITS: those in which a dot might be drawn.
+_UNITS = {"4": 1e-3, "11": 1e-10, "12": 1e-9, "13": 1e-6}
 
 
-class Drawing:
-    """A file's `hierarchy`, whose layers are in lower case, and the file's `spelling` of them.
+def opened(path: FilePath) -> Hierarchy:
+    """The model space with its blocks. A layer is spelt as on its first entity."""
+    with refusing_damage(str(path), "a DXF file", "export it again"):
+        sections: Any = load_dxf_structure(_tags(read_bytes(path)), ignore_missing_eof=True)
+        model = list(_entities(sections["ENTITIES"][1:]))
+        in_blocks = list(_entities(sections.get("BLOCKS", [])[1:]))
+    blocks, members, spelt = dict[str, Any](), list[Any](), {"0": "0"}
+    for entity in in_blocks:
+        if entity.dxftype() == "BLOCK":
+            members = blocks[entity.dxf.name] = []
+        members += [entity] * (entity.dxftype() != "ENDBLK")
+    # A block's exact name goes before one in another letter case.
+    heads = {fold(name): own[0] for fold in (str.casefold, str) for name, own in blocks.items()}
+    cells = {name: _cell(own[1:], None, heads, spelt) for name, own in blocks.items()}
+    cells[_MODEL] = _cell(model, "0", heads, spelt)
+    if any(tags[0].value == "SPATIAL_FILTER" for tags in sections.get("OBJECTS", ())):
+        cells[_MODEL].leave_out(EVERY_LAYER, "the clipping of a block, which is read whole")
+    header = [str(tag.value).strip() for tags in sections.get("HEADER", ()) for tag in tags]
+    unit = _UNITS.get(dict(pairwise(header)).get("$INSUNITS", ""))
+    return Hierarchy(cells, _MODEL, "block", MAX_VERTICES, unit)
 
-    `unit_code` is the header's $INSUNITS.
-    """
 
-    def __init__(self, content: bytes, source: str) -> None:
-        with refusing_damage(source, "a DXF file", "export it again"):
-            sections: Any = load_dxf_structure(_tags(content), ignore_missing_eof=True)
-            model = list(_entities(sections["ENTITIES"][1:]))
-            in_blocks = list(_entities(sections.get("BLOCKS", [])[1:]))
-        header = [str(tag.value).strip() for tags in sections.get("HEADER", ()) for tag in tags]
-        self.unit_code = dict(pairwise(header)).get("$INSUNITS")
-        self.spelling = {"0": "0"}
-        blocks: dict[str, list[Any]] = {}
-        members: list[Any] = []
-        for entity in in_blocks:
-            if entity.dxftype() == "BLOCK":
-                members = blocks[entity.dxf.name] = []
-            members += [entity] * (entity.dxftype() != "ENDBLK")
-        self._heads = {name: members[0] for name, members in blocks.items()}
-        self._any_case = {name.casefold(): name for name in blocks}
-        cells = {name: self._cell(members[1:], None) for name, members in blocks.items()}
-        cells[_MODEL] = self._cell(model, "0")
-        if any(tags[0].value == "SPATIAL_FILTER" for tags in sections.get("OBJECTS", ())):
-            cells[_MODEL].unread[EVERY_LAYER, "the clipping of a block, which is read whole"] += 1
-        self.hierarchy = Hierarchy(cells, _MODEL, "block")
-
-    def _cell(self, entities: list[Any], layer_zero: str | None) -> Cell:
-        """In a block, layer 0 means that of its insertion."""
-        cell = Cell()
-        for entity in entities:
-            kind, name = entity.dxftype(), entity.dxf.layer or "0"
-            self.spelling.setdefault(name.casefold(), name)
-            layer = layer_zero if name == "0" else name.casefold()
-            if layer_zero and entity.dxf.paperspace:
-                cell.unread[layer, f"{kind} in paper space"] += 1
-            elif kind == "INSERT":
-                self._insert(cell, entity, layer)
-            elif entity.dxf.invisible:
-                cell.unread[layer, f"an invisible {kind}"] += 1
-            elif kind == "POLYLINE" and (entity.is_polygon_mesh or entity.is_poly_face_mesh):
-                cell.unread[layer, "a POLYLINE that is a mesh"] += 1
-                cell.vertices[layer] += 1
-            elif kind in READERS:
-                count = len(entity) if "POLYLINE" in kind else _CURVE_VERTICES.get(kind, 2)
-                cell.add(layer, entity, count)
-            else:
-                cell.unread[layer, kind] += 1
-                if kind in ("TEXT", "MTEXT"):
-                    place = entity.dxf.insert if kind == "MTEXT" else entity.get_placement()[1]
-                    cell.add(LABELS, (entity.plain_text().strip(), complex(*place.vec2)), 1)
-                if kind not in _ANNOTATIONS:
-                    cell.vertices[layer] += 1
-        return cell
-
-    def _insert(self, cell: Cell, insert: Any, layer: str | None) -> None:
-        name = insert.dxf.name
-        name = name if name in self._heads else self._any_case.get(name.casefold(), name)
-        head = self._heads.get(name)
-        if insert.dxf.invisible:
-            cell.unread[EVERY_LAYER, f"the invisible block {name}"] += 1
-        elif head and (head.is_xref or head.is_xref_overlay):
-            what = f"the block {name}, which stands for the file {head.dxf.xref_path or '?'}"
-            cell.unread[EVERY_LAYER, what] += 1
+def _cell(entities: list[Any], zero: str | None, heads: Any, spelt: dict[str, str]) -> Cell:
+    """`zero` stands for layer 0, which in a block means the layer of its insertion."""
+    cell = Cell()
+    for entity in entities:
+        kind, name = entity.dxftype(), entity.dxf.layer or "0"
+        layer = zero if name == "0" else spelt.setdefault(name.casefold(), name)
+        if zero and entity.dxf.paperspace:
+            cell.leave_out(layer, f"{kind} in paper space")
+        elif kind == "INSERT":
+            _insert(cell, entity.dxf, layer, heads)
+        elif entity.dxf.invisible:
+            cell.leave_out(layer, f"an invisible {kind}")
+        elif kind == "POLYLINE" and (entity.is_polygon_mesh or entity.is_poly_face_mesh):
+            cell.leave_out(layer, "a POLYLINE that is a mesh", is_drawn=True)
+        elif kind in READERS:
+            count = len(entity) if "POLYLINE" in kind else _CURVE_VERTICES.get(kind, 2)
+            cell.add(layer, entity, count)
         else:
-            base = complex(*head.dxf.base_point.vec2) if head else 0
-            cell.placements.append(placement_of(insert.dxf, name, base, layer))
+            cell.leave_out(layer, kind, is_drawn=kind not in _ANNOTATIONS)
+            if kind in ("TEXT", "MTEXT"):
+                place = entity.dxf.insert if kind == "MTEXT" else entity.get_placement()[1]
+                cell.add(LABELS, (entity.plain_text().strip(), complex(*place.vec2)), 1)
+    return cell
+
+
+def _insert(cell: Cell, insert: Any, layer: str | None, heads: dict[str, Any]) -> None:
+    head = heads.get(insert.name) or heads.get(insert.name.casefold())
+    name, base = (head.dxf.name, complex(*head.dxf.base_point.vec2)) if head else (insert.name, 0)
+    if insert.invisible:
+        cell.leave_out(EVERY_LAYER, f"the invisible block {name}")
+    elif head and (head.is_xref or head.is_xref_overlay):
+        file = head.dxf.xref_path or "?"
+        cell.leave_out(EVERY_LAYER, f"the block {name}, which stands for the file {file}")
+    else:
+        cell.placements.append(placement_of(insert, name, base, layer))
 
 
 def _tags(content: bytes) -> Iterator[DXFTag]:

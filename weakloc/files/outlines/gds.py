@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import cmath
+import gzip
+import io
 import math
 import re
+import zlib
 from collections import Counter, defaultdict
-from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
@@ -17,19 +19,11 @@ from billiard.shapes.outline import JOIN_TOLERANCE
 from billiard.shapes.pieces import as_point, as_points
 from rmt import InputError
 from rmt.common.wording import option
-from weakloc.files.disk import FilePath
+from weakloc.files.disk import MAX_INPUT_BYTES, FilePath, read_bytes, too_large
 from weakloc.files.outlines.chains import segments
-from weakloc.files.outlines.gds_records import Element, Stream, damaged
-from weakloc.files.outlines.hierarchy import (
-    LABELS,
-    Affine,
-    Cell,
-    Hierarchy,
-    Placement,
-    no_such_layer,
-)
-from weakloc.files.outlines.layer import Layer
-from weakloc.files.outlines.packed import gds_bytes
+from weakloc.files.outlines.gds_records import POINT_BYTES, Stream
+from weakloc.files.outlines.hierarchy import LABELS, Affine, Cell, Hierarchy, Placement
+from weakloc.files.outlines.layer import Layer, no_such_layer
 from weakloc.files.outlines.regions import NO_AREA, inside_of, name_spikes, regions_of
 from weakloc.files.outlines.remarks import Remarks, listed
 from weakloc.files.outlines.union import merged, strip, valid_polygon
@@ -46,27 +40,42 @@ _NOTES = "$$$CONTEXT_INFO$$$"
 _LAYER = re.compile(r"(?i)\s*L?(\d{1,5})\s*(?:[/:D]\s*(\d{1,5}|\*)\s*)?")
 
 
-def read(path: FilePath, layer: str | None, cell: str | None) -> Layer:
+def opened(path: FilePath, top: str | None) -> Hierarchy:
+    """The cells of a file, which may be compressed by gzip. Their lengths are steps of its grid."""
+    if (content := read_bytes(path)).startswith(b"\x1f\x8b"):
+        try:
+            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_INPUT_BYTES + 1)
+        except (OSError, EOFError, zlib.error):
+            raise InputError("it is cut short or damaged; export it again") from None
+        if len(content) > MAX_INPUT_BYTES:
+            raise too_large(path, "unpacks to over")
+    stream, cells = Stream(content), dict[str, Cell]()
+    for name in stream.cell_names():
+        if name in cells:
+            raise InputError(f"it has two cells named {listed([name])}; rename one")
+        cells[name] = _cell(stream)
+    return Hierarchy(cells, _top(cells, top), "cell", MAX_VERTICES, stream.unit, stream.grid)
+
+
+def read(hierarchy: Hierarchy, layer: str | None) -> Layer:
     """The regions on `layer` ("3", "3/0", "3/0,3/1" or "3/*"), in the file's user unit."""
-    (stream, hierarchy), remarks = _opened(path, cell), Remarks()
-    layers = _chosen(hierarchy.layers, layer)
+    layers, step, remarks = _chosen(hierarchy.layers, layer), hierarchy.step, Remarks()
     # A label's type need not be the datatype of the polygons that it stands beside.
     layers |= {name.partition("/")[0] for name in layers}
-    placed = hierarchy.elements(layers, MAX_VERTICES, remarks)
     # An element's copies in one orientation differ by a shift, so that it is read only once.
     shifts = defaultdict(list)
-    for element, (a, b, c) in placed:
-        shifts[element, a, b].append(stream.grid * c)
+    for element, (a, b, c) in hierarchy.elements(layers, remarks):
+        shifts[id(element), a, b].append((element, step * c))
     polygons, grids = [], []
-    for (element, a, b), (first, *others) in shifts.items():
-        grids.append(stream.grid * (abs(a) + abs(b)))
-        z = stream.grid * Affine(a, b)(_points(element)) + first
-        if element.kind == "PATH":
-            found = _path(element, z, grids[-1], stream.grid, remarks)
+    for (_, a, b), ((element, first), *others) in shifts.items():
+        grids.append(step * (abs(a) + abs(b)))
+        z = step * Affine(a, b)(_points(element)) + first
+        if "PATHTYPE" in element:
+            found = _path(element, z, grids[-1], step, remarks)
         else:
             found = _boundary(z, grids[-1], remarks)
         polygons += found
-        for shift in others:
+        for _, shift in others:
             polygons += list(shapely.transform(found, partial(np.add, as_point(shift - first))))
     grid = min(grids)
     regions = regions_of(merged(polygons, grid, remarks)) if polygons else []
@@ -74,54 +83,36 @@ def read(path: FilePath, layer: str | None, cell: str | None) -> Layer:
     return Layer(regions, remarks, grid)
 
 
-def _opened(path: FilePath, cell: str | None) -> tuple[Stream, Hierarchy]:
-    stream, cells = Stream(gds_bytes(path)), dict[str, Cell]()
-    for name, elements in stream.cells():
-        if name in cells:
-            raise InputError(f"it has two cells named {listed([name])}; rename one")
-        cells[name] = _cell(elements)
-    return stream, Hierarchy(cells, _top(cells, cell), "cell")
-
-
-def labels(path: FilePath, cell: str | None) -> list[tuple[str, complex]]:
-    """Each label's text and place, in the file's user unit."""
-    stream, hierarchy = _opened(path, cell)
-    return [(text, stream.grid * place) for text, place in hierarchy.labels(MAX_VERTICES)]
-
-
-def unit(path: FilePath) -> float:
-    """The file's user unit in metres."""
-    return float(Stream(gds_bytes(path)).unit)
-
-
-def _cell(elements: Iterable[Element]) -> Cell:
+def _cell(stream: Stream) -> Cell:
     cell = Cell()
-    for element in elements:
-        values = element.values
-        if element.kind in ("SREF", "AREF"):
-            cell.placements.append(_placement(element))
-        elif element.kind in ("TEXT", "NODE"):
-            cell.unread[str(values["LAYER"]), element.kind] += 1
-            if element.kind == "TEXT":
-                cell.add(LABELS, (values["STRING"], complex(_points(element)[0])), 1)
+    for kind, element in stream.elements():
+        if kind in ("SREF", "AREF"):
+            cell.placements.append(_placement(element, stream))
+        elif kind in ("TEXT", "NODE"):
+            cell.leave_out(str(element["LAYER"]), kind)
+            if kind == "TEXT":
+                cell.add(LABELS, (element["STRING"], complex(_points(element)[0])), 1)
+        elif kind == "PATH" and element.setdefault("PATHTYPE", 0) not in _CAPS:
+            raise stream.damaged()
         else:
-            cell.add(f"{values['LAYER']}/{values['DATATYPE']}", element, element.point_count)
+            layer = f"{element['LAYER']}/{element['DATATYPE']}"
+            cell.add(layer, element, len(element["XY"]) // POINT_BYTES)
     return cell
 
 
-def _points(element: Element) -> np.ndarray:
-    return np.frombuffer(element.values["XY"], ">i4").astype(float).view(complex)
+def _points(element: dict[str, Any]) -> np.ndarray:
+    return np.frombuffer(element["XY"], ">i4").astype(float).view(complex)
 
 
-def _placement(element: Element) -> Placement:
+def _placement(element: dict[str, Any], stream: Stream) -> Placement:
     """An array's three points are its origin, and the far ends of its first row and column."""
-    values, (origin, *ends) = element.values, _points(element).tolist()
-    (columns, rows), flags = values.get("COLROW", (1, 1)), values.get("STRANS", 0)
-    if len(ends) != 2 * (element.kind == "AREF") or min(columns, rows, values.get("MAG", 1)) <= 0:
-        raise damaged(element.offset)
-    turn = cmath.rect(values.get("MAG", 1), math.radians(values.get("ANGLE", 0)))
+    (origin, *ends), size = _points(element).tolist(), element.get("MAG", 1)
+    (columns, rows), flags = element.get("COLROW", (1, 1)), element.get("STRANS", 0)
+    if len(ends) != 2 * ("COLROW" in element) or min(columns, rows, size) <= 0:
+        raise stream.damaged()
+    turn = cmath.rect(size, math.radians(element.get("ANGLE", 0)))
     return Placement(
-        values["SNAME"],
+        element["SNAME"],
         Affine(0, turn, origin) if flags & _MIRRORED else Affine(turn, 0, origin),
         (columns, rows),
         ((ends[0] - origin) / columns, (ends[1] - origin) / rows) if ends else (0, 0),
@@ -193,17 +184,13 @@ def _boundary(z: np.ndarray, grid: float, remarks: Remarks) -> list[Any]:
     return [valid_polygon(region) for region in inside_of(loop, remarks, grid)]
 
 
-def _path(element: Element, z: np.ndarray, grid: float, step: float, remarks: Remarks) -> list[Any]:
+def _path(path: dict[str, Any], z: np.ndarray, grid: float, step: float, remarks: Remarks) -> Any:
     """`grid` is the file's `step` as magnified; a negative width is not magnified."""
-    width, kind = element.values.get("WIDTH", 0), element.values.get("PATHTYPE", 0)
-    if kind not in _CAPS:
-        raise damaged(element.offset)
+    width, kind = path.get("WIDTH", 0), path["PATHTYPE"]
     z = z[np.append(True, np.diff(z) != 0)]
     if kind == 4 and len(z) > 1:
         outwards = np.sign(z[[0, -1]] - z[[1, -2]])
-        z[[0, -1]] += (
-            grid * outwards * [element.values.get(end, 0) for end in ("BGNEXTN", "ENDEXTN")]
-        )
+        z[[0, -1]] += grid * outwards * [path.get("BGNEXTN", 0), path.get("ENDEXTN", 0)]
     covered = strip(as_points(z), width * (grid if width > 0 else -step), _CAPS[kind])
     if covered.is_empty:
         remarks.left_out.add("a PATH with no width or length", as_point(z[0]))

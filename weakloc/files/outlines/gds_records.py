@@ -1,7 +1,8 @@
 """The records of a GDSII stream, checked against its grammar.
 
 A record is two bytes of length, one of type, one of data type, and then its data. The stream is
-parsed here because gdstk, which is compiled, ends the whole process on some damaged files.
+parsed here because gdstk checks none of this: with one bit of a record's header flipped, it often
+crashes, and more often returns another layout without a word.
 """
 
 from __future__ import annotations
@@ -9,86 +10,54 @@ from __future__ import annotations
 import math
 import struct
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 from rmt import InputError
 
-# The data types, as `struct` spells them. Reals have a format of their own.
-_NONE, _BITS, _SHORT, _LONG, _REAL, _TEXT = 0, 1, 2, 3, 5, 6
-_FORMATS = {_BITS: ">H", _SHORT: ">H", _LONG: ">i"}
-# By record type: the name, the data type, and the number of bytes if that is fixed.
+# By a record's type and data type: its name, and its numbers as `struct` spells them.
 _RECORDS = {
-    0x00: ("HEADER", _SHORT, 2),
-    0x03: ("UNITS", _REAL, 16),
-    0x04: ("ENDLIB", _NONE, 0),
-    0x05: ("BGNSTR", _SHORT, None),
-    0x06: ("STRNAME", _TEXT, None),
-    0x07: ("ENDSTR", _NONE, 0),
-    0x08: ("BOUNDARY", _NONE, 0),
-    0x09: ("PATH", _NONE, 0),
-    0x0A: ("SREF", _NONE, 0),
-    0x0B: ("AREF", _NONE, 0),
-    0x0C: ("TEXT", _NONE, 0),
-    0x0D: ("LAYER", _SHORT, 2),
-    0x0E: ("DATATYPE", _SHORT, 2),
-    0x0F: ("WIDTH", _LONG, 4),
-    0x10: ("XY", _LONG, None),
-    0x11: ("ENDEL", _NONE, 0),
-    0x12: ("SNAME", _TEXT, None),
-    0x13: ("COLROW", _SHORT, 4),
-    0x15: ("NODE", _NONE, 0),
-    0x16: ("DATATYPE", _SHORT, 2),  # of a text
-    0x19: ("STRING", _TEXT, None),
-    0x1A: ("STRANS", _BITS, 2),
-    0x1B: ("MAG", _REAL, 8),
-    0x1C: ("ANGLE", _REAL, 8),
-    0x21: ("PATHTYPE", _SHORT, 2),
-    0x2A: ("DATATYPE", _SHORT, 2),  # of a node
-    0x2D: ("BOX", _NONE, 0),
-    0x2E: ("DATATYPE", _SHORT, 2),  # of a box
-    0x30: ("BGNEXTN", _LONG, 4),
-    0x31: ("ENDEXTN", _LONG, 4),
+    0x0002: ("HEADER", "H"),
+    0x0305: ("UNITS", "QQ"),
+    0x0400: ("ENDLIB", ""),
+    0x0502: ("BGNSTR", None),
+    0x0606: ("STRNAME", None),
+    0x0700: ("ENDSTR", ""),
+    0x0800: ("BOUNDARY", ""),
+    0x0900: ("PATH", ""),
+    0x0A00: ("SREF", ""),
+    0x0B00: ("AREF", ""),
+    0x0C00: ("TEXT", ""),
+    0x0D02: ("LAYER", "H"),
+    0x0F03: ("WIDTH", "i"),
+    0x1003: ("XY", None),
+    0x1100: ("ENDEL", ""),
+    0x1206: ("SNAME", None),
+    0x1302: ("COLROW", "HH"),
+    0x1500: ("NODE", ""),
+    0x1906: ("STRING", None),
+    0x1A01: ("STRANS", "H"),
+    0x1B05: ("MAG", "Q"),
+    0x1C05: ("ANGLE", "Q"),
+    0x2102: ("PATHTYPE", "H"),
+    0x2D00: ("BOX", ""),
+    0x3003: ("BGNEXTN", "i"),
+    0x3103: ("ENDEXTN", "i"),
+    **dict.fromkeys((0x0E02, 0x1602, 0x2A02, 0x2E02), ("DATATYPE", "H")),  # also of texts and boxes
 }
-# The data types of records without geometry: dates, names, fonts, flags, properties and masks.
-_SKIPPED = {
-    **dict.fromkeys((0x01, 0x22, 0x2B, 0x32, 0x33, 0x36, 0x39, 0x3B), _SHORT),
-    **dict.fromkeys((0x02, 0x1F, 0x20, 0x23, 0x2C, 0x37, 0x3A), _TEXT),
-    **dict.fromkeys((0x17, 0x26, 0x34), _BITS),
-    0x2F: _LONG,
-    0x38: _NONE,
-}
+_REAL, _TEXT = 5, 6
+# Records without geometry: dates, names, fonts, flags, properties and masks.
+_SKIPPED = {0x0102, 0x0206, 0x1701, 0x1F06, 0x2006, 0x2202, 0x2306, 0x2601, 0x2B02, 0x2C06}
+_SKIPPED |= {0x2F03, 0x3202, 0x3302, 0x3401, 0x3602, 0x3706, 0x3800, 0x3902, 0x3A06, 0x3B02}
 _DRAWN, _TURNED = {"LAYER", "DATATYPE", "XY"}, {"STRANS", "MAG", "ANGLE"}
 # For each kind of element, the records that it must have and those that it may have.
 _ELEMENTS: dict[str, tuple[set[str], set[str]]] = {
-    "BOUNDARY": (_DRAWN, set()),
-    "BOX": (_DRAWN, set()),
-    "NODE": (_DRAWN, set()),
+    **dict.fromkeys(("BOUNDARY", "BOX", "NODE"), (_DRAWN, set())),
     "PATH": (_DRAWN, {"PATHTYPE", "WIDTH", "BGNEXTN", "ENDEXTN"}),
     "TEXT": (_DRAWN | {"STRING"}, _TURNED | {"PATHTYPE", "WIDTH"}),
     "SREF": ({"SNAME", "XY"}, _TURNED),
     "AREF": ({"SNAME", "XY", "COLROW"}, _TURNED),
 }
-_POINT_BYTES = 8
-
-
-@dataclass(frozen=True, eq=False, slots=True)
-class Element:
-    """An element that begins at byte `offset`, with the value of each record. XY stays as bytes."""
-
-    kind: str
-    offset: int
-    values: dict[str, Any]
-
-    @property
-    def point_count(self) -> int:
-        return len(self.values["XY"]) // _POINT_BYTES
-
-
-def damaged(offset: int) -> InputError:
-    return InputError(
-        f"it is cut short, damaged or not a GDSII file (at byte {offset}); export it again"
-    )
+POINT_BYTES = 8
 
 
 class Stream:
@@ -99,62 +68,58 @@ class Stream:
         self._read("HEADER")
         self.grid, step_in_metres = self._read("UNITS")[1]
         if self.grid <= 0 or step_in_metres <= 0:
-            raise damaged(self._offset)
+            raise self.damaged()
         self.unit = step_in_metres / self.grid
 
-    def cells(self) -> Iterator[tuple[str, Iterator[Element]]]:
-        """Each cell's name and elements. Take all of its elements before the next cell."""
-        while self._read("BGNSTR", "ENDLIB")[0] == "BGNSTR":
-            yield self._read("STRNAME")[1], self._elements()
-        if self._content[self._next :].strip(b"\0"):  # tapes were padded with zeros
-            raise damaged(self._next)
+    def damaged(self) -> InputError:
+        cause = f"it is cut short, damaged or not a GDSII file (at byte {self._offset})"
+        return InputError(f"{cause}; export it again")
 
-    def _elements(self) -> Iterator[Element]:
+    def cell_names(self) -> Iterator[str]:
+        """Take all `elements` of one cell before the next name."""
+        while self._read("BGNSTR", "ENDLIB")[0] == "BGNSTR":
+            yield self._read("STRNAME")[1]
+        if self._content[self._next :].strip(b"\0"):  # tapes were padded with zeros
+            raise self.damaged()
+
+    def elements(self) -> Iterator[tuple[str, dict[str, Any]]]:
+        """Each element's kind, and the value of each of its records. XY stays as bytes."""
         while (kind := self._read("ENDSTR", *_ELEMENTS)[0]) != "ENDSTR":
-            (required, optional), start = _ELEMENTS[kind], self._offset
-            values: dict[str, Any] = {"XY": bytearray()}
+            (required, optional), values = _ELEMENTS[kind], dict[str, Any](XY=bytearray())
             while (record := self._read("ENDEL", *required, *optional))[0] != "ENDEL":
                 name, value = record
-                if name == "XY" and len(value) % _POINT_BYTES == 0:
-                    values[name] += value  # a large polygon takes several records
-                elif name in values:
-                    raise damaged(self._offset)
-                else:
-                    values[name] = value
+                if name in values and (name != "XY" or len(value) % POINT_BYTES):
+                    raise self.damaged()
+                # A large polygon takes several records.
+                values[name] = values[name] + value if name == "XY" else value
             if not required <= values.keys() or not values["XY"]:
-                raise damaged(start)
-            yield Element(kind, start, values)
+                raise self.damaged()
+            yield kind, values
 
     def _read(self, *expected: str) -> tuple[str, Any]:
         """The name and value of the next record that matters, which must be among `expected`."""
-        while True:
+        code = None
+        while code is None or code in _SKIPPED:
             start = self._offset = self._next
-            header = self._content[start : start + 4].ljust(4, b"\0")
-            length, code, data_type = struct.unpack(">HBB", header)
+            length, code = struct.unpack(">HH", self._content[start : start + 4].ljust(4, b"\0"))
             self._next += length
             if length < 4 or self._next > len(self._content):
-                raise damaged(start)
-            if _SKIPPED.get(code) != data_type:
-                break
-        name, right_type, size = _RECORDS.get(code, ("", None, None))
-        if name not in expected or data_type != right_type or size not in (None, length - 4):
-            raise damaged(start)
-        data = self._content[start + 4 : self._next]
-        if data_type == _TEXT:
+                raise self.damaged()
+        (name, form), data = _RECORDS.get(code, ("", None)), self._content[start + 4 : self._next]
+        if name not in expected or (form is not None and struct.calcsize(f">{form}") != len(data)):
+            raise self.damaged()
+        if code & 0xFF == _TEXT:
             return name, data.rstrip(b"\0").decode(errors="backslashreplace")
-        if not size:
+        if not form:
             return name, data
-        if data_type == _REAL:
-            numbers = [_real(data[n : n + 8]) for n in range(0, size, 8)]
-        else:
-            numbers = [number for (number,) in struct.iter_unpack(_FORMATS[data_type], data)]
+        numbers = [_real(n) if code & 0xFF == _REAL else n for n in struct.unpack(f">{form}", data)]
         return name, numbers[0] if len(numbers) == 1 else numbers
 
 
-def _real(data: bytes) -> float:
+def _real(bits: int) -> float:
     """A sign bit, an exponent of 16 in excess of 64, and a fraction of 56 bits.
 
     The last digit is dropped, so that a grid of 0.001 is the float 0.001.
     """
-    size = math.ldexp(int.from_bytes(data[1:]), 4 * ((data[0] & 0x7F) - 64) - 56)
-    return float(f"{-size if data[0] & 0x80 else size:.15g}")
+    size = math.ldexp(bits % 2**56, 4 * ((bits >> 56 & 0x7F) - 64) - 56)
+    return float(f"{-size if bits >> 63 else size:.15g}")

@@ -6,15 +6,15 @@ the chosen layer is expanded.
 
 from __future__ import annotations
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import product
+from itertools import chain, product
 from typing import Any, NamedTuple
 
 from rmt import InputError
-from rmt.common.wording import option
 from weakloc.files.outlines.remarks import Remarks, listed, spelt
 
 # Real masks nest some ten deep; this many levels stay well within Python's recursion limit.
@@ -64,106 +64,103 @@ class Placement:
 
 @dataclass
 class Cell:
-    """Elements by layer, and placements of other cells.
+    """Elements by layer, and placements of other cells. The layer None is that of its placement.
 
-    `vertices` counts the elements' vertices by layer, and `unread` counts by (layer, description)
-    what is not read. The layer None stands for that of the cell's placement.
+    By layer and description, `counts` has what is not read; and with no description, the vertices.
     """
 
     elements: dict[str | None, list[Any]] = field(default_factory=lambda: defaultdict(list))
     placements: list[Placement] = field(default_factory=list)
-    vertices: Counter[str | None] = field(default_factory=Counter)
-    unread: Counter[tuple[str | None, str]] = field(default_factory=Counter)
+    counts: Counter[tuple[str | None, str]] = field(default_factory=Counter)
 
     def add(self, layer: str | None, element: Any, vertices: int) -> None:
         self.elements[layer].append(element)
-        self.vertices[layer] += max(vertices, 1)
+        self.counts[layer, ""] += max(vertices, 1)
+
+    def leave_out(self, layer: str | None, what: str, *, is_drawn: bool = False) -> None:
+        """A layer on which something `is_drawn` is offered to the user."""
+        self.counts.update([(layer, what), *[(layer, "")] * is_drawn])
 
 
-class _Totals(NamedTuple):
-    """The counts of a cell with all that it holds."""
-
-    vertices: Counter[str | None]
-    unread: Counter[tuple[str | None, str]]
-    depth: int
-
-
+@dataclass
 class Hierarchy:
-    """The cell `top` with all that it holds. `noun` is the format's word for a cell."""
+    """The cell `top` with all that it holds. `noun` is the format's word for a cell.
 
-    def __init__(self, cells: Mapping[str, Cell], top: str, noun: str) -> None:
-        self._cells, self._top, self._noun = cells, top, noun
-        self._totals: dict[str, _Totals] = {}
-        self._count(top, ())
+    A layer may have `limit` vertices. The file's `unit` is in m, and the cells' lengths are counted
+    in `step`s of it.
+    """
+
+    cells: Mapping[str, Cell]
+    top: str
+    noun: str
+    limit: int
+    unit: float | None
+    step: float = 1.0
+
+    def __post_init__(self) -> None:
+        # For each cell, the counts of all that it holds, and how deep that is nested.
+        self._totals: dict[str, tuple[Counter[tuple[str | None, str]], int]] = {}
+        self._counts = self._count(self.top, ())[0]
 
     @property
     def layers(self) -> list[str]:
         """Those on which something is drawn."""
-        return [layer for layer in self._totals[self._top].vertices if layer and layer != LABELS]
+        return [layer for layer, what in self._counts if layer and layer != LABELS and not what]
 
-    def elements(
-        self, layers: Set[str], limit: int, remarks: Remarks
-    ) -> Iterator[tuple[Any, Affine]]:
-        """Each element on `layers` with the map to its place, if within `limit` vertices."""
-        totals = self._totals[self._top]
-        if (count := sum(totals.vertices[layer] for layer in layers)) > limit:
-            raise too_many_vertices(limit, count)
-        for (layer, what), count in totals.unread.items():
-            if layer in layers or layer == EVERY_LAYER:
+    def elements(self, layers: Set[str], remarks: Remarks) -> Iterator[tuple[Any, Affine]]:
+        """Each element on `layers`, with the map to its place."""
+        if (count := sum(self._counts[layer, ""] for layer in layers)) > self.limit:
+            raise too_many_vertices(self.limit, count)
+        for (layer, what), count in self._counts.items():
+            if what and (layer in layers or layer == EVERY_LAYER):
                 remarks.left_out.add(what, count=count)
 
         @cache
         def chosen(name: str, inherited: str | None) -> tuple[list[Any], list[Placement]]:
-            cell = self._cells[name]
+            def holds_some(p: Placement) -> bool:
+                drawn = (on for on, what in self._totals[p.name][0] if not what)
+                return any((on or p.layer or inherited) in layers for on in drawn)
+
+            cell = self.cells[name]
             own = [found for on, found in cell.elements.items() if (on or inherited) in layers]
-            placements = [
-                p
-                for p in cell.placements
-                if any(
-                    (on or p.layer or inherited) in layers for on in self._totals[p.name].vertices
-                )
-            ]
-            return [element for found in own for element in found], placements
+            return [*chain(*own)], [*filter(holds_some, cell.placements)]
 
         def expand(name: str, inherited: str | None, transform: Affine) -> Iterator[Any]:
             own, placements = chosen(name, inherited)
             yield from ((element, transform) for element in own)
             for p in placements:
                 if p.fault:
-                    raise InputError(f"{self._noun} {listed([p.name])} {p.fault}")
+                    raise InputError(f"{self.noun} {listed([p.name])} {p.fault}")
                 for inner in p.transforms():
                     yield from expand(p.name, p.layer or inherited, transform.after(inner))
 
-        return expand(self._top, None, Affine())
+        return expand(self.top, None, Affine())
 
-    def labels(self, limit: int) -> list[tuple[str, complex]]:
-        """The text and the place of each label, on any layer."""
-        placed = self.elements({LABELS}, limit, Remarks())
-        return [(text, transform(place)) for (text, place), transform in placed]
+    def labels(self) -> list[tuple[str, complex]]:
+        """The text of each label on any layer, and its place x + iy in the file's unit."""
+        placed = self.elements({LABELS}, Remarks())
+        return [(text, self.step * transform(place)) for (text, place), transform in placed]
 
-    def _count(self, name: str, above: tuple[str, ...]) -> _Totals:
-        title = f"{self._noun} {listed([name])}"
-        if name not in self._cells:
+    def _count(self, name: str, above: tuple[str, ...]) -> tuple[Counter[Any], int]:
+        title = f"{self.noun} {listed([name])}"
+        if name not in self.cells:
             raise InputError(
-                f"it places the {title} but does not hold it; export it with all its {self._noun}s"
+                f"it places the {title} but does not hold it; export it with all its {self.noun}s"
             )
         if name in above:
             raise InputError(f"{title} contains itself; mend the layout")
         known = self._totals.get(name)
-        if len(above) + (known.depth if known else 0) > MAX_DEPTH:
-            raise InputError(f"its {self._noun}s are nested over {MAX_DEPTH} deep; flatten them")
+        if len(above) + (known[1] if known else 0) > MAX_DEPTH:
+            raise InputError(f"its {self.noun}s are nested over {MAX_DEPTH} deep; flatten them")
         if known:
             return known
-        cell = self._cells[name]
-        vertices, unread, depth = cell.vertices.copy(), cell.unread.copy(), 0
-        for placement in cell.placements:
-            inner = self._count(placement.name, (*above, name))
-            copies, depth = placement.counts[0] * placement.counts[1], max(depth, inner.depth + 1)
-            for layer, count in inner.vertices.items():
-                vertices[layer or placement.layer] += copies * count
-            for (layer, what), count in inner.unread.items():
-                unread[layer or placement.layer, what] += copies * count
-        return self._totals.setdefault(name, _Totals(vertices, unread, depth))
+        counts, depth = self.cells[name].counts.copy(), 0
+        for placement in self.cells[name].placements:
+            inner, below = self._count(placement.name, (*above, name))
+            depth = max(depth, below + 1)
+            for (layer, what), count in inner.items():
+                counts[layer or placement.layer, what] += math.prod(placement.counts) * count
+        return self._totals.setdefault(name, (counts, depth))
 
 
 def too_many_vertices(limit: int, count: int) -> InputError:
@@ -171,14 +168,3 @@ def too_many_vertices(limit: int, count: int) -> InputError:
         f"the layer counts as {spelt(count)} vertices and the limit is {limit}; "
         "copy the dot alone to a layer, cell or file of its own"
     )
-
-
-def no_such_layer(names: list[str], choice: str | None) -> InputError:
-    """The error for a layer that is not among `names`, or for no choice among several."""
-    if not names:
-        return InputError("it holds no outline; draw the dot's wall as a closed curve")
-    if choice is None:
-        return InputError(
-            f"it has outlines on the layers {listed(names)}; choose one with {option('layer')}"
-        )
-    return InputError(f"it has no outline on layer {choice}; choose from {listed(names)}")

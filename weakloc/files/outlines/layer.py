@@ -8,11 +8,12 @@ from dataclasses import dataclass
 import shapely
 
 import billiard
-from billiard.shapes.outline import JOIN_TOLERANCE
+from billiard.shapes.outline import JOIN_TOLERANCE, coordinates
 from rmt import InputError
-from weakloc.files.outlines.chains import HAIRLINE, Chain, enclosed, segments, separate_regions
+from rmt.common.wording import option
+from weakloc.files.outlines.chains import HAIRLINE, Chain, enclosed, segments
 from weakloc.files.outlines.regions import Region, regions_of, size_of
-from weakloc.files.outlines.remarks import Remarks
+from weakloc.files.outlines.remarks import Remarks, listed
 from weakloc.files.outlines.union import united, without_cracks
 
 # In units of the file's grid. Rounding tilts a side this long by a few degrees at most.
@@ -23,31 +24,24 @@ _SHORTEST_SIDE = 12
 class Layer:
     """What a layout shows on one layer, in the file's unit of length.
 
-    Attributes
-    ----------
-    regions
-        Any number of them. Those of a DXF file may touch or overlap.
-    remarks
-        What was mended and what was left out; `remarks.caveats` makes warnings of it.
-    grid
-        The step to which the format rounds vertices, or 0 if it has none.
+    The `regions` of a DXF file may touch or overlap. `grid` is the step to which the format rounds
+    vertices, or 0 if it has none.
     """
 
     regions: list[Region]
     remarks: Remarks
     grid: float = 0.0
 
-
-def single_outline(layer: Layer, name: str) -> billiard.Shape:
-    """The shape that the regions make together. What that takes is added to the layer's remarks."""
-    if not layer.regions:
-        raise InputError("the layer encloses no area; draw the dot's wall as a closed curve")
-    regions = layer.regions if layer.grid else _without_overlaps(layer.regions, layer.remarks)
-    region = regions[0] if len(regions) == 1 else _bridged(regions, layer.remarks)
-    if layer.grid:
-        outer, *holes = (_thinned(loop, layer.grid) for loop in (region.outer, *region.holes))
-        region = Region(outer, holes)
-    return region.shape(name)
+    def single_outline(self, name: str) -> billiard.Shape:
+        """The shape that the regions make together. What that takes is added to the `remarks`."""
+        if not self.regions:
+            raise InputError("the layer encloses no area; draw the dot's wall as a closed curve")
+        regions = self.regions if self.grid else _without_overlaps(self.regions, self.remarks)
+        region = regions[0] if len(regions) == 1 else _bridged(regions, self.remarks)
+        if self.grid:
+            outer, *holes = (_thinned(loop, self.grid) for loop in (region.outer, *region.holes))
+            region = Region(outer, holes)
+        return region.shape(name)
 
 
 def _without_overlaps(drawn: list[Region], remarks: Remarks) -> list[Region]:
@@ -72,7 +66,11 @@ def _bridged(regions: list[Region], remarks: Remarks) -> Region:
             remarks.mended.add(what, others[0].point, len(others))
             return largest
         others = rest
-    raise separate_regions(others[0].point)
+    raise InputError(
+        f"it has separate regions, one of them at {coordinates(others[0].point)}; put the dot's "
+        "interior on a layer of its own. If these are gates, name the layout in a device file, "
+        "under the key `gates`"
+    )
 
 
 def _thinned(loop: Chain, grid: float) -> Chain:
@@ -83,3 +81,14 @@ def _thinned(loop: Chain, grid: float) -> Chain:
         if piece.start in corners or math.dist(piece.start, kept[-1]) >= _SHORTEST_SIDE * grid:
             kept.append(piece.start)
     return segments(kept, closed=True)
+
+
+def no_such_layer(names: list[str], choice: str | None) -> InputError:
+    """The error for a layer that is not among `names`, or for no choice among several."""
+    if not names:
+        return InputError("it holds no outline; draw the dot's wall as a closed curve")
+    if choice is None:
+        return InputError(
+            f"it has outlines on the layers {listed(names)}; choose one with {option('layer')}"
+        )
+    return InputError(f"it has no outline on layer {choice}; choose from {listed(names)}")

@@ -2,20 +2,28 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+from typing import Any
+
 import numpy as np
 
 import billiard
 from rmt import InputError
-from weakloc.files.outlines.chains import nested, segments
+from rmt.common.wording import lacking
+from weakloc.files.caveats import announce
+from weakloc.files.disk import FilePath
+from weakloc.files.outlines.chains import enclosed, segments
 from weakloc.files.tables.column import Column
-from weakloc.files.tables.table import Table
+from weakloc.files.tables.reader import read_table
 from weakloc.files.units import unit_size
 
 _LOOP_NAMES = ("loop", "hole", "ring", "polygon")
 
 
-def polygon_from(table: Table, name: str) -> billiard.Shape:
+def polygon_in(path: FilePath, **options: Any) -> billiard.Shape:
     """The columns x and y, or the only two. A column `loop` tells the holes from the outer wall."""
+    with lacking("encoding", "sheet", "run"):
+        table = read_table(path, min_columns=2, **options)
     named = {column.name.casefold(): column for column in table.columns}
     loop = next((named[key] for key in _LOOP_NAMES if key in named), None)
     pair = [named[key] for key in "xy" if key in named]
@@ -34,7 +42,9 @@ def polygon_from(table: Table, name: str) -> billiard.Shape:
     loops = [segments(points[labels == label], closed=True) for label in np.unique(labels)]
     if min(map(len, loops)) < 3:
         raise InputError("a polygon needs three or more different vertices; add them")
-    return nested(loops, name)
+    loops.sort(key=lambda loop: -enclosed(loop).envelope.area)
+    announce(table.warnings)
+    return billiard.outline(loops[0], holes=loops[1:], name=Path(path).name)
 
 
 def _y_unit(x: Column, y: Column) -> float:
