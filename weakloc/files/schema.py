@@ -6,7 +6,7 @@ import difflib
 import re
 import tomllib
 from functools import partial
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
@@ -45,12 +45,17 @@ Coupling = Annotated[
 ]
 Voltage = Annotated[float, BeforeValidator(partial(quantity, "the value", kind="voltage"))]
 Tesla = Annotated[float, BeforeValidator(partial(_positive_quantity, kind="field"))]
+# Allows [gate] for [[gate]].
+MAY_BE_SINGLE = BeforeValidator(lambda tables: [tables] if isinstance(tables, dict) else tables)
 
 
 class Section(BaseModel):
     """A TOML table whose keys may come in any letter case, with - for _."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    # Groups of keys that exclude each other, each written as one string.
+    one_of: ClassVar[tuple[str, ...]] = ()
+    at_most_one_of: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
     def other_keys(cls, given: dict[str, Any]) -> list[str]:
@@ -83,13 +88,15 @@ class Section(BaseModel):
                 raise InputError(f"unknown key {key!r}; {hint}")
         return given
 
-    def one_of(self, *keys: str, required: bool = True) -> None:
-        """Check that the table has just one of these keys."""
-        given = [key for key in keys if getattr(self, key) is not None]
-        if len(given) > 1:
-            raise InputError(f"has both {given[0]} and {given[1]}; keep one")
-        if required and not given:
-            raise InputError(f"needs {' or '.join(keys)}; add one")
+    @model_validator(mode="after")
+    def _has_no_rival_keys(self) -> Self:
+        for keys in map(str.split, self.one_of + self.at_most_one_of):
+            given = [key for key in keys if getattr(self, key) is not None]
+            if len(given) > 1:
+                raise InputError(f"has both {given[0]} and {given[1]}; keep one")
+            if not given and " ".join(keys) in self.one_of:
+                raise InputError(f"needs {' or '.join(keys)}; add one")
+        return self
 
 
 def read_toml(path: FilePath) -> tuple[dict[str, Any], str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, get_args
 
 from pydantic import (
     AfterValidator,
@@ -19,8 +19,9 @@ from pydantic import (
 from billiard import Disorder
 from billiard.gates.stack import SURFACES
 from rmt import InputError
-from weakloc.files.outlines.section import Pair, ShapeSection, listed_layers
+from weakloc.files.outlines.section import Layers, Pair, ShapeSection
 from weakloc.files.schema import (
+    MAY_BE_SINGLE,
     Area,
     Count,
     Coupling,
@@ -57,6 +58,7 @@ def _surface_named(text: str) -> str:
 
 
 Channels = tuple[Annotated[Count, Field(ge=1)], Annotated[Count, Field(ge=1)]]
+Contact = Annotated[Count, Field(ge=1, le=2)]
 Fraction = Annotated[Number, Field(ge=0, le=1)]
 
 
@@ -65,31 +67,19 @@ class DeviceSection(Section):
 
     @classmethod
     def home_of(cls, key: str) -> str | None:
-        tables: dict[str, type[Section]] = {
-            "shape": ShapeSection,
-            "electrons": Electrons,
-            "wafer": WaferSection,
-            "contacts": Contacts,
-            "dephasing": Dephasing,
-            "disorder": DisorderSection,
-            "spin_orbit": SpinOrbitSection,
-            "gate_sweep": GateSweep,
-            "calibration": CalibrationSection,
-            "field": FieldSection,
-        }
-        return next((name for name, table in tables.items() if key in table.model_fields), None)
+        for name, field in ShapeTables.model_fields.items():
+            table = (get_args(field.annotation) or [field.annotation])[0]
+            if name != "gate" and key in getattr(table, "model_fields", ()):
+                return name
+        return None
 
 
 class Electrons(DeviceSection):
+    one_of = ("density count",)
     density: Density | None = None
     count: Number | None = Field(default=None, ge=1)
     effective_mass: Number | None = Field(default=None, gt=0)
     temperature: Kelvin | None = None
-
-    @model_validator(mode="after")
-    def _is_counted(self) -> Self:
-        self.one_of("density", "count")
-        return self
 
     def fermi_wavenumber(self, area: float) -> float:
         """In a dot of this area."""
@@ -104,14 +94,13 @@ class WaferSection(DeviceSection):
 
 
 class GateSection(DeviceSection):
+    one_of = "at layer label", "voltage tunes"
     name: str | int | None = None
     at: tuple[Pair, ...] | None = Field(default=None, min_length=1)
-    layer: Any = None
+    layer: Layers = None
     label: tuple[str | int, ...] | None = Field(default=None, min_length=1)
     voltage: Voltage | None = None
-    tunes: tuple[Annotated[Count, Field(ge=1, le=2)], ...] | None = Field(
-        default=None, min_length=1
-    )
+    tunes: tuple[Contact, ...] | None = Field(default=None, min_length=1)
     sweep: Annotated[Voltage, Field(ge=0)] = 0.0
 
     @field_validator("label", "tunes", "at", mode="before")
@@ -120,17 +109,6 @@ class GateSection(DeviceSection):
         """Allow "P" for ["P"], and [0, 0] for [[0, 0]]."""
         first = value[0] if isinstance(value, list) and value and info.field_name == "at" else value
         return value if isinstance(first, list) else [value]
-
-    @field_validator("layer", mode="before")
-    @classmethod
-    def _may_be_listed(cls, layer: Any) -> Any:
-        return listed_layers(layer)
-
-    @model_validator(mode="after")
-    def _is_one_gate(self) -> Self:
-        self.one_of("at", "layer", "label")
-        self.one_of("voltage", "tunes")
-        return self
 
 
 class Contacts(DeviceSection):
@@ -141,24 +119,20 @@ class Contacts(DeviceSection):
 
 
 class Dephasing(DeviceSection):
+    at_most_one_of = ("time gamma",)
     time: Time | None = None
     gamma: Number | None = Field(default=None, ge=0)
 
-    @model_validator(mode="after")
-    def _is_given_once(self) -> Self:
-        self.one_of("time", "gamma", required=False)
-        return self
-
 
 class DisorderSection(DeviceSection):
+    at_most_one_of = ("mean_free_path mobility",)
     mean_free_path: Length | None = None
     mobility: Mobility | None = None
     scattering: Annotated[str, AfterValidator(scattering_named)] = "isotropic"
     specularity: Fraction = 1.0
 
     @model_validator(mode="after")
-    def _is_given_once(self) -> Self:
-        self.one_of("mean_free_path", "mobility", required=False)
+    def _has_impurities(self) -> Self:
         if self.scattering != "isotropic" and not (self.mean_free_path or self.mobility):
             raise InputError("has scattering but no impurities; add mean_free_path or mobility")
         return self
@@ -176,17 +150,16 @@ class GateSweep(DeviceSection):
 
 
 class CalibrationSection(DeviceSection):
+    at_most_one_of = "k levels", "k precision"
     k: Number | None = Field(default=None, gt=0)
     k_error: Number | None = Field(default=None, ge=0)
     levels: Annotated[tuple[Count, Count], BeforeValidator(_range_as_pair)] | None = None
     precision: Number | None = Field(default=None, gt=0, lt=1)
 
     @model_validator(mode="after")
-    def _is_given_or_computed(self) -> Self:
+    def _has_k(self) -> Self:
         if self.k_error is not None and self.k is None:
             raise InputError("has k_error but no k; add k, or remove both")
-        self.one_of("k", "levels", required=False)
-        self.one_of("k", "precision", required=False)
         return self
 
 
@@ -211,7 +184,7 @@ class ShapeTables(DeviceSection):
     shape: ShapeSection
     electrons: Electrons | None = None
     wafer: WaferSection | None = None
-    gate: tuple[GateSection, ...] = ()
+    gate: Annotated[tuple[GateSection, ...], MAY_BE_SINGLE] = ()
     contacts: Contacts = Contacts()
     disorder: DisorderSection = DisorderSection()
     spin_orbit: SpinOrbitSection = SpinOrbitSection()
@@ -231,12 +204,6 @@ class ShapeTables(DeviceSection):
                 f"{FORMAT_VERSION}; upgrade weakloc"
             )
         return tables
-
-    @field_validator("gate", mode="before")
-    @classmethod
-    def _may_be_single(cls, gates: Any) -> Any:
-        """Allow [gate] for [[gate]]."""
-        return [gates] if isinstance(gates, dict) else gates
 
     @model_validator(mode="after")
     def _has_one_kind_of_wall(self) -> Self:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import inspect
 import math
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import ConfigDict, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
 import billiard
 from billiard.shapes.named import NAMED
@@ -15,7 +15,7 @@ from rmt import InputError
 from rmt.common.wording import Example, literal
 from weakloc.files.outlines.chains import circle, segments
 from weakloc.files.outlines.names import DEFAULT_SHAPE, named
-from weakloc.files.schema import BACKSLASH_REMEDY, Area, Length, Number, Section
+from weakloc.files.schema import BACKSLASH_REMEDY, MAY_BE_SINGLE, Area, Length, Number, Section
 from weakloc.files.units import unit_size
 
 Pair = tuple[Number, Number]
@@ -26,7 +26,7 @@ def as_key(name: str, example: Example) -> str:
     return f"[shape] {name}" + ("" if example is None else f" = {literal(example)}")
 
 
-def listed_layers(layer: Any) -> Any:
+def _listed_layers(layer: Any) -> Any:
     """Allow ["3/0", "3/1"] for "3/0,3/1"."""
     if not isinstance(layer, list):
         return layer
@@ -36,6 +36,23 @@ def listed_layers(layer: Any) -> Any:
             '"{0},{1}"'.format(*layer, layer)
         )
     return ",".join(map(str, layer))
+
+
+def _without_escape(path: str) -> str:
+    """TOML reads the middle of "masks\\new.gds" as a line break."""
+    if path and min(path) < " ":
+        raise InputError(f"was read as {path!r}; {BACKSLASH_REMEDY}")
+    return path
+
+
+def _with_number(unit: Any) -> Any:
+    """Allow "nm" for "1 nm"."""
+    is_bare = isinstance(unit, str) and unit.strip().isalpha() and unit_size(unit, "length")
+    return f"1 {unit}" if is_bare else unit
+
+
+Layers = Annotated[Any, BeforeValidator(_listed_layers)]
+_Path = Annotated[str, AfterValidator(_without_escape)]
 
 
 class Wall(Section):
@@ -67,12 +84,12 @@ class Loop(Section):
 class Hole(Loop):
     """A closed wall, or a circle."""
 
+    one_of = ("vertices outline center",)
     center: Pair | None = None
     radius: Number | None = Field(default=None, gt=0)
 
     @model_validator(mode="after")
     def _is_one_loop(self) -> Self:
-        self.one_of("vertices", "outline", "center")
         if (self.center is None) != (self.radius is None):
             raise InputError("a round hole needs both center and radius")
         return self
@@ -85,22 +102,23 @@ class ShapeSection(Loop):
     """A named shape with its parameters as further keys, a file, gates or walls; and its size."""
 
     model_config = ConfigDict(extra="allow")
+    at_most_one_of = "kind file gates vertices outline", "area unit"
 
     __pydantic_extra__: dict[str, Number] = Field(init=False)
 
     kind: str | None = None
-    file: str | None = None
-    gates: str | None = None
+    file: _Path | None = None
+    gates: _Path | None = None
     inside: Pair | None = None
     depletion: Length | None = None
     depletion_error: Length | None = None
-    layer: Any = None
-    cell: str | None = None
+    layer: Layers = None
+    cell: str | None = Field(default=None, coerce_numbers_to_str=True)
     delimiter: str | None = None
     decimal: str | None = None
-    holes: tuple[Hole, ...] = ()
+    holes: Annotated[tuple[Hole, ...], MAY_BE_SINGLE] = ()
     area: Area | None = None
-    unit: Length | None = None
+    unit: Annotated[Length, BeforeValidator(_with_number)] | None = None
 
     @classmethod
     def other_keys(cls, given: dict[str, Any]) -> list[str]:
@@ -109,41 +127,8 @@ class ShapeSection(Loop):
             return []
         return list(inspect.signature(NAMED[named(kind).name.partition(":")[0]]).parameters)
 
-    @field_validator("holes", mode="before")
-    @classmethod
-    def _may_be_single(cls, holes: Any) -> Any:
-        """Allow [shape.holes] for [[shape.holes]]."""
-        return [holes] if isinstance(holes, dict) else holes
-
-    @field_validator("file", "gates")
-    @classmethod
-    def _has_no_escape(cls, path: str | None) -> str | None:
-        """TOML reads the middle of "masks\\new.gds" as a line break."""
-        if path and min(path) < " ":
-            raise InputError(f"was read as {path!r}; {BACKSLASH_REMEDY}")
-        return path
-
-    @field_validator("layer", mode="before")
-    @classmethod
-    def _may_be_listed(cls, layer: Any) -> Any:
-        return listed_layers(layer)
-
-    @field_validator("cell", mode="before")
-    @classmethod
-    def _may_be_a_number(cls, cell: Any) -> Any:
-        return str(cell) if type(cell) is int else cell
-
-    @field_validator("unit", mode="before")
-    @classmethod
-    def _may_be_bare(cls, unit: Any) -> Any:
-        """Allow "nm" for "1 nm"."""
-        is_bare = isinstance(unit, str) and unit.strip().isalpha() and unit_size(unit, "length")
-        return f"1 {unit}" if is_bare else unit
-
     @model_validator(mode="after")
     def _is_one_shape(self) -> Self:
-        self.one_of("kind", "file", "gates", "vertices", "outline", required=False)
-        self.one_of("area", "unit", required=False)
         if self.gates is not None:
             return self._is_gated()
         for key in ("inside", "depletion", "depletion_error"):
