@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from weakloc.files.results.hdf5 import load, load_inputs, save
     from weakloc.files.shapes import read_shape
     from weakloc.files.tables.levels import LevelList, read_levels
-    from weakloc.files.tables.series import Sweeps, read_sweeps
-    from weakloc.files.tables.trace import Trace, read_trace
+    from weakloc.files.tables.series import read_sweeps, read_trace
+    from weakloc.files.tables.trace import Sweeps, Trace
     from weakloc.jobs.store import checkpoint
 
     __version__: str
@@ -45,8 +45,8 @@ _MODULES = {
     "weakloc.jobs.store": ("checkpoint",),
     "weakloc.files.shapes": ("read_shape",),
     "weakloc.files.tables.levels": ("LevelList", "read_levels"),
-    "weakloc.files.tables.series": ("Sweeps", "read_sweeps"),
-    "weakloc.files.tables.trace": ("Trace", "read_trace"),
+    "weakloc.files.tables.series": ("read_sweeps", "read_trace"),
+    "weakloc.files.tables.trace": ("Sweeps", "Trace"),
 }
 
 

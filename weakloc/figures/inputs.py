@@ -12,8 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from weakloc.files.tables.levels import LevelList
-    from weakloc.files.tables.series import Sweeps
-    from weakloc.files.tables.trace import Trace
+    from weakloc.files.tables.trace import Sweeps, Trace
 
 # More readings than this hide each other, and only slow the drawing.
 _MOST_POINTS = 200_000

@@ -39,7 +39,7 @@ def read_bytes(path: FilePath) -> bytes:
     except OSError as error:
         raise unreadable(path, error) from None
     if (size := max(size, len(content))) > MAX_INPUT_BYTES:
-        raise too_large(path, f"has {size / 1e6:.0f} MB, which is over")
+        raise too_large(path, f"has {size / 1e6:.0f} MB")
     if not content:
         raise InputError(f"{path} is empty; check that it was saved or copied completely")
     for signature, advice in _FOREIGN.items():
@@ -72,8 +72,8 @@ def refusing_damage(
 
 
 def too_large(path: FilePath, has: str) -> InputError:
-    limit = f"the limit of {MAX_INPUT_BYTES / 1e6:.0f} MB"
-    return InputError(f"{path} {has} {limit}; keep only the part that you need")
+    limit = f"the limit is {MAX_INPUT_BYTES / 1e6:.0f} MB"
+    return InputError(f"{path} {has}, and {limit}; keep only the part that you need")
 
 
 def unreadable(path: FilePath, error: OSError) -> InputError:

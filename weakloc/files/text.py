@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import io
 import re
+from collections.abc import Sequence
 from itertools import islice
 
 from rmt import Caveat, InputError
@@ -44,6 +45,11 @@ def printable(text: str) -> str:
     if not text.isprintable():
         text = "".join(c if c.isprintable() else " " for c in without_escapes(text))
     return " ".join(text.split())
+
+
+def listed(items: Sequence[object], limit: int = 20, separator: str = ", ") -> str:
+    """The first items as printable text, for a message."""
+    return printable(separator.join([*map(str, items[:limit]), *"…" * (len(items) > limit)]))
 
 
 def decode(content: bytes, source: str, *, encoding: str | None = None) -> str:

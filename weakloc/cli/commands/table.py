@@ -35,10 +35,10 @@ def table(
     import numpy as np
 
     from weakloc.files.tables.column import Mark
-    from weakloc.files.tables.names import listed
     from weakloc.files.tables.reader import read_table
     from weakloc.files.tables.table import account
     from weakloc.files.tables.where import select
+    from weakloc.files.text import listed
 
     found = read_table(
         file, delimiter=delimiter, decimal=decimal, encoding=encoding, sheet=options.joined(sheet)

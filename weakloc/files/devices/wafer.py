@@ -17,7 +17,7 @@ from rmt.common.tasks import remembered
 from weakloc.files.caveats import announce
 from weakloc.files.devices.schema import GateSection, ShapeTables
 from weakloc.files.outlines.reader import Layout, sane_numbers
-from weakloc.files.outlines.remarks import listed
+from weakloc.files.text import listed
 
 # In depths. Metal further than this from the dot may belong to no gate, as a mark or another device
 # does. Even a half plane there adds under 1% of its voltage.

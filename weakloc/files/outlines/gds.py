@@ -25,8 +25,9 @@ from weakloc.files.outlines.gds_records import POINT_BYTES, Stream
 from weakloc.files.outlines.hierarchy import LABELS, Affine, Cell, Hierarchy, Placement
 from weakloc.files.outlines.layer import Layer, no_such_layer
 from weakloc.files.outlines.regions import NO_AREA, inside_of, name_spikes, regions_of
-from weakloc.files.outlines.remarks import Remarks, listed
+from weakloc.files.outlines.remarks import Remarks
 from weakloc.files.outlines.union import merged, strip, valid_polygon
+from weakloc.files.text import listed
 
 # 200 000 rectangles, whose union still fits in a laptop's memory.
 MAX_VERTICES = 1_000_000
@@ -48,7 +49,7 @@ def opened(path: FilePath, top: str | None) -> Hierarchy:
         except (OSError, EOFError, zlib.error):
             raise InputError("it is cut short or damaged; export it again") from None
         if len(content) > MAX_INPUT_BYTES:
-            raise too_large(path, "unpacks to over")
+            raise too_large(path, f"unpacks to over {MAX_INPUT_BYTES / 1e6:.0f} MB")
     stream, cells = Stream(content), dict[str, Cell]()
     for name in stream.cell_names():
         if name in cells:

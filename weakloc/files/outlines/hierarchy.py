@@ -15,7 +15,8 @@ from itertools import chain, product
 from typing import Any, NamedTuple
 
 from rmt import InputError
-from weakloc.files.outlines.remarks import Remarks, listed, spelt
+from weakloc.files.outlines.remarks import Remarks, spelt
+from weakloc.files.text import listed
 
 # Real masks nest some ten deep; this many levels stay well within Python's recursion limit.
 MAX_DEPTH = 200

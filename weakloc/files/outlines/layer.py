@@ -13,8 +13,9 @@ from rmt import InputError
 from rmt.common.wording import option
 from weakloc.files.outlines.chains import HAIRLINE, Chain, enclosed, segments
 from weakloc.files.outlines.regions import Region, regions_of, size_of
-from weakloc.files.outlines.remarks import Remarks, listed
+from weakloc.files.outlines.remarks import Remarks
 from weakloc.files.outlines.union import united, without_cracks
+from weakloc.files.text import listed
 
 # In units of the file's grid. Rounding tilts a side this long by a few degrees at most.
 _SHORTEST_SIDE = 12

@@ -3,25 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from billiard.shapes.outline import coordinates
 from billiard.shapes.pieces import Point
 from rmt import Caveat, InputError
-from weakloc.files.text import printable
+from weakloc.files.text import listed
 
-# More names than this make a message unreadable.
-_MAX_LISTED = 20
 # Arrays of arrays can make a count too long to print.
 _MAX_COUNT = 10**15
-
-
-def listed(names: Iterable[str], separator: str = ", ") -> str:
-    """Names from a file as printable text."""
-    names = list(names)
-    more = [f"and {len(names) - _MAX_LISTED} more"] * (len(names) > _MAX_LISTED)
-    return printable(separator.join(names[:_MAX_LISTED] + more))
 
 
 def spelt(count: int) -> str:
@@ -45,7 +36,7 @@ class _Tally:
         del self._counts[what]
 
     def __str__(self) -> str:
-        return listed(map(self._phrase, self._counts), "; ")
+        return listed([*map(self._phrase, self._counts)], separator="; ")
 
     def _phrase(self, what: str) -> str:
         count, place = self._counts[what], self._places.get(what)

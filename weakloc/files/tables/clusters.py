@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy import ndimage
 
 from rmt.common.result import Floats
 
@@ -64,6 +65,4 @@ def fills_grid(values: Floats, field: Floats) -> bool:
 
 def group_medians(values: Floats, groups: np.ndarray) -> Floats:
     """For each value, the median of its group. The groups are numbered from 0 without a gap."""
-    ordered, sizes = values[np.lexsort((values, groups))], np.bincount(groups)
-    starts = np.cumsum(sizes) - sizes
-    return ((ordered[starts + (sizes - 1) // 2] + ordered[starts + sizes // 2]) / 2)[groups]
+    return np.asarray(ndimage.median(values, groups, np.arange(groups.max() + 1)))[groups]

@@ -11,6 +11,9 @@ import numpy as np
 from rmt.common.result import Floats
 from weakloc.files.tables import names
 
+# Consecutive rows, as an array for each quantity that they have.
+Block = dict[str, np.ndarray]
+
 # Instruments send 9.9e37 for an overload and 9.91e37 for no reading; netCDF fills with 9.97e36.
 _OVERLOAD = 9e36
 # Of the largest real part. A general eigensolver leaves less, even in single precision.
@@ -109,6 +112,17 @@ def new_column(
         with np.errstate(all="ignore"):  # a signalling NaN warns when it is converted
             values = _without_overloads(values.astype(float, copy=False))
     return Column(values, 0, heading, name, unit, "" if label == name else label, **fields)
+
+
+def length_of(block: Block) -> int:
+    return len(next(iter(block.values())))
+
+
+def joined(blocks: list[Block], name: str) -> np.ndarray:
+    """One quantity through all the blocks, with gaps where a block lacks it."""
+    is_text = any(block[name].dtype.kind == "O" for block in blocks if name in block)
+    absent = np.array("", dtype=object) if is_text else np.nan
+    return np.concatenate([block.get(name, np.full(length_of(block), absent)) for block in blocks])
 
 
 def text_of(value: Any) -> str:

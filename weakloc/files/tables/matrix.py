@@ -17,6 +17,7 @@ from weakloc.files.tables.column import Column, new_column
 from weakloc.files.tables.roles import is_signal_unit, looks_like_field
 from weakloc.files.tables.rows.cells import is_number, is_text, parse
 from weakloc.files.tables.table import Table
+from weakloc.files.text import listed
 
 AXES = ("rows", "columns")
 # Fewer numbers than this are in order by chance.
@@ -144,7 +145,7 @@ def _axes(
     if len(units) > 1:
         raise InputError(
             f"the columns of {table.source} are in different units "
-            f"({names.listed(sorted(unit or 'none' for unit in units))}); save them in one"
+            f"({listed(sorted(unit or 'none' for unit in units))}); save them in one"
         )
     down = new_column(table.values(first), own, place=f"1 {own!r}" if own else "1")
     name, unit = names.name_and_unit(shared)

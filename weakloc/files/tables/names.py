@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 
 from weakloc.files.text import printable
 
@@ -52,8 +51,3 @@ def is_quantity(name: str) -> bool:
     """Whether this is the name of something that weakloc reads."""
     patterns = (FIELD, SIGNAL, LEVEL, TEMPERATURE, GATE)
     return name in ("x", "y") or any(pattern.search(name) for pattern in patterns)
-
-
-def listed(items: Sequence[object], limit: int = 12) -> str:
-    """The first items, for a message."""
-    return ", ".join(map(str, items[:limit])) + ", …" * (len(items) > limit)

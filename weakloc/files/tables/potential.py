@@ -13,9 +13,10 @@ from rmt.common.wording import lacking, option
 from weakloc.files.caveats import announce
 from weakloc.files.disk import FilePath
 from weakloc.files.tables.column import Column
-from weakloc.files.tables.names import COUNTER, listed
+from weakloc.files.tables.names import COUNTER
 from weakloc.files.tables.reader import read_table
 from weakloc.files.tables.table import Table
+from weakloc.files.text import listed
 from weakloc.files.units import unit_size
 
 # Of the grid's extent. Coordinates this near are one line, whatever digits the file kept.

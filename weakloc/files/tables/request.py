@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from rmt import InputError
 from rmt.common.wording import offered, option
-from weakloc.files.tables.names import listed, plain
+from weakloc.files.tables.names import plain
+from weakloc.files.text import listed
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,9 @@ def trace_columns(
     """The field and the signal: those that are named, or else those that the headings suggest."""
     y = None if signal is None else table.column(signal, "signal")
     x = field_column(table, field, y)
+    if y == x:
+        cause = f"column {x} cannot be both field and signal"
+        raise table.undecided(cause, table.columns, "signal")
     rest = [c for c in table.columns if c != x]
     return x, y or _find(table, rest, "signal", looks_like_signal, names.SIGNAL, None)
 

@@ -1,102 +1,106 @@
-"""Many sweeps of the field: a map against one or two gates, or a series of temperatures."""
+"""Read one sweep of the field, a map against one or two gates, or a series of temperatures."""
 
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import replace
-from typing import TYPE_CHECKING
+from dataclasses import fields, replace
 
 import numpy as np
 
-from rmt import Caveat, InputError
+from rmt import InputError
 from rmt.common.checks import pair
-from rmt.common.result import Floats, Result
+from rmt.common.result import Floats
 from rmt.common.wording import option
-from weakloc.figures import inputs as figures
 from weakloc.files.disk import FilePath
 from weakloc.files.tables import settings
 from weakloc.files.tables.layouts import bare_matrix
 from weakloc.files.tables.matrix import AXES
 from weakloc.files.tables.reader import read_table
-from weakloc.files.tables.readings import Choice, readings
-from weakloc.files.tables.roles import field_column, thermometers
+from weakloc.files.tables.readings import readings
+from weakloc.files.tables.roles import field_column, thermometers, trace_columns
 from weakloc.files.tables.sweeps import pooled_settings, pooled_sweeps
-from weakloc.files.tables.table import Table, account
+from weakloc.files.tables.table import Table
+from weakloc.files.tables.trace import Sweeps, Trace
 from weakloc.files.tables.where import Where, select
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
+def read_trace(
+    path: FilePath,
+    *,
+    field: str | int | None = None,
+    signal: str | int | None = None,
+    field_unit: str | None = None,
+    signal_unit: str | None = None,
+    field_scale: float = 1.0,
+    signal_scale: float = 1.0,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+    run: str | int | None = None,
+    where: Where = None,
+    layout: str | None = None,
+) -> Trace:
+    r"""Read one sweep of the magnetic field from a measured file.
 
-class Sweeps(Result):
-    """Measured sweeps of the magnetic field at several settings, as `read_sweeps` returns them.
+    The headings, such as "B (mT)" and "R (kOhm)", usually tell the columns and their units. The
+    field is converted to T, and the conductance or resistance to a conductance in e²/h.
 
-    Each array has one entry for each usable reading. All readings of one sweep have exactly the
-    same `value` and the same row of `gates`.
-
-    Attributes
+    Parameters
     ----------
-    field : numpy.ndarray
-        The magnetic field in T.
-    g : numpy.ndarray
-        The conductance in e²/h. A resistance has been inverted.
-    source : str
-        The path of the file.
-    field_column : str
-        In words, the column and the unit that were taken for the field.
-    signal_column : str
-        In words, the column and the unit that were taken for the conductance or resistance.
-    gates : numpy.ndarray or None
-        The gate voltages in the file's units, indexed as [reading, gate]; None without `gate`.
-    value : numpy.ndarray or None
-        The temperature or other setting of the series, in the file's unit; None without `series`.
-    gate_labels : tuple of str
-        The name of each gate, with its unit.
-    series_label : str
-        The name of the setting in `value`, with its unit.
-    kelvin : float or None
-        The factor from `value` to K; None unless `value` is a temperature in a known unit.
-    skipped_lines : tuple of int
-        The lines below the header that gave no reading, counted from 1.
-    selection : str
-        The sheet, run or rows that were chosen; empty if the whole file was read.
-        For a matrix it also counts the empty cells.
-    thermometers : tuple of float
-        The median of each column of temperatures in the file, and any in its header, in K.
-    warnings : tuple of rmt.Caveat
-        What was guessed, pooled or left out in reading the file.
+    path : str or os.PathLike
+        The file: text, xlsx, NumPy, MATLAB, HDF5, netCDF, QCoDeS, Labber, Igor or TDMS.
+    field, signal : str or int, optional
+        The columns of the magnetic field and of the conductance or resistance, by name or by
+        number from 1. Needed only if the headings leave the choice open.
+    field_unit : str, optional
+        The unit of the field, such as "T", "mT", "G" or "Oe". It overrides the heading.
+    signal_unit : str, optional
+        The unit of the signal, such as "ohm", "kOhm", "uS" or "e^2/h". It overrides the heading.
+    field_scale, signal_scale : float
+        Factors that turn the file's numbers into those units. For a lock-in's volts at a current
+        of 2 nA, give `signal_scale=1 / 2e-9` and `signal_unit="ohm"`.
+    delimiter : {"tab", "semicolon", "comma", "space", "pipe"}, optional
+        What separates the columns of a text file. Needed only if the file is ambiguous.
+    decimal : {"point", "comma"}, optional
+        The decimal mark of a text file. Needed only if the file is ambiguous.
+    encoding : str, optional
+        The encoding of a text file, such as "cp1252". By default it is detected or guessed.
+    sheet : str or int, optional
+        In a file of several parts, the worksheet, array or wave to read, by name or number from 1.
+    run : str or int, optional
+        The run of a QCoDeS database, by its id, GUID or name. "1,2,3" or "6:16" joins several.
+        Give `sheet` or `run`, not both.
+    where : str, list of str or dict, optional
+        Conditions that the rows must all meet, such as `"T=0.3"`, `["gate=-0.5:-0.4", "sweep=2"]`
+        or `{"T": 0.3}`. A number is in its column's unit, unless it has its own: `"T=300 mK"`.
+    layout : {"columns", "rows", "pairs"}, optional
+        With "rows", each quantity runs along a row of the file. With "pairs", each sweep has a
+        column of fields and one of readings.
+
+    Returns
+    -------
+    Trace
+        The readings, whose `field` and `g` suit `transport.fit_trace`. Look at its `warnings`.
+
+    Raises
+    ------
+    InputError
+        If the file is unreadable or ambiguous. The message names the keyword that settles a doubt.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import weakloc
+    >>> _ = Path("trace.csv").write_text("B (mT),R (kOhm)\n-2,8.6\n0,9.5\n2,8.6\n")
+    >>> trace = weakloc.read_trace("trace.csv")
+    >>> trace.field.round(4).tolist()
+    [-0.002, 0.0, 0.002]
+    >>> trace.g.round(2).tolist()
+    [3.0, 2.72, 3.0]
     """
-
-    field: Floats
-    g: Floats
-    source: str
-    field_column: str
-    signal_column: str
-    gates: Floats | None = None
-    value: Floats | None = None
-    gate_labels: tuple[str, ...] = ()
-    series_label: str = ""
-    kelvin: float | None = None
-    skipped_lines: tuple[int, ...] = ()
-    selection: str = ""
-    thermometers: tuple[float, ...] = ()
-    warnings: tuple[Caveat, ...] = ()
-
-    def summary(self) -> list[tuple[str, str]]:
-        """Say which file, rows and columns were read, and the range of each setting."""
-        gates = [] if self.gates is None else zip(self.gate_labels, self.gates.T, strict=True)
-        return [
-            ("file", f"{self.source}: {account(len(self.g), self.skipped_lines, 'readings')}"),
-            *[("chosen", self.selection)] * bool(self.selection),
-            ("field", self.field_column),
-            ("signal", self.signal_column),
-            *(("gate", _range(label, values)) for label, values in gates),
-            *([] if self.value is None else [("series", _range(self.series_label, self.value))]),
-        ]
-
-    def plot(self, ax: Axes) -> Axes:
-        """Draw the map against the first gate, or else the sweeps coloured by their `value`."""
-        return figures.draw_sweeps(ax, self)
+    found = read_sweeps(**locals())  # with no setting, the table is one sweep
+    return Trace(**{each.name: getattr(found, each.name) for each in fields(Trace)})
 
 
 def read_sweeps(
@@ -199,49 +203,46 @@ def read_sweeps(
             )
         field, signal = 1, 3
     _refuse_two_roles(table, numbers, {"field": field, "signal": signal})
-    unread = table.other_lines
+    unread = table.other_lines if is_matrix else ()
     table = select(table, where, lambda rows: field_column(_without(rows, numbers), field))
-    found = readings(
-        _without(table, numbers),
-        Choice(field, field_unit, field_scale),
-        Choice(signal, signal_unit, signal_scale),
-    )
+    rest = _without(table, numbers)
+    x, y = trace_columns(rest, field, signal)
+    tesla, field_text = readings(rest, x, "field", field_unit, field_scale)
+    g, signal_text = readings(rest, y, "signal", signal_unit, signal_scale)
+    if not (taken := np.isfinite(tesla) & np.isfinite(g)).any():
+        raise table.undecided(f"no row has numbers in both {x} and {y}", rest.columns, "signal")
     columns = [table.all_columns[number - 1] for number in numbers]
     # A row without a signal still shows where the passes of the field begin.
-    placed = np.all([np.isfinite(table.values(c)) for c in (found.x, *columns)], axis=0)
-    if not (taken := placed & found.taken).any():
+    placed = np.all([np.isfinite(table.values(c)) for c in (x, *columns)], axis=0)
+    if not (taken := placed & taken).any():
         raise InputError(
             f"no row of {table.source} has field, signal and setting; "
             f"check {option('gate')} or {option('series')}"
         )
     gates = len(numbers) - (series is not None)
     values = np.empty((np.count_nonzero(taken), len(numbers)))
-    warnings = table.warnings_for(found.x, found.y, *columns)
+    warnings = table.warnings_for(x, y, *columns)
     for n, column in enumerate(columns):
         keyword = "gate" if n < gates else "series"
-        settled, drift = settings.sweep_values(table, column, found.x.values, placed, keyword)
+        settled, drift = settings.sweep_values(table, column, x.values, placed, keyword)
         values[:, n], warnings = settled[taken[placed]], warnings + drift
     if not columns:
-        warnings += pooled_sweeps(table, found.x, found.y)
+        warnings += pooled_sweeps(table, x, y)
     elif len(table.all_columns) > len(columns) + 2:
-        warnings += pooled_settings(table, found.x, found.y, columns, _labels(values, taken))
+        warnings += pooled_settings(table, x, y, columns, _labels(values, taken))
     kelvin, no_unit = (None, ()) if series is None else settings.kelvin(columns[-1], table.source)
     return Sweeps(
-        field=found.tesla[taken],
-        g=found.g[taken],
+        field=tesla if taken.all() else tesla[taken],
+        g=g if taken.all() else g[taken],
         gates=values[:, :gates].copy() if gates else None,
         value=None if series is None else values[:, -1].copy(),
         gate_labels=tuple(map(settings.label, columns[:gates])),
         series_label="" if series is None else settings.label(columns[-1]),
         kelvin=kelvin,
         source=table.source,
-        field_column=found.field_column,
-        signal_column=found.signal_column,
-        skipped_lines=tuple(
-            sorted({*unread, *table.skipped_lines(taken)})
-            if is_matrix
-            else table.skipped_lines(taken)
-        ),
+        field_column=field_text,
+        signal_column=signal_text,
+        skipped_lines=tuple(sorted({*unread, *table.skipped_lines(taken)})),
         selection=table.selection,
         thermometers=thermometers(table),
         warnings=warnings + no_unit,
@@ -278,10 +279,3 @@ def _labels(values: Floats, taken: np.ndarray) -> np.ndarray:
     labels = np.full(len(taken), -1)
     labels[taken] = np.ravel_multi_index(tuple(codes), [code.max() + 1 for code in codes])
     return labels
-
-
-def _range(label: str, values: Floats) -> str:
-    distinct = np.unique(values)
-    if len(distinct) == 1:
-        return f"{label} = {distinct[0]:.7g}"
-    return f"{label}: {len(distinct)} values from {distinct[0]:.7g} to {distinct[-1]:.7g}"

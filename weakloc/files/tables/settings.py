@@ -16,6 +16,7 @@ from weakloc.files.tables.matrix import AXES, long_table, matrix_head
 from weakloc.files.tables.rows.cells import is_number
 from weakloc.files.tables.setpoints import largest_drift, setpoints
 from weakloc.files.tables.table import Table
+from weakloc.files.text import listed
 from weakloc.files.units import conversion, unit_size
 
 # A larger relative change of the temperature within a sweep changes its dephasing visibly.
@@ -89,7 +90,7 @@ def _column(table: Table, choice: str | int, keyword: str) -> Column:
         raise InputError(
             f"{table.source} is no matrix: no row has one value above each column of readings, "
             f"after an empty or named corner; add that row, or choose with {option(keyword)} from "
-            f"{names.listed(table.columns)}"
+            f"{listed(table.columns)}"
         )
     values = [is_number(c.heading) for c in table.all_columns[1:]]
     if sum(values) > len(values) / 2 and not all(values) and not _is_heading(table, str(choice)):

@@ -13,6 +13,7 @@ from weakloc.files.tables.column import Column
 from weakloc.files.tables.setpoints import cycles, setpoints
 from weakloc.files.tables.table import Table
 from weakloc.files.tables.where import matching
+from weakloc.files.text import listed
 
 # A sweep has at least this many rows.
 _SHORTEST = 3
@@ -34,7 +35,7 @@ def pooled_sweeps(table: Table, swept: Column, *measured: Column) -> tuple[Cavea
     if found := _varied(table, swept, others, starts):
         return found
     if _repeats(table, swept.values, starts):
-        lines = names.listed([table.lines[start] for start in starts], 8)
+        lines = listed([table.lines[start] for start in starts], 8)
         return (_warning(table, f"{len(starts)} sweeps, which begin on lines {lines}", "sweep=1"),)
     return ()
 
@@ -83,7 +84,7 @@ def _varied(
     """A warning about the likeliest of these columns that was set to several values."""
     for column in sorted(columns, key=_unlikeliness):
         if len(settings := _settings(column, swept.values, starts)) > 1:
-            shown = names.listed([value for value, _ in settings], 8)
+            shown = listed([value for value, _ in settings], 8)
             heading = column.heading or f"column {column.number}"
             found = f"{len(settings)} sweeps, at {heading} = {shown}"
             return (_warning(table, found, _condition(table, column, *settings[0])),)

@@ -16,7 +16,7 @@ from rmt.common.wording import option
 from weakloc.files.disk import MAX_INPUT_BYTES
 from weakloc.files.tables import names, remedies
 from weakloc.files.tables.column import Column, Mark, real_columns
-from weakloc.files.tables.names import listed
+from weakloc.files.text import listed
 
 # What the largest text file can hold, at one digit and one delimiter each.
 MAX_CELLS = MAX_INPUT_BYTES // 2

@@ -13,8 +13,9 @@ from rmt.common.result import Floats
 from rmt.common.wording import option
 from transport.fitting.passes import pass_numbers
 from weakloc.files.tables.column import Column
-from weakloc.files.tables.names import listed, plain
+from weakloc.files.tables.names import plain
 from weakloc.files.tables.table import Table
+from weakloc.files.text import listed
 from weakloc.files.units import conversion
 
 Where = str | Sequence[str] | Mapping[str, object] | None

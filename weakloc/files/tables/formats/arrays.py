@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 import re
 import zipfile
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from rmt import InputError
 from weakloc.files.tables.formats import workbook
-from weakloc.files.tables.formats.variables import Variable, affordable, tabulate, with_dimensions
+from weakloc.files.tables.formats.variables import Variable, affordable, tabulate
 from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.table import Table
 
@@ -18,15 +19,20 @@ from weakloc.files.tables.table import Table
 def read_zip(content: bytes, request: TableRequest) -> Table:
     """The table of an npz archive's arrays, or of a workbook."""
     archive = zipfile.ZipFile(io.BytesIO(content))
-    sizes = {
-        m.filename[:-4]: m.file_size // 8 for m in archive.infolist() if m.filename[-4:] == ".npy"
-    }
-    if not sizes:
+    names = [name[:-4] for name in archive.namelist() if name.endswith(".npy")]
+    if not names:
         return workbook.read(content, request)
-    names, unread = affordable(sizes, request)
+    names, unread = affordable({name: _size(archive, f"{name}.npy") for name in names}, request)
     arrays = {name: load(archive.read(f"{name}.npy")) for name in names}
-    variables = [v for name, a in arrays.items() if a is not None for v in named_arrays(name, a)]
-    return tabulate(with_dimensions(variables), request, {}, unread)
+    variables = [Variable(name, array) for name, array in arrays.items() if array is not None]
+    return tabulate(variables, request, {}, unread)
+
+
+def _size(archive: zipfile.ZipFile, member: str) -> int:
+    """The elements that its header states, or more if they are longer than a float."""
+    shape = archive.open(member).read(4096).partition(b"'shape': (")[2].partition(b")")[0]
+    count = math.prod(map(int, re.findall(rb"\d+", shape)))
+    return max(count, archive.getinfo(member).file_size // 8)
 
 
 def read_npy(content: bytes, request: TableRequest) -> Table:
@@ -38,7 +44,7 @@ def read_npy(content: bytes, request: TableRequest) -> Table:
             f"{request.source} has the shape {array.shape}; save one or two dimensions, "
             "or an npz file with a vector for each axis"
         )
-    return tabulate(with_dimensions(named_arrays("", array)), request, {})
+    return tabulate([Variable("", array)], request, {})
 
 
 def load(content: bytes) -> np.ndarray | None:
@@ -46,10 +52,3 @@ def load(content: bytes) -> np.ndarray | None:
     if re.search(rb"'\|O\d?'", content[: content.find(b"\n", 10)]):
         return None
     return np.load(io.BytesIO(content), allow_pickle=False)
-
-
-def named_arrays(name: str, array: np.ndarray, unit: str = "") -> list[Variable]:
-    """The array, or each of its fields. Those of neither numbers nor text are left out."""
-    if array.dtype.names:
-        return [v for field in array.dtype.names for v in named_arrays(field, array[field])]
-    return [Variable(name, array, unit=unit)] if array.dtype.kind in "biufcSU" else []

@@ -7,7 +7,7 @@ import io
 import logging
 import re
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -15,7 +15,7 @@ import numpy as np
 
 from weakloc.files.extras import optional_module
 from weakloc.files.tables.column import text_of
-from weakloc.files.tables.formats.variables import Variable, tabulate, with_dimensions
+from weakloc.files.tables.formats.variables import Variable, tabulate
 from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.rows.header import settings
 from weakloc.files.tables.table import Table
@@ -33,6 +33,7 @@ _COMMENT = re.compile(r'(?m)^((?:[^"\n/]|/(?!/)|"[^"\n]*")*+)//.*')
 _SCALE = re.compile(
     r'(?i)SetScale\s*(/[PI])?\s+([xyztd])\s*,?\s*([^,]+),([^,]+),\s*"([^"]*)"\s*,\s*([^;\n]+)'
 )
+_LABEL = re.compile(r"(?i)SetDimLabel\s+1\s*,\s*(\d+)\s*,([^;\n]+)")
 
 # Without a handler, Python would print what igor2 logs before it raises.
 logging.getLogger("igor2").addHandler(logging.NullHandler())
@@ -44,7 +45,7 @@ class Wave:
     values: np.ndarray
     unit: str = ""
     scales: dict[int, tuple[float, float, str]] = field(default_factory=dict)
-    column_labels: list[str] = field(default_factory=list)
+    column_labels: dict[int, str] = field(default_factory=dict)
 
 
 def reader_for(content: bytes, source: str) -> Callable[[bytes, TableRequest], Table] | None:
@@ -114,7 +115,7 @@ def _wave(wave: dict[str, Any]) -> Wave:
             header["dimUnits"][n]
         )
         scales[n] = (header["sfB"][n], header["sfA"][n], text_of(axis_unit))
-    labels = [text_of(label) for label in wave["labels"][1][1:]]
+    labels = dict(enumerate(map(text_of, wave["labels"][1][1:])))
     return Wave(text_of(header["bname"]), values, unit, scales, labels)
 
 
@@ -123,32 +124,43 @@ def _names(text: str) -> list[str]:
 
 
 def _read_text(content: bytes, request: TableRequest) -> Table:
-    text, waves = _COMMENT.sub(r"\1", decode(content, request.source)), {}
-    blocks = _BLOCK.findall(text)
-    if len(blocks) != len(re.findall(r"(?im)^WAVES\b", text)):
+    text = _COMMENT.sub(r"\1", decode(content, request.source))
+    parts, waves, latest = _BLOCK.split(text)[1:], list[Wave](), dict[str, Wave]()
+    if len(parts) != 4 * len(re.findall(r"(?im)^WAVES\b", text)):
         raise ValueError("a block has no end")
-    for flags, heading, body in blocks:
-        if "/T" in flags.upper():  # waves of text
-            continue
-        values = np.loadtxt(body.splitlines(), ndmin=2)
-        if "/C" in flags.upper():
-            values = values[:, ::2] + 1j * values[:, 1::2]
-        if size := re.search(r"(?i)/N ?= ?\( ?(\d+(?: ?, ?\d+)+) ?\)", flags):
-            rows, columns, *layers = map(int, size[1].split(","))  # written layer by layer
-            values = np.moveaxis(values.reshape(*layers[::-1], rows, columns), -1, -2).T
-        for name, part in zip(_names(heading), [values] if size else values.T, strict=True):
-            waves[name.lower()] = Wave(name, part)
-    scales = [(*how, name) for *how, names in _SCALE.findall(text) for name in _names(names)]
-    for mode, axis, first, second, unit, name in scales:
-        if (wave := waves.get(name.lower())) is None:  # Igor's names ignore case
-            continue
-        if (n := _AXES.find(axis.lower())) not in range(wave.values.ndim):
-            wave.unit = unit or wave.unit  # the axis after the last stands for the values
-            continue
-        steps = wave.values.shape[n] - (mode.upper() == "/I")
-        step = float(second) if mode.upper() == "/P" else (float(second) - float(first)) / steps
-        wave.scales[n] = (float(first), step, unit)
-    return tabulate(variables_of(list(waves.values())), request, {})
+    for flags, heading, body, commands in zip(*[iter(parts)] * 4, strict=True):
+        for name, values in [] if "/T" in flags.upper() else _numbers(flags, heading, body):
+            # Igor's names ignore case, and waves of several folders may have the same.
+            waves.append(Wave(name + f" {len(waves) + 1}" * (name.lower() in latest), values))
+            latest[name.lower()] = waves[-1]
+        _follow(commands, latest)
+    return tabulate(variables_of(waves), request, {})
+
+
+def _numbers(flags: str, heading: str, body: str) -> Iterable[tuple[str, np.ndarray]]:
+    values = np.loadtxt(body.splitlines(), ndmin=2)
+    if "/C" in flags.upper():
+        values = values[:, ::2] + 1j * values[:, 1::2]
+    if size := re.search(r"(?i)/N ?= ?\( ?(\d+(?: ?, ?\d+)+) ?\)", flags):
+        rows, columns, *layers = map(int, size[1].split(","))  # written layer by layer
+        values = np.moveaxis(values.reshape(*layers[::-1], rows, columns), -1, -2).T
+    return zip(_names(heading), [values] if size else values.T, strict=True)
+
+
+def _follow(commands: str, waves: dict[str, Wave]) -> None:
+    """Give the waves their labels, scales and units."""
+    for column, words in _LABEL.findall(commands):
+        label, *names = _names(words)
+        for wave in filter(None, map(waves.get, map(str.lower, names))):
+            wave.column_labels[int(column)] = label
+    for mode, axis, first, second, unit, words in _SCALE.findall(commands):
+        for wave in filter(None, map(waves.get, _names(words.lower()))):
+            if (n := _AXES.find(axis.lower())) not in range(wave.values.ndim):
+                wave.unit = unit or wave.unit  # the axis after the last stands for the values
+                continue
+            steps = wave.values.shape[n] - (mode.upper() == "/I")
+            step = float(second) if mode.upper() == "/P" else (float(second) - float(first)) / steps
+            wave.scales[n] = (float(first), step, unit)
 
 
 def variables_of(waves: list[Wave]) -> list[Variable]:
@@ -160,8 +172,8 @@ def variables_of(waves: list[Wave]) -> list[Variable]:
         scales = [wave.scales.get(n, _UNSCALED) for n in range(len(shape))]
         parts = [Variable(wave.name, wave.values, unit=wave.unit)]
         if len(shape) == 2 and scales[1] == _UNSCALED and len(wave.column_labels) == shape[1]:
-            named = zip(wave.column_labels, wave.values.T, strict=True)
-            parts, scales = [Variable(name, values) for name, values in named], scales[:1]
+            parts = [Variable(name, wave.values[:, n]) for n, name in wave.column_labels.items()]
+            scales = scales[:1]
         if set(scales) == {_UNSCALED}:
             plain += parts
             continue
@@ -172,4 +184,4 @@ def variables_of(waves: list[Wave]) -> list[Variable]:
                 _AXES[n], axis, (dimensions[n],), unit, is_setting=True
             )
         scaled |= {part: replace(part, dimensions=dimensions) for part in parts}
-    return [*scaled.values(), *with_dimensions(plain)]
+    return [*scaled.values(), *plain]

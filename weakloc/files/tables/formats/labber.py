@@ -12,13 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from weakloc.files.tables.column import new_column, text_of
+from weakloc.files.tables.column import Block, joined, length_of, new_column, text_of
 from weakloc.files.tables.formats.netcdf import metadata
 from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.table import Table, check_size, new_table
 
 _SCALARS = "Data"
-_Channels = dict[str, np.ndarray]
 
 
 def read(file: Any, request: TableRequest) -> Table:
@@ -34,12 +33,12 @@ def read(file: Any, request: TableRequest) -> Table:
         block = _scalars(log, request.source)
         if part != _SCALARS:
             block = _with_vector(block, log["Traces"], part, units, request.source)
-        rows = len(next(iter(block.values())))
+        rows = length_of(block)
         blocks.append(block | ({"log": np.full(rows, number)} if appended else {}))
         check_size(request.source, rows * len(logs), len(block))
     columns = [
         new_column(
-            _joined(blocks, name), name, unit=units.get(name, ""), is_setting=name not in logged
+            joined(blocks, name), name, unit=units.get(name, ""), is_setting=name not in logged
         )
         for name in dict.fromkeys(name for block in blocks for name in block)
     ]
@@ -63,19 +62,17 @@ def _part(request: TableRequest, vectors: list[str], *, has_scalars: bool) -> st
     return vectors[0]
 
 
-def _scalars(log: Any, source: str) -> _Channels:
+def _scalars(log: Any, source: str) -> Block:
     check_size(source, log["Data/Data"].size)
     data = log["Data/Data"][()]
-    channels: _Channels = {}
+    channels: Block = {}
     for place, (name, info) in enumerate(log["Data/Channel names"][()]):
         values, name = data[:, place].T.ravel(), text_of(name)
         channels[name] = channels[name] + 1j * values if text_of(info) == "Imaginary" else values
     return channels
 
 
-def _with_vector(
-    steps: _Channels, traces: Any, name: str, units: dict[str, str], source: str
-) -> _Channels:
+def _with_vector(steps: Block, traces: Any, name: str, units: dict[str, str], source: str) -> Block:
     """A row for each point of each step's vector. The unit of its axis is added to `units`."""
     dataset = traces[name]
     points, _, count = dataset.shape
@@ -93,8 +90,3 @@ def _with_vector(
     units[axis] = text_of(dataset.attrs.get("x, unit", ""))
     repeated = {key: np.repeat(column[:count], points) for key, column in steps.items()}
     return {key: v[rows] for key, v in (repeated | {axis: x, text_of(name): values}).items()}
-
-
-def _joined(blocks: list[_Channels], name: str) -> np.ndarray:
-    absent = (np.full(len(next(iter(block.values()))), np.nan) for block in blocks)
-    return np.concatenate([b.get(name, nan) for b, nan in zip(blocks, absent, strict=True)])

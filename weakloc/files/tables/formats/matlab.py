@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import io
+import math
 import struct
 import zlib
 from collections.abc import Iterator
@@ -12,13 +14,7 @@ import numpy as np
 
 from rmt import InputError
 from weakloc.files.tables.column import text_of
-from weakloc.files.tables.formats.variables import (
-    Variable,
-    affordable,
-    short_names,
-    tabulate,
-    with_dimensions,
-)
+from weakloc.files.tables.formats.variables import Variable, affordable, short_names, tabulate
 from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.table import Table, check_size
 
@@ -40,7 +36,7 @@ def read(request: TableRequest) -> Table:
         if version == 1:
             with open(source, "rb") as file:
                 packed = scipy.io.matlab.varmats_from_mat(file)
-            names, unread = affordable({n: _size(each.getvalue()) for n, each in packed}, request)
+            names, unread = affordable({name: _size(each) for name, each in packed}, request)
         contents = scipy.io.loadmat(source, appendmat=False, variable_names=names)
         variables = [v for item in contents.items() if item[0][:2] != "__" for v in _flat(*item)]
     if not variables:
@@ -50,15 +46,19 @@ def read(request: TableRequest) -> Table:
         )
     names = short_names([variable.name for variable in variables], ".")
     named = [replace(v, name=name) for v, name in zip(variables, names, strict=True)]
-    return tabulate(with_dimensions(named), request, {}, unread)
+    return tabulate(named, request, {}, unread)
 
 
-def _size(content: bytes) -> int:
-    """How many numbers a file of one variable unpacks to, from the length in its first tag."""
+def _size(file: io.BytesIO) -> int:
+    """The numbers in a file of one variable: by its shape, or for a struct by its length."""
+    from scipy.io import whosmat
+
+    content = file.getvalue()
     order, body = "<II" if content[126:128] == b"IM" else ">II", content[128:]
     if struct.unpack_from(order, body)[0] == _COMPRESSED:
         body = zlib.decompressobj().decompress(body[8:], 8)
-    return int(struct.unpack_from(order, body)[1]) // 8
+    dense = [math.prod(shape) for _, shape, kind in whosmat(file) if kind != "sparse"]
+    return max([int(struct.unpack_from(order, body)[1]) // 8, *dense])
 
 
 def _flat(name: str, value: Any) -> Iterator[Variable]:

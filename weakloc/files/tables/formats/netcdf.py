@@ -31,10 +31,11 @@ def read(request: TableRequest) -> Table:
                 values = (1.0 * values).filled(np.nan)
             axes = tuple(f"{axis.group().path}/{axis.name}" for axis in item.get_dims())
             if values.dtype != "S1" and values.ndim == len(axes):
+                axes *= not any("/phony_dim_" in axis for axis in axes)  # as in plain HDF5
                 is_axis = item.dimensions == (item.name,)
                 variables.append(described(name, np.asarray(values), axes, attributes, is_axis))
                 gathered[name] = attributes.get("compress", "")
-        return tabulate(ungathered(variables, gathered), request, metadata(vars(file)), unread)
+        return tabulate(_ungathered(variables, gathered), request, metadata(vars(file)), unread)
 
 
 def _all_variables(group: Any) -> Iterator[Any]:
@@ -56,7 +57,7 @@ def described(
     return Variable(name, values, dimensions, unit, label, is_setting)
 
 
-def ungathered(variables: list[Variable], gathered: dict[str, str]) -> list[Variable]:
+def _ungathered(variables: list[Variable], gathered: dict[str, str]) -> list[Variable]:
     """Points that fill no grid are stored as places in the grid of all the values that occur.
 
     For each such list of places, `gathered` names the axes of that grid.

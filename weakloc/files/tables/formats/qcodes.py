@@ -17,55 +17,50 @@ from typing import Any
 import numpy as np
 
 from rmt import InputError
-from weakloc.files.tables.column import new_column
+from weakloc.files.tables.column import Block, joined, length_of, new_column
 from weakloc.files.tables.formats.arrays import load
 from weakloc.files.tables.names import plain
 from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.table import Table, check_size, new_table
 
 SIGNATURE = b"SQLite format 3\0"
-_Block = dict[str, np.ndarray]
 # The oldest databases have no column `guid`.
 _RUNS = """SELECT runs.*, experiments.name AS experiment, sample_name AS sample
     FROM runs JOIN experiments USING (exp_id) ORDER BY run_id"""
-_PARAMETERS = """SELECT parameter, label, unit, layout_id IN (SELECT independent FROM dependencies)
+_PARAMETERS = """SELECT parameter, IFNULL(label, ''), IFNULL(unit, ''),
+    layout_id IN (SELECT independent FROM dependencies)
     FROM layouts WHERE run_id = ? ORDER BY layout_id"""
 
 
 def read(request: TableRequest) -> Table:
     """The table of the chosen runs. If they are several, the column `run` tells them apart."""
-    blocks, described = [], dict[str, tuple[str, str, bool]]()
-    with _opened(request.source) as database:
+    source, blocks, described = request.source, [], dict[str, tuple[str, str, bool]]()
+    with _opened(source) as database:
         runs = _runs(database, request)
         for run in runs:
             parameters = database.execute(_PARAMETERS, (run["run_id"],)).fetchall()
             for key, label, unit, is_setpoint in parameters:
-                if described.setdefault(key, (unit or "", label or "", is_setpoint))[0] != (
-                    unit or ""
-                ):
-                    raise InputError(
-                        f"these runs of {request.source} give {key} in different units"
-                    )
+                if described.setdefault(key, (unit, label, is_setpoint))[0] != unit:
+                    raise InputError(f"these runs of {source} give {key} in different units")
             keys = [key for key, *_ in parameters]
             # Qualified, since SQLite takes an unknown name in quotes for a string.
             wanted = ", ".join(f"results.{_quoted(key)}" for key in keys)
-            query = (
-                f"SELECT {wanted} FROM {_quoted(run['result_table_name'])} AS results ORDER BY id"
-            )
-            own = _blocks(database.execute(query), keys, request.source)
+            results = _quoted(run["result_table_name"])
+            query = f"SELECT {wanted} FROM {results} AS results ORDER BY id"
+            own = _blocks(database.execute(query), keys, source)
             for block in _merged(own, {key for key, *_, is_setpoint in parameters if is_setpoint}):
-                blocks.append({"run": np.full(_length(block), run["run_id"])} | block)
-            check_size(request.source, sum(map(_length, blocks)), len(described))
+                blocks.append({"run": np.full(length_of(block), run["run_id"])} | block)
+            check_size(source, sum(map(length_of, blocks)), len(described))
     described = described | {"run": ("", "", True)} if len(runs) > 1 else described
     columns = [
-        new_column(_joined(blocks, key), key, unit=unit, label=label, is_setting=bool(is_set))
+        new_column(joined(blocks, key), key, unit=unit, label=label, is_setting=bool(is_set))
         for key, (unit, label, is_set) in described.items()
     ]
     facts = {"run": ", ".join(str(run["run_id"]) for run in runs)}
     facts |= {key: str(runs[0].get(key)) for key in ("name", "experiment", "sample", "guid")}
     metadata = {key: plain(value) for key, value in facts.items()}
     selection = f"runs {facts['run']}" if runs[1:] else f"run {facts['run']} {metadata['name']!r}"
-    return new_table(request.source, columns, metadata=metadata, selection=selection)
+    return new_table(source, columns, metadata=metadata, selection=selection)
 
 
 def each_run(path: str, choice: str | None) -> list[str | None]:
@@ -73,9 +68,8 @@ def each_run(path: str, choice: str | None) -> list[str | None]:
     with suppress(OSError, sqlite3.Error):  # reading the file will say what is wrong with it
         if choice and os.path.isfile(path):
             with _opened(path) as database:
-                return [
-                    str(run["run_id"]) for run in _runs(database, TableRequest(path, part=choice))
-                ]
+                runs = _runs(database, TableRequest(path, part=choice))
+            return [str(run["run_id"]) for run in runs]
     return [choice]
 
 
@@ -129,7 +123,7 @@ def _runs(database: sqlite3.Connection, request: TableRequest) -> list[dict[str,
     return chosen
 
 
-def _blocks(rows: sqlite3.Cursor, keys: list[str], source: str) -> list[_Block]:
+def _blocks(rows: sqlite3.Cursor, keys: list[str], source: str) -> list[Block]:
     """The rows that fill the same columns, together, with a row for each element of an array."""
     groups: dict[tuple[str, ...], list[list[Any]]] = defaultdict(list)
     count = 0
@@ -157,17 +151,19 @@ def _array(cells: tuple[Any, ...]) -> np.ndarray:
         return values.astype(object)
 
 
-def _merged(blocks: list[_Block], setpoints: set[str]) -> list[_Block]:
+def _merged(blocks: list[Block], setpoints: set[str]) -> list[Block]:
     """Parameters that were measured at the same setpoints, side by side."""
-    merged: list[_Block] = []
-    for block in sorted(blocks, key=_length, reverse=True):
+    merged: list[Block] = []
+    for block in sorted(blocks, key=length_of, reverse=True):
         shared = sorted(setpoints & set(block))
         for other in merged:
             if set(block) & set(other) == set(shared) == setpoints & set(other) and (
                 (places := _places(block, other, shared)) is not None
             ):
                 for key in block.keys() - shared:
-                    other[key] = np.full(_length(other), np.nan, np.result_type(block[key], float))
+                    other[key] = np.full(
+                        length_of(other), np.nan, np.result_type(block[key], float)
+                    )
                     other[key][places] = block[key]
                 break
         else:
@@ -175,27 +171,17 @@ def _merged(blocks: list[_Block], setpoints: set[str]) -> list[_Block]:
     return merged
 
 
-def _places(block: _Block, longer: _Block, shared: list[str]) -> list[int] | None:
+def _places(block: Block, longer: Block, shared: list[str]) -> list[int] | None:
     """The rows of the `longer` block that have the block's setpoints, in order; None if some lack.
 
     A reading may have been missed, or taken only now and then, or the run may have been stopped.
     """
     if not shared:
-        return list(range(_length(block))) if _length(block) == _length(longer) else None
+        return list(range(length_of(block))) if length_of(block) == length_of(longer) else None
     rows = enumerate(zip(*(longer[key].tolist() for key in shared), strict=True))
     points = zip(*(block[key].tolist() for key in shared), strict=True)
     places = [next((n for n, row in rows if row == point), -1) for point in points]
     return None if -1 in places else places
-
-
-def _joined(blocks: list[_Block], key: str) -> np.ndarray:
-    is_text = any(block[key].dtype.kind == "O" for block in blocks if key in block)
-    absent = np.array("", dtype=object) if is_text else np.nan
-    return np.concatenate([block.get(key, np.full(_length(block), absent)) for block in blocks])
-
-
-def _length(block: _Block) -> int:
-    return len(next(iter(block.values())))
 
 
 def _quoted(name: str) -> str:

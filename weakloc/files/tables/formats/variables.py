@@ -13,9 +13,10 @@ import numpy as np
 
 from rmt import InputError
 from weakloc.files.tables.column import new_column
-from weakloc.files.tables.names import listed, name_and_unit, plain
+from weakloc.files.tables.names import name_and_unit, plain
 from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.table import MAX_CELLS, Table, check_size, new_table
+from weakloc.files.text import listed
 
 # Beside a longer array, one with fewer values is a list of parameters.
 _FEW = 10
@@ -46,7 +47,7 @@ def affordable(sizes: dict[str, int], request: TableRequest) -> tuple[list[str],
     The one that the user asked for goes first, and then the smallest.
     """
     asked = {str(choice).casefold() for choice in (request.part, request.column)}
-    first = [name for name in sizes if {name.casefold(), last_name(name).casefold()} & asked]
+    first = [name for name in sizes if {name.casefold(), _last(name)} & asked]
     order = first + sorted(sizes.keys() - first, key=sizes.__getitem__)
     totals = dict(zip(order, accumulate(sizes[name] for name in order), strict=True))
     names = [name for name in sizes if totals[name] <= MAX_CELLS]
@@ -55,8 +56,8 @@ def affordable(sizes: dict[str, int], request: TableRequest) -> tuple[list[str],
     return names, [name for name in sizes if name not in names]
 
 
-def last_name(path: str) -> str:
-    return re.split("[/.]", path)[-1]
+def _last(path: str) -> str:
+    return re.split("[/.]", path)[-1].casefold()
 
 
 def short_names(paths: Sequence[str], separator: str = "/") -> list[str]:
@@ -76,8 +77,9 @@ def tabulate(
 
     The arrays that are `unread` were too large.
     """
+    variables = _with_dimensions([each for variable in variables for each in _fields(variable)])
     # A covariance has the same dimension twice, and is no column.
-    arrays = [v for v in variables if v.values.size and 0 < v.values.ndim == len(set(v.dimensions))]
+    arrays = [v for v in variables if 0 < v.values.ndim == len(set(v.dimensions))]
     if not any(v.values.dtype.kind in "biufc" for v in arrays):
         raise InputError(f"{request.source} has no arrays of numbers; save the data as such")
     main = _main(arrays, request)
@@ -145,7 +147,15 @@ def _on_grid(variable: Variable, main: Variable) -> np.ndarray:
     return np.broadcast_to(np.expand_dims(values, absent), main.values.shape).ravel()
 
 
-def with_dimensions(arrays: Sequence[Variable]) -> list[Variable]:
+def _fields(variable: Variable) -> list[Variable]:
+    """The array, or each field of its records. Those of neither numbers nor text are left out."""
+    values, axes = variable.values, variable.dimensions
+    if names := values.dtype.names:
+        return [v for name in names for v in _fields(Variable(name, values[name], axes))]
+    return [variable] if values.size and values.dtype.kind in "biufcSU" + "O" * bool(axes) else []
+
+
+def _with_dimensions(arrays: Sequence[Variable]) -> list[Variable]:
     """Arrays that have only shapes, with the dimensions that those imply.
 
     Vectors of one length are columns of one table. A matrix is a grid if there is a vector for each
@@ -153,9 +163,7 @@ def with_dimensions(arrays: Sequence[Variable]) -> list[Variable]:
     array that has its dimensions keeps them.
     """
     found = [v for v in arrays if v.dimensions]
-    arrays = [
-        replace(v, values=v.values.squeeze()) for v in arrays if v.values.size and v not in found
-    ]
+    arrays = [replace(v, values=v.values.squeeze()) for v in arrays if not v.dimensions]
     lengths = [len(v.values) for v in arrays if v.values.ndim == 1]
     shapes = [v.values.shape for v in arrays]
     meshes = {
