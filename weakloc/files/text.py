@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import io
 import re
+import unicodedata
 from collections.abc import Sequence
 from itertools import islice
 
@@ -31,6 +32,7 @@ HDF5_SIGNATURE = b"\x89HDF\r\n"
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
 # These are 8% of random bytes, whereas a text has a stray one at most.
 _BINARY_SHARE = 0.03
+_RAISED = re.compile(r"(?<=[0-9])[⁺⁻]?[⁰¹²³⁴-⁹]+")
 # A terminal's commands: those for colours and the cursor, and those that carry a string.
 _ESCAPE = re.compile(r"(?:\x1b\[|\x9b)[0-?]*[ -/]*[@-~]|\x1b\][^\x07\x1b\r\n]*(?:\x07|\x1b\\)")
 
@@ -47,22 +49,21 @@ def printable(text: str) -> str:
     return " ".join(text.split())
 
 
+def normalized(text: str) -> str:
+    """Superscripts as powers, and one spelling each of µ, Ω and the minus sign."""
+    text = _RAISED.sub(r"^\g<0>", text)  # or 10¹¹ would become 1011
+    return unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
+
+
 def listed(items: Sequence[object], limit: int = 20, separator: str = ", ") -> str:
     """The first items as printable text, for a message."""
     return printable(separator.join([*map(str, items[:limit]), *"…" * (len(items) > limit)]))
 
 
-def decode(content: bytes, source: str, *, encoding: str | None = None) -> str:
-    """`content` as text; `source` names it in messages. A guessed code page is announced."""
-    text, warnings = decode_with_warnings(content, source, encoding=encoding)
-    announce(warnings)
-    return text
-
-
-def decode_with_warnings(
+def decode(
     content: bytes, source: str, *, encoding: str | None = None, remedy: str = "save it as UTF-8"
-) -> tuple[str, tuple[Caveat, ...]]:
-    """The text, and a warning that ends in `remedy` if its code page had to be guessed."""
+) -> str:
+    """`content` as text. If its code page is a guess, that is announced with the `remedy`."""
     if content.startswith(HDF5_SIGNATURE):
         raise InputError(f"{source} is an HDF5 file, not text; give a text file here")
     try:
@@ -84,12 +85,12 @@ def decode_with_warnings(
             text = text.replace(ending, "\n")
     if "`" in text:  # pasted from Markdown
         text = re.sub(r"(?m)^```\w*$", "", text)
-    if not guess:
-        return text, ()
-    word = re.search(r"[^\s,;]{0,20}[^\x00-\x7f][^\s,;]{0,20}", start)
-    example = f", which gives {printable(word[0])!r}" if word else ""
-    message = f"{source} is not UTF-8 and was read as {guess}{example}; if that is wrong, {remedy}"
-    return text, (Caveat("guessed-encoding", message),)
+    if guess:
+        word = re.search(r"[^\s,;]{0,20}[^\x00-\x7f][^\s,;]{0,20}", start)
+        example = f", which gives {printable(word[0])!r}" if word else ""
+        cause = f"{source} is not UTF-8 and was read as {guess}{example}"
+        announce([Caveat("guessed-encoding", f"{cause}; if that is wrong, {remedy}")])
+    return text
 
 
 def _detect(content: bytes) -> tuple[str, str]:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 import re
-import unicodedata
 from functools import cache
 from typing import Any, Literal
 
 from rmt import InputError
+from weakloc.files.text import normalized
 
 Kind = Literal[
     "length",
@@ -93,7 +93,6 @@ _QUANTITY = re.compile(
     r"(?:(?:e(?!2 ?/ ?h)| ?[x×*·⋅] ?10\^?| 10\^)([-+]?\d{1,3}))?[ *]*(.*)",
     re.IGNORECASE,
 )
-_RAISED = re.compile(r"(?<=[0-9])[⁺⁻]?[⁰¹²³⁴-⁹]+")
 _POWER_OF_TEN = re.compile(r"10 ?(?:\^|\*\*) ?(?:[({]([-+]?\d+)[)}]|([-+]?\d+))")
 
 
@@ -101,7 +100,7 @@ def unit_size(unit: str, kind: Kind) -> float | None:
     """One `unit` in SI units, or None if it is not a unit of this kind."""
     import pint
 
-    text = _plain(unit)
+    text = " ".join(normalized(unit).split())
     if re.fullmatch("MOHMS?", text) and kind == "resistance":
         raise InputError(f"{unit!r} may be milliohm or megaohm; write mOhm or MOhm")
     text = re.sub(r"^M(?=Ω|[Oo]hm)", "mega", text).lower()
@@ -133,7 +132,7 @@ def _factors(text: str) -> list[str]:
 def quantity(name: str, value: Any, kind: Kind) -> float:
     """A typed-in quantity such as "0.5 um^2", in SI units. A bare number is an error."""
     example = f'write it like "{_KINDS[kind][1]}"'
-    text = _POWER_OF_TEN.sub(r"10^\1\2", _plain(str(value)))
+    text = _POWER_OF_TEN.sub(r"10^\1\2", " ".join(normalized(str(value)).split()))
     match = _QUANTITY.fullmatch(re.sub(r"^([-+]?)10\^", r"\g<1>1e", text))
     if not match:
         raise InputError(f"{name} must be a finite number with a unit, not {value!r}; {example}")
@@ -158,12 +157,6 @@ def conversion(unit: str, target: str) -> float | None:
         if (size := unit_size(unit, kind)) and (target_size := unit_size(target, kind)):
             return size / target_size
     return None
-
-
-def _plain(text: str) -> str:
-    """Superscripts as digits, one µ, one Ω, one minus sign and single spaces."""
-    text = _RAISED.sub(r"^\g<0>", text)  # or 10¹¹ would become 1011
-    return " ".join(unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-").split())
 
 
 @cache

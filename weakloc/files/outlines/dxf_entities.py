@@ -6,6 +6,7 @@ import cmath
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -45,16 +46,12 @@ class Figure:
         return len(self.line) + sum(len(loop) for r in self.filled for loop in (r.outer, *r.holes))
 
     def mapped(self, transform: Affine) -> Figure:
-        filled = [
-            Region(
-                chains.mapped(r.outer, transform), [chains.mapped(h, transform) for h in r.holes]
-            )
-            for r in self.filled
-        ]
+        image = partial(chains.mapped, transform=transform)
+        filled = [Region(image(r.outer), [*map(image, r.holes)]) for r in self.filled]
         a, b = abs(transform.a), abs(transform.b)
         is_stretched = self.width and min(a, b) > chains.ROUNDING * max(a, b)
         width = math.nan if is_stretched else self.width * (a + b)
-        return Figure(chains.mapped(self.line, transform), width, filled)
+        return Figure(image(self.line), width, filled)
 
 
 def figure_of(entity: Any, remarks: Remarks) -> Figure:
@@ -140,9 +137,7 @@ def _spline(spline: Any, remarks: Remarks) -> Figure:
     is_closed = spline.closed or spline.get_flag_state(spline.PERIODIC)
     if len(spline.control_points):
         curve = spline.construction_tool()
-        ends = [
-            _z(curve.point(knot)) for knot in (curve.knots()[n] for n in (curve.degree, len(z)))
-        ]
+        ends = [_z(curve.point(curve.knots()[n])) for n in (curve.degree, len(z))]
         if is_closed and abs(ends[1] - ends[0]) > chains.HAIRLINE * chains.extent(z):
             # Older LibreCAD writes a closed spline as an open one, and only sets the flag.
             what = "a spline marked as closed was made periodic, since its ends did not meet"
@@ -208,13 +203,10 @@ def _through(rows: np.ndarray, closed: bool) -> Figure:
 
 
 def _solid(solid: Any, remarks: Remarks) -> Figure:
-    """A SOLID or TRACE lists its corners in a zigzag, and a 3DFACE in order."""
-    is_face = solid.dxftype() == "3DFACE"
-    corners = [solid.dxf.get(f"vtx{n}") for n in ((0, 1, 2, 3) if is_face else (0, 1, 3, 2))]
-    z = _level(solid, [corner for corner in corners if corner is not None])
-    loop = chains.segments(as_points(z), closed=True)
-    figure = Figure(filled=inside_of(loop, remarks) if loop else [])
-    return figure if is_face else figure.mapped(_plane(solid))
+    """A SOLID, TRACE or 3DFACE. One without a fourth corner is a triangle."""
+    solid.dxf.vtx3 = solid.dxf.get("vtx3", solid.dxf.vtx2)
+    loop = chains.segments(as_points(_level(solid, solid.wcs_vertices())), closed=True)
+    return Figure(filled=inside_of(loop, remarks) if loop else [])
 
 
 def _hatch(hatch: Any, remarks: Remarks) -> Figure:

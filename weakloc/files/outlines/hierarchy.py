@@ -10,12 +10,13 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import cache
 from itertools import chain, product
 from typing import Any, NamedTuple
 
 from rmt import InputError
-from weakloc.files.outlines.remarks import Remarks, spelt
+from weakloc.files.outlines.remarks import Remarks
 from weakloc.files.text import listed
 
 # Real masks nest some ten deep; this many levels stay well within Python's recursion limit.
@@ -165,7 +166,7 @@ class Hierarchy:
 
 
 def too_many_vertices(limit: int, count: int) -> InputError:
-    return InputError(
-        f"the layer counts as {spelt(count)} vertices and the limit is {limit}; "
+    return InputError(  # arrays of arrays can make a count too large for a float
+        f"the layer counts as {Decimal(count):.9g} vertices and the limit is {limit}; "
         "copy the dot alone to a layer, cell or file of its own"
     )

@@ -143,11 +143,7 @@ def without_copies(filled: list[Region], drawn: list[Region], remarks: Remarks) 
         reach = HAIRLINE * size_of(ring)
         for other in tree.query_ball_point(boxes[n], reach, p=np.inf):
             is_new = other > n and other >= len(fixed) and other not in copies
-            if (
-                is_new
-                and _follows(ring, rings[other], reach)
-                and _follows(rings[other], ring, reach)
-            ):
+            if is_new and _coincide(ring, rings[other], reach):
                 copies.add(other)
                 holes += drawn[other - len(fixed)].holes
                 if n >= len(fixed):  # it is usual for a hatch to have its boundary drawn too
@@ -156,9 +152,10 @@ def without_copies(filled: list[Region], drawn: list[Region], remarks: Remarks) 
     return without_copies(kept, [Region(hole) for hole in holes], remarks)
 
 
-def _follows(ring: shapely.LinearRing, other: shapely.LinearRing, reach: float) -> bool:
-    shapely.prepare(other)
-    return bool(shapely.dwithin(other, shapely.points(ring.coords), reach).all())
+def _coincide(one: shapely.LinearRing, other: shapely.LinearRing, reach: float) -> bool:
+    shapely.prepare([one, other])
+    pairs = (one, other), (other, one)
+    return all(shapely.dwithin(a, shapely.points(b.coords), reach).all() for a, b in pairs)
 
 
 def nested_regions(

@@ -5,18 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from decimal import Decimal
 
 from billiard.shapes.outline import coordinates
 from billiard.shapes.pieces import Point
 from rmt import Caveat, InputError
 from weakloc.files.text import listed
-
-# Arrays of arrays can make a count too long to print.
-_MAX_COUNT = 10**15
-
-
-def spelt(count: int) -> str:
-    return str(count) if count < _MAX_COUNT else "countless"
 
 
 class _Tally:
@@ -42,7 +36,7 @@ class _Tally:
         count, place = self._counts[what], self._places.get(what)
         if count == 1:
             return f"{what} at {place}" if place else what
-        return f"{what}, {spelt(count)} times" + (f", first at {place}" if place else "")
+        return f"{what}, {Decimal(count):.9g} times" + (f", first at {place}" if place else "")
 
 
 class Remarks:

@@ -13,9 +13,8 @@ from rmt.common.wording import lacking
 from weakloc.files.caveats import announce
 from weakloc.files.disk import FilePath
 from weakloc.files.outlines.chains import enclosed, segments
-from weakloc.files.tables.column import Column
 from weakloc.files.tables.reader import read_table
-from weakloc.files.units import unit_size
+from weakloc.files.units import conversion
 
 _LOOP_NAMES = ("loop", "hole", "ring", "polygon")
 
@@ -31,7 +30,8 @@ def polygon_in(path: FilePath, **options: Any) -> billiard.Shape:
         pair = [column for column in table.columns if column != loop]
     if len(pair) != 2:
         raise InputError(f"it has {len(pair)} columns of coordinates; head two of them x and y")
-    points = np.column_stack([table.values(pair[0]), table.values(pair[1]) * _y_unit(*pair)])
+    x, y = pair
+    points = np.c_[table.values(x), table.values(y) * (conversion(y.unit, x.unit) or 1)]
     labels = table.values(loop) if loop else np.zeros(len(points))
     # Leaving a vertex out would change the shape, so a gap in a row is no mere skipped row.
     if gaps := table.skipped_lines(np.isfinite(points).all(axis=1) & np.isfinite(labels)):
@@ -45,9 +45,3 @@ def polygon_in(path: FilePath, **options: Any) -> billiard.Shape:
     loops.sort(key=lambda loop: -enclosed(loop).envelope.area)
     announce(table.warnings)
     return billiard.outline(loops[0], holes=loops[1:], name=Path(path).name)
-
-
-def _y_unit(x: Column, y: Column) -> float:
-    """The unit of y in that of x."""
-    sizes = unit_size(x.unit, "length"), unit_size(y.unit, "length")
-    return sizes[1] / sizes[0] if sizes[0] and sizes[1] else 1.0

@@ -7,10 +7,9 @@ import pkgutil
 import sys
 from collections.abc import Iterator
 from dataclasses import is_dataclass
+from functools import cache
 
 PACKAGES = ("rmt", "billiard", "transport", "weakloc")
-
-_KNOWN: dict[str, type] = {}
 
 
 def is_ours(thing: object) -> bool:
@@ -18,14 +17,12 @@ def is_ours(thing: object) -> bool:
     return str(getattr(thing, "__module__", "")).partition(".")[0] in PACKAGES
 
 
+@cache
 def class_named(name: str) -> type:
     """The dataclass of that name. Nothing outside the four packages is ever imported or built."""
-    if name not in _KNOWN:
-        _KNOWN.update((cls.__name__, cls) for cls in loaded_classes())
-    if name not in _KNOWN:
+    if all(cls.__name__ != name for cls in loaded_classes()):
         import_everything()
-        _KNOWN.update((cls.__name__, cls) for cls in loaded_classes())
-    return _KNOWN[name]
+    return {cls.__name__: cls for cls in loaded_classes()}[name]
 
 
 def loaded_classes() -> Iterator[type]:
@@ -40,8 +37,7 @@ def loaded_classes() -> Iterator[type]:
 def import_everything() -> None:
     """Import each module that may define a result."""
     for package in PACKAGES:
-        for module in pkgutil.walk_packages(
-            importlib.import_module(package).__path__, f"{package}."
-        ):
+        folders = importlib.import_module(package).__path__
+        for module in pkgutil.walk_packages(folders, f"{package}."):
             if not module.name.startswith(("weakloc.cli.", "weakloc.__main__")):
                 importlib.import_module(module.name)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rmt import InputError
+from rmt import Caveat, InputError
 from rmt.common.result import Floats
 from rmt.common.wording import option
 from weakloc.files.tables.axis import axis_of
@@ -82,7 +82,17 @@ def bare_matrix(table: Table, lines: str, first: float, last: float) -> Table:
     """A matrix without axes, each of whose rows or columns is a sweep between two fields in T."""
     sweeps = along(unnumbered(as_matrix(table)), lines).columns
     field = new_column(np.linspace(first, last, len(sweeps[0].values)), "B", unit="T")
-    return _stacked(table, [field] * len(sweeps), sweeps, None)
+    if lines == "rows":
+        has_blanks = _without_final_delimiter(table) is not table
+    else:
+        has_blanks = table.has_blank_rows or not all(any(cells) for _, cells in table.top_rows)
+        has_blanks |= bool(table.lines[-1] - table.lines[0] >= len(table))
+    message = (
+        f"the empty {'last column' if lines == 'rows' else 'rows'} of {table.source} got no field, "
+        f"so the range was spread over {len(field.values)}; write nan for any missing readings"
+    )
+    warnings = table.warnings + (Caveat("assumed-axes", message),) * has_blanks
+    return _stacked(replace(table, warnings=warnings), [field] * len(sweeps), sweeps, None)
 
 
 def _pairs(table: Table) -> Table:

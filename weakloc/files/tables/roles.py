@@ -88,10 +88,16 @@ def thermometers(table: Table) -> tuple[float, ...]:
     """The median of each column of temperatures, and any that the file's header states, in K."""
     sizes = ((c, unit_size(c.unit, "temperature")) for c in table.columns if c.is_temperature())
     found = [size * float(np.nanmedian(column.values)) for column, size in sizes if size]
+    return (*found, *stated_temperatures(table).values())
+
+
+def stated_temperatures(table: Table) -> dict[str, float]:
+    """Those in the file's header, by name and in K."""
+    found = {}
     for name in filter(names.TEMPERATURE.search, table.metadata):
         with suppress(InputError):
-            found.append(quantity(name, table.metadata[name], "temperature"))
-    return tuple(found)
+            found[name] = quantity(name, table.metadata[name], "temperature")
+    return found
 
 
 def looks_like_field(column: Column) -> bool:

@@ -11,8 +11,9 @@ from rmt import Caveat, InputError
 from rmt.common.result import Floats
 from rmt.common.wording import option
 from weakloc.files.tables import names
-from weakloc.files.tables.column import Column
+from weakloc.files.tables.column import Column, new_column
 from weakloc.files.tables.matrix import AXES, long_table, matrix_head
+from weakloc.files.tables.roles import looks_like_field, stated_temperatures
 from weakloc.files.tables.rows.cells import is_number
 from weakloc.files.tables.setpoints import largest_drift, setpoints
 from weakloc.files.tables.table import Table
@@ -46,6 +47,7 @@ def find_settings(
             table, is_matrix = long_table(table, head, str(name), keyword), True
             column = table.all_columns[1]
         else:
+            table = _with_stated_temperature(table, str(name))
             column = _column(table, name, keyword)
         table = _with_unit(table, column, unit, keyword)
         if column.number in numbers:
@@ -85,6 +87,16 @@ def _name_and_unit(table: Table, choice: str | int) -> tuple[str | int, str]:
     return (name, unit) if is_stated and not is_own else (choice, "")
 
 
+def _with_stated_temperature(table: Table, choice: str) -> Table:
+    """If no column has a temperature, those of the header that `choice` may mean become columns."""
+    if any(column.is_temperature() for column in table.columns):
+        return table
+    stated = [(n, t) for n, t in stated_temperatures(table).items() if choice in ("T", n)]
+    added = [new_column(np.full(len(table), t), name, unit="K") for name, t in stated]
+    numbered = (replace(c, number=n) for n, c in enumerate(added, len(table.all_columns) + 1))
+    return replace(table, all_columns=(*table.all_columns, *numbered))
+
+
 def _column(table: Table, choice: str | int, keyword: str) -> Column:
     if str(choice).lower() in AXES and not _is_heading(table, str(choice)):
         raise InputError(
@@ -104,7 +116,9 @@ def _column(table: Table, choice: str | int, keyword: str) -> Column:
             f"{table.source} has no headings; give {option(keyword)} a column's number or, if its "
             f"first row heads a matrix, {option(keyword, 'columns')} or {option(keyword, 'rows')}"
         )
-    return table.column(choice, keyword)
+    if looks_like_field(column := table.column(choice, keyword)) and choice == "T" != column.name:
+        raise table.undecided("no column or header gives a temperature", table.columns, keyword)
+    return column
 
 
 def _with_unit(table: Table, column: Column, unit: str, keyword: str) -> Table:

@@ -58,6 +58,8 @@ class Table:
     top_rows
         In text or a sheet, the first row of numbers and those above it, from the lowest up: each
         line's number and its cells, once for each way to split it. One may head a matrix.
+    has_blank_rows
+        Rows of empty cells were passed over.
     is_turned
         The columns are the rows of an array, which was wider than it was long.
     grid
@@ -73,6 +75,7 @@ class Table:
     selection: str = ""
     warnings: tuple[Caveat, ...] = ()
     top_rows: Sequence[tuple[int, list[str]]] = ()
+    has_blank_rows: bool = False
     is_turned: bool = False
     grid: tuple[int, ...] = ()
 
@@ -182,8 +185,8 @@ class Table:
         others = f"or choose with {option(keyword)} from {listed(self.columns)}"
         if column.words is None or not len(rows := np.flatnonzero(column.words)):
             return InputError(
-                f"{self.source}: column {column} is empty and has no numbers; if it holds "
-                f"formulas, open the workbook and save it again, {others}"
+                f"{self.source}: column {column} is empty and has no numbers, as when all are "
+                f"marked as invalid or are formulas without values; save it again, {others}"
             )
         return InputError(
             f"{self.source}: column {column} holds no plain numbers, but "

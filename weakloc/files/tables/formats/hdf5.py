@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
+import h5py
 import numpy as np
 
 from rmt import InputError
@@ -21,8 +22,6 @@ _NETCDF |= {"scale_factor", "add_offset", "_FillValue", "missing_value"}
 
 def read(request: TableRequest) -> Table:
     """The table in an HDF5 file, by the conventions of the program that wrote it."""
-    import h5py
-
     # Without a lock, a file can be read while its measurement still runs.
     with h5py.File(request.source, "r", locking=False) as file:
         if "weakloc_version" in file.attrs:
@@ -39,8 +38,6 @@ def read(request: TableRequest) -> Table:
 
 
 def _arrays(file: Any, found: dict[str, Any], request: TableRequest) -> Table:
-    from h5py.h5z import filter_avail
-
     # Arrays go together by their lengths, unless only their scales can tell two axes apart.
     lengths = [each.size for each in found.values() if each.is_scale]
     by_scales = len(set(lengths)) < len(lengths)
@@ -48,7 +45,7 @@ def _arrays(file: Any, found: dict[str, Any], request: TableRequest) -> Table:
     paths, unread = affordable(sizes, request)
     variables = []
     for name, dataset in zip(short_names(paths), map(found.__getitem__, paths), strict=True):
-        if any(key.isdecimal() and not filter_avail(int(key)) for key in dataset._filters):
+        if not all(h5py.h5z.filter_avail(int(n)) for n in dataset._filters if n.isdecimal()):
             raise InputError(
                 f"{request.source} is packed by a plug-in that h5py lacks, such as Blosc; save it "
                 "with zlib or without compression"
@@ -77,8 +74,6 @@ def _count(dtype: np.dtype) -> int:
 
 def _datasets(file: Any) -> dict[str, Any]:
     """By path, those whose values lie in this file. PyTables keeps its indices under `_i_`."""
-    import h5py
-
     found: dict[str, Any] = {}
     file.visititems(found.__setitem__)
     plain = {p: d for p, d in found.items() if isinstance(d, h5py.Dataset) and not d.is_virtual}

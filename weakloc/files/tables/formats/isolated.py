@@ -6,22 +6,21 @@ import os
 import pickle
 import subprocess
 import sys
+from importlib import import_module
 
 from rmt import InputError
 from rmt.common.wording import worded, wording
 from weakloc.files.disk import refusing_damage
-from weakloc.files.tables.formats import hdf5, matlab, netcdf
 from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.table import Table
 
-_READERS = {"HDF5": hdf5.read, "MATLAB": matlab.read, "netCDF": netcdf.read}
 # A sound file takes a second to start on, and is then read far faster than this.
 _PATIENCE_SECONDS, _BYTES_A_SECOND = 30, 2e6
 _CHILD = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 
 def read(kind: str, request: TableRequest) -> Table:
-    """The table in a file of this kind."""
+    """The table in a file of the kind "HDF5", "MATLAB" or "netCDF"."""
     try:
         child = subprocess.run(
             [sys.executable, "-c", _CHILD, *map(str, sys.path)],
@@ -46,7 +45,7 @@ def read(kind: str, request: TableRequest) -> Table:
 def read_here(kind: str, request: TableRequest) -> Table:
     """The same, in this process."""
     with refusing_damage(request.source, kind):
-        return _READERS[kind](request)
+        return import_module(f"{__package__}.{kind.lower()}").read(request)
 
 
 def serve() -> None:

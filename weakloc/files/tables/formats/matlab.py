@@ -10,7 +10,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+import h5py
 import numpy as np
+import scipy.io
 
 from rmt import InputError
 from weakloc.files.tables.column import text_of
@@ -25,8 +27,6 @@ _COMPRESSED = 15
 
 def read(request: TableRequest) -> Table:
     """The table of the numeric variables, those in structs included."""
-    import scipy.io
-
     source, variables, unread = request.source, list[Variable](), list[str]()
     version = scipy.io.matlab.matfile_version(source, appendmat=False)[0]
     if version == 2:
@@ -51,13 +51,11 @@ def read(request: TableRequest) -> Table:
 
 def _size(file: io.BytesIO) -> int:
     """The numbers in a file of one variable: by its shape, or for a struct by its length."""
-    from scipy.io import whosmat
-
     content = file.getvalue()
     order, body = "<II" if content[126:128] == b"IM" else ">II", content[128:]
     if struct.unpack_from(order, body)[0] == _COMPRESSED:
         body = zlib.decompressobj().decompress(body[8:], 8)
-    dense = [math.prod(shape) for _, shape, kind in whosmat(file) if kind != "sparse"]
+    dense = [math.prod(shape) for _, shape, kind in scipy.io.whosmat(file) if kind != "sparse"]
     return max([int(struct.unpack_from(order, body)[1]) // 8, *dense])
 
 
@@ -83,8 +81,6 @@ def _holds_scalars(structs: np.ndarray) -> bool:
 
 def _from_hdf5(request: TableRequest) -> tuple[list[Variable], list[str]]:
     """The arrays, and the names of those that are too large."""
-    import h5py
-
     with h5py.File(request.source, "r", locking=False) as file:
         # Cells and objects keep their contents under names with a #.
         found = dict(pair for key in file if key[0] != "#" for pair in _numeric(key, file[key]))
@@ -96,8 +92,6 @@ def _from_hdf5(request: TableRequest) -> tuple[list[Variable], list[str]]:
 
 def _numeric(name: str, item: Any) -> Iterator[tuple[str, Any]]:
     """The datasets of numbers in a variable, which may be a struct or a cell of any depth."""
-    import h5py
-
     if isinstance(item, h5py.Group):
         for field in item:
             if isinstance(item.get(field, getlink=True), h5py.HardLink):

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from rmt import Caveat
+from weakloc.files.caveats import gathering
 from weakloc.files.tables import remedies
 from weakloc.files.tables.formats import labview, nist, printed, qtlab
 from weakloc.files.tables.request import TableRequest
@@ -19,7 +20,7 @@ from weakloc.files.tables.rows.delimiter import find_delimiter
 from weakloc.files.tables.rows.layout import Layout, find_layout
 from weakloc.files.tables.rows.lines import SAMPLE, numbered, spread, to_row
 from weakloc.files.tables.table import MAX_COLUMNS, Table, check_size
-from weakloc.files.text import decode_with_warnings, without_escapes
+from weakloc.files.text import decode, without_escapes
 
 # Characters in a block: enough to hide NumPy's overhead, and few enough to stay in the cache.
 _BLOCK = 2**17
@@ -33,9 +34,8 @@ _DECLARED = re.compile(r'(?i)\s*"?sep=(.)"?$', re.MULTILINE)
 def read(content: bytes, request: TableRequest) -> Table:
     """The table in a text file."""
     source = request.source
-    text, warnings = decode_with_warnings(
-        content, source, encoding=request.encoding, remedy=remedies.for_encoding()
-    )
+    with gathering() as warnings:
+        text = decode(content, source, encoding=request.encoding, remedy=remedies.for_encoding())
     text, request, units, metadata = _take_header(without_escapes(text), request)
     text = printed.as_table(text)
     layout = _layout(text, request)
@@ -51,8 +51,8 @@ def read(content: bytes, request: TableRequest) -> Table:
             f"{source}, line {line} left out: {text[end:].strip()!r:.60} seems cut short; "
             "if it is whole, end it with a line break"
         )
-        warnings += (Caveat("cut-short", message),)
-    return nist.tidy(body.table(metadata, warnings=warnings))
+        warnings.append(Caveat("cut-short", message))
+    return nist.tidy(body.table(metadata, warnings=tuple(warnings)))
 
 
 def _take_header(

@@ -85,7 +85,7 @@ class Body:
         self.other_lines: list[int] = []
         self._series: dict[int, _Series] = defaultdict(_Series)
         self._lines: list[Sequence[int] | np.ndarray] = []
-        self._rows = 0
+        self._rows, self._has_blank_rows = 0, False
 
     def add_columns(self, columns: list[np.ndarray], lines: Sequence[int] | np.ndarray) -> None:
         """Add rows that need no checks, as columns of floats or of words."""
@@ -139,6 +139,7 @@ class Body:
             metadata=metadata or found,
             decimal=layout.decimal,
             top_rows=layout.top_rows,
+            has_blank_rows=self._has_blank_rows,
             **fields,
         )
 
@@ -152,6 +153,7 @@ class Body:
             return False
         first = str(row.cells[0]).lstrip()[:1]
         if first in "-=" and not any(str(cell).strip("-=+ \t") for cell in row.cells):
+            self._has_blank_rows |= not first
             return False  # an empty row or a rule
         is_word = first.isalpha() and is_text(row.cells[0])
         if is_word and not any(map(is_number, row.cells)):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
@@ -12,6 +11,7 @@ from typing import NamedTuple
 from rmt import InputError
 from weakloc.files.tables import remedies
 from weakloc.files.tables.column import Mark
+from weakloc.files.text import normalized
 
 Cell = str | float
 
@@ -51,7 +51,6 @@ _ANNOTATED = re.compile(
 )
 # Normalising alone would turn 10³ into 103.
 _RAISED_TEN = re.compile(r"(?:(?<=\d)( ?[x×*·⋅] ?)|(?<![\d.,]))10(?=[⁺⁻]?[⁰¹²³⁴-⁹])")
-_RAISED = re.compile(r"(?<=[0-9])[⁺⁻]?[⁰¹²³⁴-⁹]+")
 _LIKE_A_NUMBER = re.compile(r"[-+<>~(\[$€]?[.,]?\d")
 
 
@@ -135,7 +134,6 @@ def plain_cell(cell: str) -> str:
     """The cell in ASCII digits and signs, without what protects it from a spreadsheet."""
     if not cell.isascii():
         cell = _RAISED_TEN.sub(lambda match: "e" if match[1] else "1e", cell)
-        cell = unicodedata.normalize("NFKC", _RAISED.sub(r"^\g<0>", cell))
-        cell = cell.replace("−", "-").replace("–", "-").replace("\u200b", "")
+        cell = normalized(cell).replace("\u200b", "")
     cell = cell.strip().strip("'")
     return cell[2:-1].strip() if cell.startswith('="') and cell.endswith('"') else cell
