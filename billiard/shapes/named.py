@@ -167,7 +167,7 @@ def sinai(
             f"{width:g} × {height:g} rectangle; shrink or move it"
         )
     name = _name(sinai, width=width, height=height, radius=radius, x=x, y=y)
-    return outline(box.loops[0], holes=[_circle(x, y, radius)], name=name)
+    return outline(box.loops[0], holes=[circle(x, y, radius)], name=name)
 
 
 def disk(*, radius: float = 1.0) -> Shape:
@@ -192,7 +192,7 @@ def disk(*, radius: float = 1.0) -> Shape:
     >>> print(f"{shape.area:.4f} {shape.perimeter:.4f}")
     3.1416 6.2832
     """
-    return outline(_circle(0, 0, positive("radius", radius)), name=_name(disk, radius=radius))
+    return outline(circle(0, 0, positive("radius", radius)), name=_name(disk, radius=radius))
 
 
 def rectangle(*, width: float = 1.0, height: float = 0.8) -> Shape:
@@ -368,16 +368,16 @@ def named_shape(name: str, /, **parameters: float) -> Shape:
     """The shape that the command line calls `name`, in any letter case."""
     kind = name.strip().lower().replace("_", "-").replace(" ", "-").replace("ç", "c")
     if kind not in NAMED:
-        raise InputError(f"unknown shape {name!r}; {_suggestion(kind, list(NAMED))}")
+        raise InputError(f"unknown shape {name!r}; {suggestion(kind, list(NAMED))}")
     known = list(inspect.signature(NAMED[kind]).parameters)
     given = {key.lower().replace("-", "_"): value for key, value in parameters.items()}
     for key in given:
         if key not in known:
-            raise InputError(f"{kind} has no parameter {key!r}; {_suggestion(key, known)}")
+            raise InputError(f"{kind} has no parameter {key!r}; {suggestion(key, known)}")
     return NAMED[kind](**given)
 
 
-def _suggestion(word: str, known: list[str]) -> str:
+def suggestion(word: str, known: list[str]) -> str:
     close = difflib.get_close_matches(word, known, n=1)
     return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"
 
@@ -393,7 +393,8 @@ def _name(builder: Callable[..., Shape], **values: float) -> str:
     return _kind(builder) + (":" + ",".join(shown) if shown else "")
 
 
-def _circle(x: float, y: float, radius: float) -> list[Piece]:
+def circle(x: float, y: float, radius: float) -> list[Piece]:
+    """A whole circle, which takes two arcs."""
     bottom, top = (x, y - radius), (x, y + radius)
     return [Arc(bottom, top, math.pi), Arc(top, bottom, math.pi)]
 

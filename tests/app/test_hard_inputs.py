@@ -348,3 +348,73 @@ def test_hdf5_scales_give_a_square_map_its_axes():
             file["g"].dims[n].attach_scale(file[name])
     found = weakloc.read_sweeps("map.h5", gate="gate", field_unit="T", signal_unit="e^2/h")
     assert found.g == pytest.approx(g[found.gates[:, 0].astype(int), found.field.astype(int)])
+
+
+def test_blank_ends_of_a_matrix_without_axes_do_not_stretch_the_field_in_silence(write):
+    how = {"field_range": (0, 4), "signal_unit": "e^2/h"}
+    rows = ["1.5,2.5,3.5", "1.6,2.6,3.6", "1.7,2.7,3.7", "1.8,2.8,3.8"]
+    for lines, text in [
+        ("columns", [*rows, ",,"]),
+        ("columns", [",,", *rows]),
+        ("columns", [*rows[:2], ",,", *rows[2:]]),
+        ("rows", [f"{row}," for row in rows]),
+    ]:
+        found = weakloc.read_sweeps(write("\n".join(text) + "\n"), series=lines, **how)
+        assert [warning.code for warning in found.warnings] == ["assumed-axes"]
+    for text, fields in (rows, [0, 4 / 3, 8 / 3, 4]), ([*rows, "nan,nan,nan"], [0, 1, 2, 3]):
+        found = weakloc.read_sweeps(write("\n".join(text) + "\n\n"), series="columns", **how)
+        assert (found.field[:4], found.warnings) == (pytest.approx(fields), ())
+
+
+def test_a_series_takes_its_temperature_from_a_header_but_never_from_the_field(write):
+    rows = "B (mT),g (e^2/h)\n" + "".join(f"{n},{n + 1}\n" for n in range(20))
+    found = weakloc.read_sweeps(write(f"# Temperature: 300 mK\n{rows}"), series="T")
+    assert (found.value * found.kelvin, found.g[-1]) == (pytest.approx(0.3), 20)
+    with pytest.raises(InputError, match="no column or header gives a temperature"):
+        weakloc.read_sweeps(write(rows), series="T")
+
+
+def test_arrays_of_bytes_are_sized_by_their_shape():
+    arrays = {"E": np.arange(30.0) ** 2, "image": np.zeros((7100, 7100), np.uint8)}
+    np.savez_compressed("a.npz", **arrays)
+    scipy.io.savemat("a.mat", arrays, do_compression=True)
+    for path in "a.npz", "a.mat":
+        assert "image (too large)" in weakloc.read_levels(path).selection
+
+
+def test_igor_s_text_keeps_column_labels_and_both_waves_of_one_name(write):
+    labels = "X SetDimLabel 1,0,'B (mT)',d; SetDimLabel 1, 1, g, 'D'"
+    table = read_table(write(f"IGOR\nWAVES/N=(2,2) d\nBEGIN\n1 2\n3 4\nEND\n{labels}\n"))
+    assert {c.heading: c.values.tolist() for c in table.columns} == {"B (mT)": [1, 3], "g": [2, 4]}
+    wave = 'WAVES g\nBEGIN\n{0}\n{0}\nEND\nX SetScale/P x {0},1,"mT", g\n'
+    path = write(f"IGOR\n{wave.format(5)}{wave.format(7)}")
+    for sheet, start in ("g", 5), ("g 2", 7):
+        found = [column.values.tolist() for column in read_table(path, sheet=sheet).columns]
+        assert found == [[start, start + 1], [start, start]]
+
+
+@pytest.mark.parametrize("packing", [None, "lzf"])
+def test_what_h5netcdf_writes_beyond_netcdf(packing):
+    """Complex numbers of no named type, and a filter that only h5py has."""
+    with h5py.File("a.nc", "w") as file:
+        file["B"], file["z"] = np.arange(12.0), 1j * np.ones(12)
+        file["B"].make_scale()
+        file["B"].attrs.update(units="T", _Netcdf4Dimid=0)
+        g = file.create_dataset("g", data=np.arange(12, dtype="i2"), compression=packing)
+        g.attrs.update(units="e^2/h", scale_factor=0.1, add_offset=2.0)
+        for name in "gz":
+            file[name].dims[0].attach_scale(file["B"])
+    assert weakloc.read_trace("a.nc").g == pytest.approx(2 + np.arange(12) / 10)
+    found = weakloc.read_trace("a.nc", signal="z imag", signal_unit="e^2/h")
+    assert found.g.tolist() == [1] * 12
+
+
+def test_values_outside_their_valid_range_are_named():
+    with netCDF4.Dataset("a.nc", "w") as file:
+        file.createDimension("B", 4)
+        for name, unit in ("B", "T"), ("g", "e^2/h"):
+            file.createVariable(name, "f8", "B")[:] = [1, 2, 3, 4]
+            file[name].units = unit
+        file["g"].valid_range = [10.0, 20.0]
+    with pytest.raises(InputError, match="marked as invalid"):
+        weakloc.read_trace("a.nc")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import re
 import tomllib
 from functools import partial
@@ -10,6 +9,7 @@ from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
+from billiard.shapes.named import suggestion
 from rmt import InputError
 from weakloc.files.disk import FilePath, read_bytes
 from weakloc.files.text import decode
@@ -83,9 +83,7 @@ class Section(BaseModel):
                         f"{key!r} belongs under [{home}]; "
                         "put that heading above it, with no # before it"
                     )
-                close = difflib.get_close_matches(key, known, n=1)
-                hint = f"did you mean {close[0]!r}?" if close else f"use {', '.join(known)}"
-                raise InputError(f"unknown key {key!r}; {hint}")
+                raise InputError(f"unknown key {key!r}; {suggestion(key, known)}")
         return given
 
     @model_validator(mode="after")

@@ -46,7 +46,7 @@ def shape(
     from weakloc.cli.export import exported
     from weakloc.cli.sketch import sketch
     from weakloc.files.devices.gates import gate_rows
-    from weakloc.files.devices.reader import stated_area
+    from weakloc.files.devices.reader import stated_tables
     from weakloc.report.panels import orbit_panel
 
     walls = weakloc.read_shape(shape, layer=layer, cell=cell, delimiter=delimiter, decimal=decimal)
@@ -58,7 +58,7 @@ def shape(
     loops, symmetry = walls.polylines(1e-5), walls.symmetry
     points, holes = np.concatenate(loops), len(loops) - 1
     extent = float(np.ptp(points.real)), float(np.ptp(points.imag))
-    area = stated_area(shape, walls)
+    area = tables.shape.true_area(walls) if (tables := stated_tables(shape)) else None
     unit = ((area or 0) / walls.area) ** 0.5
     rows = [
         ("area", f"{walls.area:.7g}"),

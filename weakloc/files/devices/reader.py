@@ -191,25 +191,20 @@ def shape_in_toml(path: FilePath, *, borrowed: bool = False) -> billiard.Shape:
     return _shape(tables, Path(path))
 
 
-def stated_area(path: FilePath, shape: billiard.Shape) -> float | None:
-    """The true area in m² of the `shape` from `path`, if that is a TOML file which gives a size."""
-    tables = _tables_of(path)
-    return tables.shape.true_area(shape) if tables else None
+def stated_tables(path: FilePath) -> ShapeTables | None:
+    """What the source of a shape says beside it, if that is a TOML file."""
+    is_toml = Path(path).suffix.lower() == ".toml"
+    return validated(ShapeTables, read_toml(path)[0], path) if is_toml else None
 
 
 def stated_disorder(path: FilePath, shape: billiard.Shape) -> billiard.Disorder:
     """What `path` says of disorder, if it is a TOML file, in the unit of its `shape`."""
-    if (tables := _tables_of(path)) is None:
+    if (tables := stated_tables(path)) is None:
         return billiard.Disorder()
     with naming(path):
         has_length = tables.disorder.mean_free_path or tables.disorder.mobility
         area = _area(tables.shape, shape, Path(path)) if has_length else shape.area
         return _disorder(tables, shape, area).scaled(math.sqrt(shape.area / area))
-
-
-def _tables_of(path: FilePath) -> ShapeTables | None:
-    is_toml = Path(path).suffix.lower() == ".toml"
-    return validated(ShapeTables, read_toml(path)[0], path) if is_toml else None
 
 
 def _disorder(tables: ShapeTables, shape: billiard.Shape, area: float) -> billiard.Disorder:

@@ -33,12 +33,6 @@ def segments(points: Iterable[Sequence[float]], *, closed: bool) -> Chain:
     return [billiard.Segment(a, b) for a, b in pairs if a != b]
 
 
-def circle(centre: Point, radius: float) -> Chain:
-    """A whole circle, which takes two arcs."""
-    bottom, top = (centre[0], centre[1] - radius), (centre[0], centre[1] + radius)
-    return [billiard.Arc(bottom, top, math.pi), billiard.Arc(top, bottom, math.pi)]
-
-
 def bulged(corners: Sequence[Point], bulges: Sequence[float], *, closed: bool) -> Chain:
     """A polyline in which a corner's bulge is tan(angle / 4) of the arc that leaves it."""
     following = [*corners[1:], *corners[:closed]]

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 from weakloc.files.outlines.chains import HAIRLINE, Chain, vertices_along
 from weakloc.files.outlines.dxf_entities import Figure, figure_of
 from weakloc.files.outlines.hierarchy import Hierarchy, too_many_vertices
-from weakloc.files.outlines.layer import Layer, no_such_layer
+from weakloc.files.outlines.layer import Layer, chosen_layers
 from weakloc.files.outlines.regions import (
     Region,
     inside_of,
@@ -45,16 +45,10 @@ def read(hierarchy: Hierarchy, layer: str | None) -> Layer:
 
 
 def _chosen(layers: list[str], choice: str | None) -> set[str]:
-    spelt, offered = {name.casefold(): name for name in layers}, sorted(layers, key=str.casefold)
-    if choice is None:
-        if len(layers) != 1:
-            raise no_such_layer(offered, None)
-        return set(layers)
-    names = [choice] if choice.strip().casefold() in spelt else choice.split(",")
-    for name in names:
-        if name.strip().casefold() not in spelt:
-            raise no_such_layer(offered, name)
-    return {spelt[name.strip().casefold()] for name in names}
+    def find(name: str) -> list[str]:
+        return [layer for layer in layers if layer.casefold() == name.strip().casefold()]
+
+    return chosen_layers(layers, sorted(layers, key=str.casefold), choice, find)
 
 
 def _figures(hierarchy: Hierarchy, layers: set[str], remarks: Remarks) -> list[Figure]:

@@ -14,6 +14,7 @@ from ezdxf.lldxf.const import BOUNDARY_PATH_TEXTBOX, VTX_SPLINE_FRAME_CONTROL_PO
 from ezdxf.math import BSpline, closed_uniform_bspline, fit_points_to_cad_cv
 from scipy.interpolate import make_interp_spline
 
+from billiard.shapes.named import circle
 from billiard.shapes.outline import MAX_PIECES
 from billiard.shapes.pieces import as_point, as_points
 from rmt import InputError
@@ -107,10 +108,10 @@ def _line(line: Any, remarks: Remarks) -> Figure:
     return Figure(chains.segments(as_points(ends), closed=False))
 
 
-def _circle(circle: Any, remarks: Remarks) -> Figure:
-    centre, radius = _plane(circle)(_z(circle.dxf.center)), abs(circle.dxf.radius)
+def _circle(entity: Any, remarks: Remarks) -> Figure:
+    centre, radius = _plane(entity)(_z(entity.dxf.center)), abs(entity.dxf.radius)
     has_size = centre.imag + radius != centre.imag
-    return Figure(chains.circle(as_point(centre), radius) if has_size else [])
+    return Figure(circle(*as_point(centre), radius) if has_size else [])
 
 
 def _arc(arc: Any, remarks: Remarks) -> Figure:

@@ -23,7 +23,7 @@ from weakloc.files.disk import MAX_INPUT_BYTES, FilePath, read_bytes, too_large
 from weakloc.files.outlines.chains import segments
 from weakloc.files.outlines.gds_records import POINT_BYTES, Stream
 from weakloc.files.outlines.hierarchy import LABELS, Affine, Cell, Hierarchy, Placement
-from weakloc.files.outlines.layer import Layer, no_such_layer
+from weakloc.files.outlines.layer import Layer, chosen_layers
 from weakloc.files.outlines.regions import NO_AREA, inside_of, name_spikes, regions_of
 from weakloc.files.outlines.remarks import Remarks
 from weakloc.files.outlines.union import merged, strip, valid_polygon
@@ -147,29 +147,20 @@ def _chosen(layers: list[str], choice: str | None) -> set[str]:
     pairs = sorted(tuple(map(int, name.split("/"))) for name in layers)
     datatypes = Counter(layer for layer, _ in pairs)
     offered = [f"{layer}/{kind}" if datatypes[layer] > 1 else str(layer) for layer, kind in pairs]
-    if choice is None:
-        if len(layers) != 1:
-            raise no_such_layer(offered, None)
-        return set(layers)
-    chosen: set[str] = set()
-    for part in choice.split(","):
-        if not (given := _LAYER.fullmatch(part)):
-            raise no_such_layer(offered, part)
-        found = [
-            f"{layer}/{kind}"
-            for layer, kind in pairs
-            if layer == int(given[1]) and (given[2] in (None, "*") or kind == int(given[2]))
-        ]
-        if not found:
-            raise no_such_layer([f"{a}/{b}" for a, b in pairs] if given[2] else offered, part)
+
+    def find(name: str) -> list[str]:
+        if not (given := _LAYER.fullmatch(name)):
+            return []
+        number, datatype = int(given[1]), None if given[2] in (None, "*") else int(given[2])
+        found = [f"{n}/{kind}" for n, kind in pairs if n == number and datatype in (None, kind)]
         if len(found) > 1 and given[2] is None:
             raise InputError(
-                f"layer {given[1]} has the datatypes {listed(found)}; "
-                f"choose one with {option('layer')}, or unite them as "
-                + option("layer", f"{given[1]}/*")
+                f"layer {number} has the datatypes {listed(found)}; choose one with "
+                f"{option('layer')}, or unite them as " + option("layer", f"{number}/*")
             )
-        chosen.update(found)
-    return chosen
+        return found
+
+    return chosen_layers(layers, offered, choice, find)
 
 
 def _boundary(z: np.ndarray, grid: float, remarks: Remarks) -> list[Any]:

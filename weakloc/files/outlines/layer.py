@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import shapely
@@ -84,12 +85,19 @@ def _thinned(loop: Chain, grid: float) -> Chain:
     return segments(kept, closed=True)
 
 
-def no_such_layer(names: list[str], choice: str | None) -> InputError:
-    """The error for a layer that is not among `names`, or for no choice among several."""
-    if not names:
-        return InputError("it holds no outline; draw the dot's wall as a closed curve")
-    if choice is None:
-        return InputError(
-            f"it has outlines on the layers {listed(names)}; choose one with {option('layer')}"
+def chosen_layers(
+    layers: list[str], offered: list[str], choice: str | None, find: Callable[[str], list[str]]
+) -> set[str]:
+    """The only layer, or those that `find` gives for the choice or for each name between commas."""
+    if not layers:
+        raise InputError("it holds no outline; draw the dot's wall as a closed curve")
+    if choice is None and len(layers) > 1:
+        raise InputError(
+            f"it has outlines on the layers {listed(offered)}; choose one with {option('layer')}"
         )
-    return InputError(f"it has no outline on layer {choice}; choose from {listed(names)}")
+    if found := layers if choice is None else find(choice):
+        return set(found)
+    names = str(choice).split(",")
+    if missing := [name for name in names if not find(name)]:
+        raise InputError(f"it has no outline on layer {missing[0]}; choose from {listed(offered)}")
+    return {layer for name in names for layer in find(name)}

@@ -9,11 +9,11 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
 import billiard
-from billiard.shapes.named import NAMED
+from billiard.shapes.named import NAMED, circle
 from billiard.shapes.pieces import Piece
 from rmt import InputError
 from rmt.common.wording import Example, literal
-from weakloc.files.outlines.chains import circle, segments
+from weakloc.files.outlines.chains import segments
 from weakloc.files.outlines.names import DEFAULT_SHAPE, named
 from weakloc.files.schema import BACKSLASH_REMEDY, MAY_BE_SINGLE, Area, Length, Number, Section
 from weakloc.files.units import unit_size
@@ -95,7 +95,7 @@ class Hole(Loop):
         return self
 
     def pieces(self) -> list[Piece]:
-        return circle(self.center, self.radius) if self.center and self.radius else super().pieces()
+        return circle(*self.center, self.radius or 0) if self.center else super().pieces()
 
 
 class ShapeSection(Loop):

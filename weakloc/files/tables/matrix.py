@@ -162,18 +162,13 @@ def _settings_are_rows(down: Column, across: Column, choice: str) -> bool | None
     if choice.lower() in (*AXES, "1"):
         return choice.lower() != "columns"
     for says_rows, says_columns in (
-        (_is_called(down, choice), _is_called(across, choice)),
+        (names.key(down.name) == names.key(choice), names.key(across.name) == names.key(choice)),
         (_is_field(across), _is_field(down)),
         (_is_setting(down), _is_setting(across)),
     ):
         if says_rows != says_columns:
             return says_rows
     return None
-
-
-def _is_called(column: Column, choice: str) -> bool:
-    name, wanted = (re.sub(r"[\s_]", "", text).casefold() for text in (column.name, choice))
-    return name == wanted
 
 
 def _is_field(column: Column) -> bool:

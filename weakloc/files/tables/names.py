@@ -33,6 +33,11 @@ def plain(text: str) -> str:
     return printable(text[: 5 * _LONGEST].translate(_FROM_FULL_WIDTH))[:_LONGEST]
 
 
+def key(name: str) -> str:
+    """What two spellings of a name share."""
+    return re.sub(r"[\s_-]+", "", name).casefold()
+
+
 def name_and_unit(heading: str) -> tuple[str, str]:
     """Understands `B (mT)`, `G [e^2/h]`, `B/mT`, `field_mT` and qtlab's `magnet (swept B(T))`."""
     match = _BRACKETED.fullmatch(heading)

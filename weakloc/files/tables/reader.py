@@ -53,13 +53,10 @@ def read_table(
     table = laid_out(table, layout)
     if len(table.columns) < min_columns:
         if empty := [c for c in table.other_columns if c.unit]:
-            raise InputError(
-                f"{path}: column {empty[0]} has no plain numbers, and {min_columns} columns are "
-                "needed; keep units in the heading, and save formulas with their values"
-            )
+            raise table.without_numbers(empty[0])
         raise InputError(
             f"{path} has {len(table.columns)} column of numbers, and {min_columns} are needed; "
-            f"if they were not told apart, {remedies.for_columns()}"
+            f"if they were not told apart, {remedies.for_options('delimiter')}"
         )
     return table
 

@@ -28,7 +28,7 @@ def trace_columns(
         cause = f"column {x} cannot be both field and signal"
         raise table.undecided(cause, table.columns, "signal")
     rest = [c for c in table.columns if c != x]
-    return x, y or _find(table, rest, "signal", looks_like_signal, names.SIGNAL, None)
+    return x, y or _find(table, rest, "signal", looks_like_signal)
 
 
 def field_column(
@@ -37,7 +37,7 @@ def field_column(
     """The column of the swept field."""
     if field is None:
         rest = [c for c in table.columns if c != signal]
-        x = _find(table, rest, "field", looks_like_field, names.FIELD, _field_of_two(rest))
+        x = _find(table, rest, "field", looks_like_field)
     else:
         x = table.column(field, "field")
     table.values(x)
@@ -51,20 +51,10 @@ def field_column(
     return x
 
 
-def _field_of_two(columns: list[Column]) -> Column | None:
-    """Two bare columns are the abscissa and the ordinate."""
-    bare = len(columns) == 2 and all(_UNNAMED.fullmatch(c.heading) for c in columns)
-    return columns[0] if bare else None
-
-
 def _find(
-    table: Table,
-    columns: list[Column],
-    role: str,
-    by_unit: Callable[[Column], bool],
-    by_name: re.Pattern[str],
-    default: Column | None,
+    table: Table, columns: list[Column], role: str, by_unit: Callable[[Column], bool]
 ) -> Column:
+    by_name = names.FIELD if role == "field" else names.SIGNAL
     values = [c for c in columns if not names.UNCERTAINTY.search(c.name)]
     found = [c for c in values if by_unit(c)] or [
         c for c in values if by_name.search(c.name) or by_name.search(c.label)
@@ -77,11 +67,11 @@ def _find(
         return found[0]
     if unread := [c for c in table.other_columns if by_unit(c)]:
         raise table.without_numbers(unread[0], role)
-    if len(values) == 1:
+    # Two bare columns are the abscissa and the ordinate.
+    is_pair = len(columns) == 2 and all(_UNNAMED.fullmatch(c.heading) for c in columns)
+    if len(values) == 1 or (is_pair and role == "field"):
         return values[0]
-    if default is None:
-        raise table.undecided(f"no heading says which column is the {role}", columns, role)
-    return default
+    raise table.undecided(f"no heading says which column is the {role}", columns, role)
 
 
 def thermometers(table: Table) -> tuple[float, ...]:

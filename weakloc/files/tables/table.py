@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -130,7 +129,7 @@ class Table:
             raise InputError(
                 f"{self.source}, line {self.lines[rows[0]]}: {column.words[rows[0]]!r:.40} in "
                 f"column {column.number} is not a plain number; mend it, or "
-                + remedies.for_numbers()
+                + remedies.for_options("decimal", "delimiter")
             )
         return column.values
 
@@ -180,18 +179,18 @@ class Table:
             f"{listed(candidates)}"
         )
 
-    def without_numbers(self, column: Column, keyword: str) -> InputError:
-        """The error for one of `other_columns`."""
-        others = f"or choose with {option(keyword)} from {listed(self.columns)}"
+    def without_numbers(self, column: Column, keyword: str = "") -> InputError:
+        """The error for one of `other_columns`. The option `keyword` could choose another."""
+        others = keyword and f", or choose with {option(keyword)} from {listed(self.columns)}"
         if column.words is None or not len(rows := np.flatnonzero(column.words)):
             return InputError(
                 f"{self.source}: column {column} is empty and has no numbers, as when all are "
-                f"marked as invalid or are formulas without values; save it again, {others}"
+                f"marked as invalid or are formulas without values; save it again{others}"
             )
         return InputError(
             f"{self.source}: column {column} holds no plain numbers, but "
             f"{column.words[rows[0]]!r:.40} on line {self.lines[rows[0]]}; keep units in the "
-            f"heading, {others}"
+            f"heading{others}"
         )
 
 
@@ -228,7 +227,7 @@ def _lines(numbers: Sequence[int]) -> str:
 def _ways_to_name(choice: str | int) -> list[tuple[bool, Callable[[Column], bool]]]:
     """Tests of a column from the strictest on, each with whether it asks for a whole name."""
     wanted = names.plain(str(choice))
-    key = _key(wanted)
+    key = names.key(wanted)
     if not key:
         return []
     by_name = (True, lambda c: wanted in (c.heading, c.name, c.label))
@@ -238,11 +237,7 @@ def _ways_to_name(choice: str | int) -> list[tuple[bool, Callable[[Column], bool
     return [
         by_name,
         (False, lambda c: wanted == "T" and c.is_temperature()),
-        (True, lambda c: key in map(_key, (c.heading, c.name, c.label))),
+        (True, lambda c: key in map(names.key, (c.heading, c.name, c.label))),
         (False, lambda c: wanted == "B" and bool(names.FIELD.search(c.name))),
-        (False, lambda c: key in _key(c.heading) or key in _key(c.label)),
+        (False, lambda c: key in names.key(c.heading) or key in names.key(c.label)),
     ]
-
-
-def _key(name: str) -> str:
-    return re.sub(r"[\s_-]+", "", name).casefold()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from typing import Any
 
 import h5py
@@ -15,9 +16,7 @@ from weakloc.files.tables.formats.variables import affordable, short_names, tabu
 from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.table import Table
 
-# A file with any of these attributes follows netCDF's conventions, which its library knows.
-_NETCDF = {"_NCProperties", "_Netcdf4Dimid"}
-_NETCDF |= {"scale_factor", "add_offset", "_FillValue", "missing_value"}
+_PACKING = {"scale_factor", "add_offset", "_FillValue", "missing_value"}
 
 
 def read(request: TableRequest) -> Table:
@@ -32,9 +31,11 @@ def read(request: TableRequest) -> Table:
         if "Data/Channel names" in file:
             return labber.read(file, request)
         found = _datasets(file)
-        if not any(_NETCDF & set(each.attrs) for each in (file, *found.values())):
-            return _arrays(file, found, request)
-    return netcdf.read(request)
+        if "_NCProperties" in file.attrs or any("_Netcdf4Dimid" in d.attrs for d in found.values()):
+            # h5netcdf also writes what netCDF's own library cannot read, such as LZF.
+            with suppress(OSError, RuntimeError, TypeError):
+                return netcdf.read(request)
+        return _arrays(file, found, request)
 
 
 def _arrays(file: Any, found: dict[str, Any], request: TableRequest) -> Table:
@@ -61,6 +62,7 @@ def _arrays(file: Any, found: dict[str, Any], request: TableRequest) -> Table:
         else:
             axes = [dataset.name] if dataset.is_scale else [a[0].name for a in dataset.dims if a]
             dimensions = tuple(axes) if by_scales and len(axes) == values.ndim else ()
+            values = _unpacked(values, attributes)
             variables += [netcdf.described(name, values, dimensions, attributes, dataset.is_scale)]
     variables.sort(key=lambda variable: not variable.is_setting)
     return tabulate(variables, request, netcdf.metadata(file.attrs), unread)
@@ -70,6 +72,15 @@ def _count(dtype: np.dtype) -> int:
     """The values in one element, which may itself be an array or a record."""
     record = dtype.base
     return math.prod(dtype.shape) * (sum(_count(record[name]) for name in record.names or ()) or 1)
+
+
+def _unpacked(values: np.ndarray, attributes: Any) -> np.ndarray:
+    """By netCDF's main conventions. Its library fails on many sound files of plain HDF5."""
+    if values.dtype.kind not in "iuf" or not _PACKING & set(attributes):
+        return values
+    gaps = np.hstack([attributes.get(key, np.nan) for key in ("_FillValue", "missing_value")])
+    scaled = values * attributes.get("scale_factor", 1.0) + attributes.get("add_offset", 0.0)
+    return np.where(np.isin(values, gaps), np.nan, scaled)
 
 
 def _datasets(file: Any) -> dict[str, Any]:

@@ -27,11 +27,10 @@ def read(request: TableRequest) -> Table:
         variables, gathered = [], {}
         for name, item in zip(short_names(paths), map(found.__getitem__, paths), strict=True):
             values, attributes = np.ma.asarray(item[...]), vars(item)
-            if np.ma.is_masked(values) and values.dtype.kind in "iufc":
+            if values.dtype.kind in "iufc" and np.ma.is_masked(values):
                 values = (1.0 * values).filled(np.nan)
             axes = tuple(f"{axis.group().path}/{axis.name}" for axis in item.get_dims())
             if values.dtype != "S1" and values.ndim == len(axes):
-                axes *= not any("/phony_dim_" in axis for axis in axes)  # as in plain HDF5
                 is_axis = item.dimensions == (item.name,)
                 variables.append(described(name, np.asarray(values), axes, attributes, is_axis))
                 gathered[name] = attributes.get("compress", "")

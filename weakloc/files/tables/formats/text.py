@@ -33,9 +33,9 @@ _DECLARED = re.compile(r'(?i)\s*"?sep=(.)"?$', re.MULTILINE)
 
 def read(content: bytes, request: TableRequest) -> Table:
     """The table in a text file."""
-    source = request.source
+    source, remedy = request.source, remedies.for_options("encoding", otherwise="save it as UTF-8")
     with gathering() as warnings:
-        text = decode(content, source, encoding=request.encoding, remedy=remedies.for_encoding())
+        text = decode(content, source, encoding=request.encoding, remedy=remedy)
     text, request, units, metadata = _take_header(without_escapes(text), request)
     text = printed.as_table(text)
     layout = _layout(text, request)

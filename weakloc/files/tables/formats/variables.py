@@ -47,17 +47,13 @@ def affordable(sizes: dict[str, int], request: TableRequest) -> tuple[list[str],
     The one that the user asked for goes first, and then the smallest.
     """
     asked = {str(choice).casefold() for choice in (request.part, request.column)}
-    first = [name for name in sizes if {name.casefold(), _last(name)} & asked]
+    first = [n for n in sizes if {n.casefold(), re.split("[/.]", n)[-1].casefold()} & asked]
     order = first + sorted(sizes.keys() - first, key=sizes.__getitem__)
     totals = dict(zip(order, accumulate(sizes[name] for name in order), strict=True))
     names = [name for name in sizes if totals[name] <= MAX_CELLS]
     if order and (set(first) - set(names) or sum(sizes[name] for name in names) < _FEW):
         check_size(request.source, totals[(first or order)[-1]])
     return names, [name for name in sizes if name not in names]
-
-
-def _last(path: str) -> str:
-    return re.split("[/.]", path)[-1].casefold()
 
 
 def short_names(paths: Sequence[str], separator: str = "/") -> list[str]:

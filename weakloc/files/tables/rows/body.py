@@ -122,9 +122,7 @@ class Body:
         """The table of all that was added."""
         layout = self.layout
         if not self._rows:
-            raise InputError(
-                f"the rows of {self.source} do not line up; check it, or {remedies.for_columns()}"
-            )
+            raise remedies.unparsed(f"the rows of {self.source} do not line up")
         width = max(len(layout.headings), max(self._series, default=0) + 1)
         headings = layout.headings + [Heading()] * (width - len(layout.headings))
         lines: range | np.ndarray = range(self._lines[0][0], self._lines[-1][-1] + 1)

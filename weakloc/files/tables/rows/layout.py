@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
-from rmt import InputError
-from weakloc.files.tables import names, remedies
+from weakloc.files.tables import names
+from weakloc.files.tables.remedies import unparsed
 from weakloc.files.tables.rows import header
 from weakloc.files.tables.rows.cells import Cell, Row, decimal_mark, is_number, is_text, parse
 from weakloc.files.tables.rows.spaces import Spacing
@@ -111,9 +111,7 @@ def _filled_places(sample: Sequence[Row], source: str) -> list[int]:
     texts = Counter(n for row in sample for n, cell in enumerate(row.cells) if is_text(cell))
     numeric = sorted(n for n in numbers if numbers[n] > texts[n] or numbers[n] > len(sample) / 3)
     if not numeric:
-        raise InputError(
-            f"{source} has no rows of numbers; check the file, or {remedies.for_columns()}"
-        )
+        raise unparsed(f"{source} has no rows of numbers")
     return [n for n in numeric if numbers[n] > len(sample) / 2] or numeric
 
 
@@ -130,9 +128,7 @@ def _preamble(rows: Iterable[Row], filled: list[int], source: str) -> tuple[list
         elif place >= start + _SETTING_ROWS:
             break
     if start is None:
-        raise InputError(
-            f"the rows of {source} do not line up; check it, or {remedies.for_columns()}"
-        )
+        raise unparsed(f"the rows of {source} do not line up")
     sound = read[start]
     while (
         start
