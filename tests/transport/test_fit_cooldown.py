@@ -1,6 +1,7 @@
 """Fits of what a real cooldown gives: a magnet that lags, and anything else. All is simulated."""
 
 import re
+from dataclasses import replace
 from itertools import pairwise
 from types import SimpleNamespace
 
@@ -88,6 +89,49 @@ def test_sweeps_that_alternate_between_files_temperatures_or_gates():
     for fit, gamma in (trace, trace), (mean, mean), (series, series.points[0]):
         assert abs(fit.field_lag - 8e-4) < 3 * fit.field_lag_error < 5e-5
         assert abs(gamma.gamma - 2) < 3 * gamma.gamma_error < 0.4
+
+
+def lagging_series(rng, lags, noise):
+    """Loops at γ = 1, 3 and 6, each with its own lag."""
+    true = LOOP - np.array(lags)[:, None] * SIGN
+    dots = [replace(DOT, gamma=gamma) for gamma in (1, 3, 6)]
+    g = [transport.magnetoconductance(d, 5.8, field=b).g for d, b in zip(dots, true, strict=True)]
+    return rng.normal(g, noise)
+
+
+def test_sweeps_of_different_speeds_get_their_own_lags():
+    g = lagging_series(np.random.default_rng(0), [2e-4, 8e-4, 15e-4], 0.002)
+    fit = transport.fit_series(DOT, [[0.1], [0.3], [0.6]], LOOP, g)
+    for point, gamma in zip(fit.points, (1, 3, 6), strict=True):
+        assert abs(point.gamma - gamma) < 3 * point.gamma_error < 0.1 * gamma
+    assert (fit.field_lag, fit.field_lag_error) == pytest.approx((8e-4, 7e-4), abs=3e-5)
+    assert [warning.code for warning in fit.warnings] == ["uneven-lag"]
+    assert re.search(r"0\.[12]\d+ ± \S+ mT \(0.1 K\) to 1.[45]", fit.warnings[0].message)
+
+
+def test_a_sweep_without_a_lag_of_its_own_is_named_and_equal_lags_are_shared():
+    rng, names = np.random.default_rng(0), ["a", "b", "c"]
+    slow, fast = (rng.normal(lorentzian(LOOP - lag * SIGN), 0.003) for lag in (2e-4, 1e-3))
+    fields, lag = without_lag([LOOP, LOOP, UP], [slow, fast, slow[:101]], names)
+    assert [UP[0] - b[0] for b in fields] == pytest.approx([2e-4, 1e-3, 6e-4], abs=3e-5)
+    assert "also served for c," in lag.warnings[0].message
+    same = rng.normal(lorentzian(LOOP - 1e-3 * SIGN), 0.003, (3, LOOP.size))
+    fields, lag = without_lag([LOOP] * 3, same, names)
+    assert (np.ptp(fields, axis=0).max(), lag.warnings) == (0, ())
+
+
+@pytest.mark.slow
+def test_the_errors_of_the_rates_cover_the_truth_when_the_lags_differ():
+    """120 rates know 68% to ±4%."""
+    rng, pulls = np.random.default_rng(0), []
+    for lags in rng.uniform(3e-4, 1.8e-3, (40, 3)):
+        fit = transport.fit_series(DOT, [[1], [2], [3]], LOOP, lagging_series(rng, lags, 0.005))
+        pairs = zip(fit.points, (1, 3, 6), strict=True)
+        pulls += [abs(point.gamma - gamma) / point.gamma_error for point, gamma in pairs]
+    one, two = (np.mean(np.array(pulls) < n) for n in (1, 2))
+    print(f"\nγ lies within one error in {one:.0%}, and two in {two:.0%}")  # noqa: T201
+    assert 0.56 < one < 0.85
+    assert two > 0.89
 
 
 @pytest.mark.slow

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -56,10 +56,18 @@ class Readings(NamedTuple):
         series = number("series_resistance", series_resistance, 0)
         return cls(table[:, :-2], table[:, -2], conductance_of(table[:, -1], "g", series))
 
-    def without_lag(self) -> tuple[Readings, Lag | None]:
-        """The readings at their true fields, and the lag that all sweeps share."""
-        sweeps, field = _members(self._sweep_numbers()[1]), self.field.copy()
-        fields, lag = without_lag(*([x[rows] for rows in sweeps] for x in (self.field, self.g)))
+    def without_lag(
+        self, name: Callable[[float], str] | None = None
+    ) -> tuple[Readings, Lag | None]:
+        """The readings at their true fields, and the lag.
+
+        If the values of the first setting have a `name`, each of them may have its own lag.
+        """
+        firsts, numbers = self._sweep_numbers()
+        sweeps, field = _members(numbers), self.field.copy()
+        names = [*map(name, self.settings[firsts, 0])] if name else None
+        fields, gs = ([x[rows] for rows in sweeps] for x in (self.field, self.g))
+        fields, lag = without_lag(fields, gs, names)
         field[np.concatenate(sweeps)] = np.concatenate(fields)
         return self._replace(field=field), lag
 

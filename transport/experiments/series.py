@@ -94,13 +94,15 @@ def fit_series(
         calibration, series_resistance, background, fixed, spin_orbit, seed, executor
     )
     settings = {"value": value} | ({} if gate is None else named_gates(gate))
-    readings, lag = Readings.checked(settings, field, g, series_resistance, window).without_lag()
+    readings = Readings.checked(settings, field, g, series_resistance, window)
     if are_temperatures and (least := readings.settings[:, 0].min()) <= 0:
         raise InputError(
             f"a temperature must be positive, not {least:g} K; check the series' column"
         )
+    name = ("{:.4g}" + " K" * are_temperatures).format
+    readings, lag = readings.without_lag(name)
     values, traces, maps, skipped = _sweeps(readings, gate is not None)
-    names = [f"{each:.4g}{' K' * are_temperatures}" for each in values]
+    names = [*map(name, values)]
 
     found = analyse(dot, traces, names, lag, options)
 
@@ -127,7 +129,7 @@ def fit_series(
             device=dot, spin_orbit=own.spin_orbit(), warnings=own.warnings + off_law, **own_fields
         )
     fit = SeriesFit(**found.shared, **fields)
-    repeated = repeated_data([t.g for t in traces], [f"the sweep at {name}" for name in names])
+    repeated = repeated_data([t.g for t in traces], [f"the sweep at {each}" for each in names])
     points, warnings = list(fit.points), repeated + skipped + off_law + fit.warnings
     for n, ensemble in enumerate(maps):
         warm = replace(dot, temperature=values[n]) if are_temperatures else dot

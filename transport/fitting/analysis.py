@@ -80,7 +80,7 @@ def analyse(
     )
     if lag:
         shared |= {"field_lag": abs(lag.value), "field_lag_error": lag.error}
-    warnings = _of_both(universal, own)
+    warnings = (lag.warnings if lag else ()) + _of_both(universal, own)
     warnings += diagnosis.large_residual(universal.fit, own.fit if own else None, names)
     if universal.has_dip and any(line and not _is_poor(line) for line in (universal, own)):
         if known.k and known.walls and shared["k"] < known.k:

@@ -104,10 +104,10 @@ def fit_trace(
         calibration, series_resistance, background, fixed, spin_orbit, seed, executor
     )
     stated, gs = zip(*checked_traces(field, g, resistance, series_resistance, window), strict=True)
-    fields, lag = without_lag(stated, gs)
+    names = [f"trace {n + 1}" for n in range(len(gs))]
+    fields, lag = without_lag(stated, gs, names)
     fit = fit_averaged(dot, averaged(zip(fields, gs, strict=True)), lag, options)
-    repeated = repeated_data(gs, [f"trace {n + 1}" for n in range(len(gs))])
-    return replace(fit, warnings=repeated + fit.warnings)
+    return replace(fit, warnings=repeated_data(gs, names) + fit.warnings)
 
 
 def fit_averaged(

@@ -12,9 +12,11 @@ mean of the two directions does not depend on an error of s to first order.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import compress
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.polynomial.polynomial import polyvander
@@ -22,7 +24,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import least_squares
 
 from rmt.common.checks import InputError
-from rmt.common.result import Floats
+from rmt.common.result import Caveat, Floats, with_error
 from rmt.theory.dip import lorentzian_profile
 from transport.fitting.noise import FittedSweep, Noise
 from transport.fitting.passes import pass_starts
@@ -42,35 +44,87 @@ _DETECTION = 2.0
 # this share of the sweep, since one broad Lorentzian may stand for both halves of a split dip.
 _WIDEST_BLUR = 0.02
 _NEWTON_STEPS = 5
+# Sweeps get their own lags if that shrinks the difference between one's directions by this factor,
+# and if two of the lags are this many errors apart. Drift seldom fakes both.
+_BETTER, _UNEVEN = 1.2, 5.0
+
+T = TypeVar("T")
+# Its direction, and its fields and conductance.
+_Pass = tuple[float, tuple[Floats, Floats]]
 
 
 class Lag(NamedTuple):
-    """In T: half the distance from the dip of falling sweeps to that of rising ones."""
+    """In T: half the distance from the dip of falling sweeps to that of rising ones.
+
+    If the sweeps differ in their lags, this is the median, and its error reaches the farthest.
+    """
 
     value: float
     error: float
+    warnings: tuple[Caveat, ...] = ()
 
 
-def without_lag(fields: Sequence[Floats], gs: Sequence[Floats]) -> tuple[list[Floats], Lag | None]:
-    """The true fields of these readings, which are in the order of their measurement, and the lag.
+def without_lag(
+    fields: Sequence[Floats], gs: Sequence[Floats], names: Sequence[str] | None = None
+) -> tuple[list[Floats], Lag | None]:
+    """The true fields of these sweeps, whose readings are in the order of measurement, and the lag.
 
-    The lag is None unless the field was swept both ways over a clear dip or peak.
+    All sweeps share one lag, unless those of different `names` clearly disagree, as after a change
+    of speed. The lag is None unless the field was swept both ways over a clear dip or peak.
     """
-    passes: list[tuple[float, tuple[Floats, Floats]]] = []
+    names = names or [""] * len(fields)
+    passes: dict[str, list[_Pass]] = defaultdict(list)
     directions = []
-    for field, g in zip(fields, gs, strict=True):
+    for field, g, name in zip(fields, gs, names, strict=True):
         starts = pass_starts(field)[1:]
-        own = list(zip(np.split(field, starts), np.split(g, starts), strict=True))
-        signs = [_direction(b) for b, _ in own]
-        directions.append(np.repeat(signs, [len(b) for b, _ in own]))
-        passes += zip(signs, own, strict=True)
+        parts = list(zip(np.split(field, starts), np.split(g, starts), strict=True))
+        signs = [_direction(b) for b, _ in parts]
+        directions.append(np.repeat(signs, [len(b) for b, _ in parts]))
+        passes[name] += zip(signs, parts, strict=True)
+    lag = _compared(_lag, [each for group in passes.values() for each in group])
+    shared = lag.value if lag and abs(lag.value) > _DETECTION * lag.error else 0.0
+    shifts, strays = [shared] * len(names), partial(_strays, shared=shared)
+    if len(passes) > 1 and any(_compared(strays, each) for each in passes.values()):
+        own = {name: found for name, each in passes.items() if (found := _compared(_lag, each))}
+        if uneven := _uneven(own, [name for name in passes if name not in own]):
+            lag, shifts = uneven, [own.get(name, uneven).value for name in names]
+    return [b - s * sign for b, s, sign in zip(fields, shifts, directions, strict=True)], lag
+
+
+def _compared(how: Callable[[AveragedTrace, AveragedTrace], T], passes: list[_Pass]) -> T | None:
+    """The mean rising pass against the mean falling one; None if there are not both."""
     up, down = ([each for sign, each in passes if sign == wanted] for wanted in (1, -1))
     try:
-        lag = _lag(_mean(up), _mean(down)) if up and down else None
+        return how(_mean(up), _mean(down)) if up and down else None
     except InputError:  # the two directions share too few fields
-        lag = None
-    shift = lag.value if lag and abs(lag.value) > _DETECTION * lag.error else 0.0
-    return [field - shift * sign for field, sign in zip(fields, directions, strict=True)], lag
+        return None
+
+
+def _strays(up: AveragedTrace, down: AveragedTrace, shared: float) -> bool:
+    """Whether their lag is clearly not the `shared` one. A quick search rules out most sweeps."""
+    best = min(_mismatch(*_aligned(up, down, shared + trial)) for trial in _trials(up, down)[1])
+    own = _lag(up, down) if _mismatch(*_aligned(up, down, shared)) > _BETTER * best else None
+    return own is not None and abs(own.value - shared) > _UNEVEN * own.error
+
+
+def _uneven(own: dict[str, Lag], unknown: list[str]) -> Lag | None:
+    """The lag to report if two of the sweeps' `own` lags disagree, and None if they all agree."""
+    values, errors = np.reshape([lag[:2] for lag in own.values()], (-1, 2)).T
+    if not (values - values[:, None] > _UNEVEN * np.hypot(errors, errors[:, None])).any():
+        return None
+    usual, names = float(np.median(values)), list(own)
+    ends = (names[values.argmin()], names[values.argmax()])
+    least, most = (f"{with_error(1e3 * own[n].value, 1e3 * own[n].error)} mT ({n})" for n in ends)
+    message = (
+        f"The magnet's lag varies from {least} to {most}, as when the sweeps differ in speed. "
+        "Each was moved by its own lag, and the result states their median."
+    )
+    if unknown:
+        message += (
+            f" That median also served for {', '.join(unknown)}, where no lag could be measured. "
+            "If the true one differs, the dip there is too shallow or off its centre."
+        )
+    return Lag(usual, float(np.abs(values - usual).max()), (Caveat("uneven-lag", message),))
 
 
 def _mean(passes: list[tuple[Floats, Floats]]) -> AveragedTrace:
@@ -94,10 +148,15 @@ def _direction(field: Floats) -> float:
     return float(np.sign(blocks[-1] - blocks[0]) * is_ordered)
 
 
-def _lag(up: AveragedTrace, down: AveragedTrace) -> Lag | None:
+def _trials(up: AveragedTrace, down: AveragedTrace) -> tuple[float, Floats]:
+    """The field's step, and shifts that lie closest together near zero."""
     largest = _LARGEST_SHARE * min(np.ptp(up.field), np.ptp(down.field))
     step = min(float(np.median(np.diff(up.field))), largest)
-    trials = step * np.sinh(np.arcsinh(largest / step) * np.linspace(-1, 1, 2 * _TRIALS + 1))
+    return step, step * np.sinh(np.arcsinh(largest / step) * np.linspace(-1, 1, 2 * _TRIALS + 1))
+
+
+def _lag(up: AveragedTrace, down: AveragedTrace) -> Lag | None:
+    step, trials = _trials(up, down)
     shift = float(min(trials, key=lambda trial: _mismatch(*_aligned(up, down, trial))))
     field, mean, _ = _aligned(up, down, shift)
     if (feature := _lorentzian(field, mean)) is None:
@@ -151,8 +210,8 @@ def _powers(field: Floats) -> Floats:
 
 
 def _less_line(field: Floats, values: Floats) -> Floats:
-    basis = np.linalg.qr(_powers(field))[0]
-    return values - basis @ (basis.T @ values)
+    x = field - field.mean()
+    return values - values.mean() - x * (x @ values) / (x @ x)
 
 
 def _mismatch(field: Floats, mean: Floats, difference: Floats) -> float:
