@@ -23,6 +23,7 @@ FILES = Path(__file__).with_name("faults")
 # A disk has no line shape of its own, so these fits need no orbits.
 DOT = (FILES / "dot.toml").read_text("utf-8").replace("[shape]", '[shape]\nkind = "disk"')
 BARE = "--field-unit", "mT", "--signal-unit", "e^2/h"
+NO_VARIABLE = "This is a netCDF dimension but not a netCDF variable.        12"
 KELVINS = "0.1 K, 0.4 K, 1 K"
 
 
@@ -366,12 +367,17 @@ def test_blank_ends_of_a_matrix_without_axes_do_not_stretch_the_field_in_silence
         assert (found.field[:4], found.warnings) == (pytest.approx(fields), ())
 
 
-def test_a_series_takes_its_temperature_from_a_header_but_never_from_the_field(write):
+def test_a_series_takes_its_temperature_from_a_header_if_no_column_has_one(write):
     rows = "B (mT),g (e^2/h)\n" + "".join(f"{n},{n + 1}\n" for n in range(20))
     found = weakloc.read_sweeps(write(f"# Temperature: 300 mK\n{rows}"), series="T")
     assert (found.value * found.kelvin, found.g[-1]) == (pytest.approx(0.3), 20)
-    with pytest.raises(InputError, match="no column or header gives a temperature"):
-        weakloc.read_sweeps(write(rows), series="T")
+    two = write(f"# T_MC: 50 mK\n# T_still: 0.8 K\n{rows}")
+    assert weakloc.read_sweeps(two, series="T_MC (mK)").value == pytest.approx(50)
+    rows = rows.replace("\n", ",7\n")
+    found = weakloc.read_sweeps(write("# T: 4 K\n" + rows.replace("7", "Tset", 1)), series="T")
+    assert found.value.tolist() == [7] * 20
+    with pytest.raises(InputError, match="no column of numbers is 'T'"):
+        weakloc.read_sweeps(write(rows.replace("7", "gate", 1)), series="T")
 
 
 def test_arrays_of_bytes_are_sized_by_their_shape():
@@ -383,9 +389,9 @@ def test_arrays_of_bytes_are_sized_by_their_shape():
 
 
 def test_igor_s_text_keeps_column_labels_and_both_waves_of_one_name(write):
-    labels = "X SetDimLabel 1,0,'B (mT)',d; SetDimLabel 1, 1, g, 'D'"
+    labels = "X SetDimLabel 1, 1, g, 'D'; SetDimLabel 1,0,'B (mT)',d"
     table = read_table(write(f"IGOR\nWAVES/N=(2,2) d\nBEGIN\n1 2\n3 4\nEND\n{labels}\n"))
-    assert {c.heading: c.values.tolist() for c in table.columns} == {"B (mT)": [1, 3], "g": [2, 4]}
+    assert [(c.heading, *c.values) for c in table.columns] == [("B (mT)", 1, 3), ("g", 2, 4)]
     wave = 'WAVES g\nBEGIN\n{0}\n{0}\nEND\nX SetScale/P x {0},1,"mT", g\n'
     path = write(f"IGOR\n{wave.format(5)}{wave.format(7)}")
     for sheet, start in ("g", 5), ("g 2", 7):
@@ -402,11 +408,26 @@ def test_what_h5netcdf_writes_beyond_netcdf(packing):
         file["B"].attrs.update(units="T", _Netcdf4Dimid=0)
         g = file.create_dataset("g", data=np.arange(12, dtype="i2"), compression=packing)
         g.attrs.update(units="e^2/h", scale_factor=0.1, add_offset=2.0)
+        file.create_dataset("n", (12,), "f4").make_scale(NO_VARIABLE)
         for name in "gz":
             file[name].dims[0].attach_scale(file["B"])
     assert weakloc.read_trace("a.nc").g == pytest.approx(2 + np.arange(12) / 10)
     found = weakloc.read_trace("a.nc", signal="z imag", signal_unit="e^2/h")
     assert found.g.tolist() == [1] * 12
+    assert "n" not in [column.name for column in read_table("a.nc").columns]
+
+
+def test_half_precision_does_not_reach_the_netcdf_library():
+    with h5py.File("a.nc", "w") as file:
+        file["E"] = np.arange(12, dtype="f2") ** 2
+        file["E"].attrs["_Netcdf4Dimid"] = 0
+    assert weakloc.read_levels("a.nc").values[-1] == 121
+
+
+def test_a_struct_array_with_a_number_and_a_text_in_one_field():
+    mixed = np.array([(1.0,), ("number 2",)], [("note", "O")])
+    scipy.io.savemat("a.mat", {"E": np.arange(30.0) ** 2, "s": mixed})
+    assert weakloc.read_levels("a.mat").values[-1] == 29**2
 
 
 def test_values_outside_their_valid_range_are_named():

@@ -9,7 +9,7 @@ import numpy as np
 
 from rmt import InputError
 from rmt.common.result import Floats
-from weakloc.files.units import Kind, quantity
+from weakloc.files.units import quantity
 
 # Checked before the list is made; each library then applies its own, lower limit.
 _MAX_COUNT = 1_000_000
@@ -86,7 +86,7 @@ def resistance(flag: str, text: str) -> float:
 
 def fixed_values(items: list[str]) -> dict[str, float]:
     """`k=5.8` and `dephasing_time=0.3 ns`, in SI units."""
-    kinds: dict[str, Kind] = {"dephasing_time": "time", "field_offset": "field"}
+    kinds: dict[str, str] = {"dephasing_time": "time", "field_offset": "field"}
     values = {}
     for item in items:
         name, equals, text = (part.strip() for part in item.partition("="))
@@ -100,6 +100,6 @@ def fixed_values(items: list[str]) -> dict[str, float]:
     return values
 
 
-def _or_zero(flag: str, text: str, kind: Kind) -> float:
+def _or_zero(flag: str, text: str, kind: str) -> float:
     """A quantity; zero alone needs no unit."""
     return 0.0 if text.strip() == "0" else quantity(flag, text, kind)

@@ -13,9 +13,10 @@ from billiard.shapes.named import suggestion
 from rmt import InputError
 from weakloc.files.disk import FilePath, read_bytes
 from weakloc.files.text import decode
-from weakloc.files.units import Kind, quantity
+from weakloc.files.units import quantity
 
 S = TypeVar("S", bound="Section")
+_Groups = tuple[tuple[str, ...], ...]
 
 BACKSLASH_REMEDY = 'a backslash is special in TOML, so write a path like "masks/dot.gds"'
 
@@ -26,7 +27,7 @@ def _not_boolean(value: Any) -> Any:
     return value
 
 
-def _positive_quantity(value: Any, kind: Kind) -> float:
+def _positive_quantity(value: Any, kind: str) -> float:
     if (size := quantity("the value", value, kind)) <= 0:
         raise InputError(f"must be positive, not {value!r}")
     return size
@@ -53,9 +54,9 @@ class Section(BaseModel):
     """A TOML table whose keys may come in any letter case, with - for _."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-    # Groups of keys that exclude each other, each written as one string.
-    one_of: ClassVar[tuple[str, ...]] = ()
-    at_most_one_of: ClassVar[tuple[str, ...]] = ()
+    # Groups of keys that exclude each other.
+    one_of: ClassVar[_Groups] = ()
+    at_most_one_of: ClassVar[_Groups] = ()
 
     @classmethod
     def other_keys(cls, given: dict[str, Any]) -> list[str]:
@@ -88,11 +89,11 @@ class Section(BaseModel):
 
     @model_validator(mode="after")
     def _has_no_rival_keys(self) -> Self:
-        for keys in map(str.split, self.one_of + self.at_most_one_of):
+        for keys in self.one_of + self.at_most_one_of:
             given = [key for key in keys if getattr(self, key) is not None]
             if len(given) > 1:
                 raise InputError(f"has both {given[0]} and {given[1]}; keep one")
-            if not given and " ".join(keys) in self.one_of:
+            if not given and keys in self.one_of:
                 raise InputError(f"needs {' or '.join(keys)}; add one")
         return self
 

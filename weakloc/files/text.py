@@ -57,7 +57,8 @@ def normalized(text: str) -> str:
 
 def listed(items: Sequence[object], limit: int = 20, separator: str = ", ") -> str:
     """The first items as printable text, for a message."""
-    return printable(separator.join([*map(str, items[:limit]), *"…" * (len(items) > limit)]))
+    shown = separator.join(map(str, items[:limit]))
+    return printable(f"{shown}{separator}…" if len(items) > limit else shown)
 
 
 def decode(

@@ -5,25 +5,10 @@ from __future__ import annotations
 import math
 import re
 from functools import cache
-from typing import Any, Literal
+from typing import Any
 
 from rmt import InputError
 from weakloc.files.text import normalized
-
-Kind = Literal[
-    "length",
-    "area",
-    "density",
-    "time",
-    "field",
-    "resistance",
-    "conductance",
-    "temperature",
-    "voltage",
-    "energy",
-    "mobility",
-    "spin-orbit coupling",
-]
 
 # e²/h in siemens; exact in the SI.
 CONDUCTANCE_UNIT = 1.602176634e-19**2 / 6.62607015e-34
@@ -58,7 +43,7 @@ g0 = 2 * quantum
 klitzing = 1 / quantum
 """
 # The SI unit of each kind, and an example for messages.
-_KINDS: dict[Kind, tuple[str, str]] = {
+_KINDS = {
     "length": ("meter", "120 nm"),
     "area": ("meter**2", "0.5 um^2"),
     "density": ("meter**-2", "4e11 cm^-2"),
@@ -96,7 +81,7 @@ _QUANTITY = re.compile(
 _POWER_OF_TEN = re.compile(r"10 ?(?:\^|\*\*) ?(?:[({]([-+]?\d+)[)}]|([-+]?\d+))")
 
 
-def unit_size(unit: str, kind: Kind) -> float | None:
+def unit_size(unit: str, kind: str) -> float | None:
     """One `unit` in SI units, or None if it is not a unit of this kind."""
     import pint
 
@@ -129,7 +114,7 @@ def _factors(text: str) -> list[str]:
     return factors[0] + [f"/{factor}" for factor in factors[1]]
 
 
-def quantity(name: str, value: Any, kind: Kind) -> float:
+def quantity(name: str, value: Any, kind: str) -> float:
     """A typed-in quantity such as "0.5 um^2", in SI units. A bare number is an error."""
     example = f'write it like "{_KINDS[kind][1]}"'
     text = _POWER_OF_TEN.sub(r"10^\1\2", " ".join(normalized(str(value)).split()))

@@ -75,7 +75,7 @@ class DeviceSection(Section):
 
 
 class Electrons(DeviceSection):
-    one_of = ("density count",)
+    one_of = (("density", "count"),)
     density: Density | None = None
     count: Number | None = Field(default=None, ge=1)
     effective_mass: Number | None = Field(default=None, gt=0)
@@ -94,7 +94,7 @@ class WaferSection(DeviceSection):
 
 
 class GateSection(DeviceSection):
-    one_of = "at layer label", "voltage tunes"
+    one_of = ("at", "layer", "label"), ("voltage", "tunes")
     name: str | int | None = None
     at: tuple[Pair, ...] | None = Field(default=None, min_length=1)
     layer: Layers = None
@@ -119,13 +119,13 @@ class Contacts(DeviceSection):
 
 
 class Dephasing(DeviceSection):
-    at_most_one_of = ("time gamma",)
+    at_most_one_of = (("time", "gamma"),)
     time: Time | None = None
     gamma: Number | None = Field(default=None, ge=0)
 
 
 class DisorderSection(DeviceSection):
-    at_most_one_of = ("mean_free_path mobility",)
+    at_most_one_of = (("mean_free_path", "mobility"),)
     mean_free_path: Length | None = None
     mobility: Mobility | None = None
     scattering: Annotated[str, AfterValidator(scattering_named)] = "isotropic"
@@ -150,7 +150,7 @@ class GateSweep(DeviceSection):
 
 
 class CalibrationSection(DeviceSection):
-    at_most_one_of = "k levels", "k precision"
+    at_most_one_of = ("k", "levels"), ("k", "precision")
     k: Number | None = Field(default=None, gt=0)
     k_error: Number | None = Field(default=None, ge=0)
     levels: Annotated[tuple[Count, Count], BeforeValidator(_range_as_pair)] | None = None

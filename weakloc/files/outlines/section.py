@@ -84,7 +84,7 @@ class Loop(Section):
 class Hole(Loop):
     """A closed wall, or a circle."""
 
-    one_of = ("vertices outline center",)
+    one_of = (("vertices", "outline", "center"),)
     center: Pair | None = None
     radius: Number | None = Field(default=None, gt=0)
 
@@ -102,7 +102,7 @@ class ShapeSection(Loop):
     """A named shape with its parameters as further keys, a file, gates or walls; and its size."""
 
     model_config = ConfigDict(extra="allow")
-    at_most_one_of = "kind file gates vertices outline", "area unit"
+    at_most_one_of = ("kind", "file", "gates", "vertices", "outline"), ("area", "unit")
 
     __pydantic_extra__: dict[str, Number] = Field(init=False)
 

@@ -85,11 +85,11 @@ def bare_matrix(table: Table, lines: str, first: float, last: float) -> Table:
     if lines == "rows":
         has_blanks = _without_final_delimiter(table) is not table
     else:
-        has_blanks = table.has_blank_rows or not all(any(cells) for _, cells in table.top_rows)
-        has_blanks |= bool(table.lines[-1] - table.lines[0] >= len(table))
+        filled = {0, *table.lines, *(line for line, cells in table.top_rows if any(cells))}
+        has_blanks = table.has_blank_rows or any(line - 1 not in filled for line in table.lines)
     message = (
-        f"the empty {'last column' if lines == 'rows' else 'rows'} of {table.source} got no field, "
-        f"so the range was spread over {len(field.values)}; write nan for any missing readings"
+        f"{table.source} has {'a last column' if lines == 'rows' else 'lines'} without numbers and "
+        f"so without a field, which leaves {len(field.values)}; write nan for missing readings"
     )
     warnings = table.warnings + (Caveat("assumed-axes", message),) * has_blanks
     return _stacked(replace(table, warnings=warnings), [field] * len(sweeps), sweeps, None)

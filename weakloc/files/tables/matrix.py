@@ -39,6 +39,9 @@ def matrix_head(table: Table, choice: str) -> Head | None:
     is_stated = choice.lower() in AXES
     for line, cells in table.top_rows:
         if head := _head(table, line, cells, is_stated):
+            stated = head.axis.name or head.corner.rstrip(":")  # as in "T_still: 0.8 K"
+            if len(head.axis.values) == 1 and stated in table.metadata.keys() - {choice}:
+                continue  # it is another setting than the chosen one
             with suppress(InputError):
                 named = table.column(choice, "")
                 is_a_name = named.name and not axis_of([named.heading], table.decimal)

@@ -99,7 +99,7 @@ def read_trace(
     >>> trace.g.round(2).tolist()
     [3.0, 2.72, 3.0]
     """
-    found = read_sweeps(**locals())  # with no setting, the table is one sweep
+    found = read_sweeps(**locals())  # so far the arguments; with no setting it is one sweep
     return Trace(**{each.name: getattr(found, each.name) for each in fields(Trace)})
 
 

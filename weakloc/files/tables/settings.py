@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from rmt.common.wording import option
 from weakloc.files.tables import names
 from weakloc.files.tables.column import Column, new_column
 from weakloc.files.tables.matrix import AXES, long_table, matrix_head
-from weakloc.files.tables.roles import looks_like_field, stated_temperatures
+from weakloc.files.tables.roles import stated_temperatures
 from weakloc.files.tables.rows.cells import is_number
 from weakloc.files.tables.setpoints import largest_drift, setpoints
 from weakloc.files.tables.table import Table
@@ -47,7 +48,7 @@ def find_settings(
             table, is_matrix = long_table(table, head, str(name), keyword), True
             column = table.all_columns[1]
         else:
-            table = _with_stated_temperature(table, str(name))
+            table = _with_stated_temperatures(table, name, unit if conversion(unit, "K") else "K")
             column = _column(table, name, keyword)
         table = _with_unit(table, column, unit, keyword)
         if column.number in numbers:
@@ -87,12 +88,13 @@ def _name_and_unit(table: Table, choice: str | int) -> tuple[str | int, str]:
     return (name, unit) if is_stated and not is_own else (choice, "")
 
 
-def _with_stated_temperature(table: Table, choice: str) -> Table:
-    """If no column has a temperature, those of the header that `choice` may mean become columns."""
-    if any(column.is_temperature() for column in table.columns):
-        return table
-    stated = [(n, t) for n, t in stated_temperatures(table).items() if choice in ("T", n)]
-    added = [new_column(np.full(len(table), t), name, unit="K") for name, t in stated]
+def _with_stated_temperatures(table: Table, choice: str | int, unit: str) -> Table:
+    """If no column is a temperature or the `choice`, the header's temperatures become columns."""
+    with suppress(InputError):
+        if any(c.is_temperature() for c in table.columns) or table.column(choice, ""):
+            return table
+    stated, size = stated_temperatures(table).items(), unit_size(unit, "temperature") or 1
+    added = [new_column(np.full(len(table), t / size), n, unit=unit) for n, t in stated]
     numbered = (replace(c, number=n) for n, c in enumerate(added, len(table.all_columns) + 1))
     return replace(table, all_columns=(*table.all_columns, *numbered))
 
@@ -116,9 +118,7 @@ def _column(table: Table, choice: str | int, keyword: str) -> Column:
             f"{table.source} has no headings; give {option(keyword)} a column's number or, if its "
             f"first row heads a matrix, {option(keyword, 'columns')} or {option(keyword, 'rows')}"
         )
-    if looks_like_field(column := table.column(choice, keyword)) and choice == "T" != column.name:
-        raise table.undecided("no column or header gives a temperature", table.columns, keyword)
-    return column
+    return table.column(choice, keyword)
 
 
 def _with_unit(table: Table, column: Column, unit: str, keyword: str) -> Table:

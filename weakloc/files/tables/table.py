@@ -96,7 +96,7 @@ class Table:
         usable = self.columns + [
             c for c in self.all_columns if c.is_part or (or_text and c in self._with_words)
         ]
-        for exact, matches in _ways_to_name(choice):
+        for exact, matches in _ways_to_name(choice, keyword):
             if len(found := [c for c in usable if matches(c)]) == 1:
                 return found[0]
             if found:
@@ -224,7 +224,7 @@ def _lines(numbers: Sequence[int]) -> str:
     return f"line{'s' * (len(numbers) > 1)} {listed(numbers, 5)}"
 
 
-def _ways_to_name(choice: str | int) -> list[tuple[bool, Callable[[Column], bool]]]:
+def _ways_to_name(choice: str | int, keyword: str) -> list[tuple[bool, Callable[[Column], bool]]]:
     """Tests of a column from the strictest on, each with whether it asks for a whole name."""
     wanted = names.plain(str(choice))
     key = names.key(wanted)
@@ -234,10 +234,17 @@ def _ways_to_name(choice: str | int) -> list[tuple[bool, Callable[[Column], bool
     by_number = (True, lambda c: wanted == str(c.number))
     if wanted.isdecimal():
         return [by_name, by_number] if isinstance(choice, str) else [by_number]
+
+    def is_within(c: Column) -> bool:
+        is_other = c.unit not in ("", "T") or names.is_quantity(c.name)
+        if wanted == "T" and keyword != "field" and is_other:  # Tset may be meant, but not gate
+            return False
+        return key in names.key(c.heading) or key in names.key(c.label)
+
     return [
         by_name,
         (False, lambda c: wanted == "T" and c.is_temperature()),
         (True, lambda c: key in map(names.key, (c.heading, c.name, c.label))),
         (False, lambda c: wanted == "B" and bool(names.FIELD.search(c.name))),
-        (False, lambda c: key in names.key(c.heading) or key in names.key(c.label)),
+        (False, is_within),
     ]

@@ -16,6 +16,9 @@ from weakloc.files.tables.formats.variables import affordable, short_names, tabu
 from weakloc.files.tables.request import TableRequest
 from weakloc.files.tables.table import Table
 
+_NETCDF = {"_NCProperties", "_Netcdf4Dimid"}
+# How netCDF marks a dimension that has no coordinates.
+_NO_VARIABLE = "This is a netCDF dimension but not a netCDF variable"
 _PACKING = {"scale_factor", "add_offset", "_FillValue", "missing_value"}
 
 
@@ -31,8 +34,9 @@ def read(request: TableRequest) -> Table:
         if "Data/Channel names" in file:
             return labber.read(file, request)
         found = _datasets(file)
-        if "_NCProperties" in file.attrs or any("_Netcdf4Dimid" in d.attrs for d in found.values()):
-            # h5netcdf also writes what netCDF's own library cannot read, such as LZF.
+        is_netcdf = any(_NETCDF & set(each.attrs) for each in (file, *found.values()))
+        # h5netcdf also writes what netCDF's own library crashes on, or refuses as it does LZF.
+        if is_netcdf and not any(each.dtype == np.float16 for each in found.values()):
             with suppress(OSError, RuntimeError, TypeError):
                 return netcdf.read(request)
         return _arrays(file, found, request)
@@ -59,13 +63,12 @@ def _arrays(file: Any, found: dict[str, Any], request: TableRequest) -> Table:
             rows = enumerate(attributes["IGORWaveScaling"][1:])
             scales = {n: (start, step, units[n]) for n, (step, start) in rows}
             variables += igor.variables_of([igor.Wave(name, values, unit, scales)])
-        else:
+        elif _NO_VARIABLE not in str(attributes.get("NAME")):
             axes = [dataset.name] if dataset.is_scale else [a[0].name for a in dataset.dims if a]
             dimensions = tuple(axes) if by_scales and len(axes) == values.ndim else ()
             values = _unpacked(values, attributes)
             variables += [netcdf.described(name, values, dimensions, attributes, dataset.is_scale)]
-    variables.sort(key=lambda variable: not variable.is_setting)
-    return tabulate(variables, request, netcdf.metadata(file.attrs), unread)
+    return tabulate(netcdf.ungathered(variables), request, netcdf.metadata(file.attrs), unread)
 
 
 def _count(dtype: np.dtype) -> int:

@@ -28,6 +28,7 @@ _UNSCALED = (0.0, 1.0, "")
 _CHECKED_BYTES = {1: 134, 2: 142, 3: 146, 5: 384}
 _BLOCK = re.compile(
     r"(?ims)^WAVES((?:[ \t]*/\w+(?: ?= ?\([^)]*\))?)*)\s*([^\n]*)\nBEGIN\s*?$(.*?)^END\b"
+    r"(.*?)(?=^WAVES\b|\Z)"
 )
 _COMMENT = re.compile(r'(?m)^((?:[^"\n/]|/(?!/)|"[^"\n]*")*+)//.*')
 _SCALE = re.compile(
@@ -125,10 +126,10 @@ def _names(text: str) -> list[str]:
 
 def _read_text(content: bytes, request: TableRequest) -> Table:
     text = _COMMENT.sub(r"\1", decode(content, request.source))
-    parts, waves, latest = _BLOCK.split(text)[1:], list[Wave](), dict[str, Wave]()
-    if len(parts) != 4 * len(re.findall(r"(?im)^WAVES\b", text)):
+    blocks, waves, latest = _BLOCK.findall(text), list[Wave](), dict[str, Wave]()
+    if len(blocks) != len(re.findall(r"(?im)^WAVES\b", text)):
         raise ValueError("a block has no end")
-    for flags, heading, body, commands in zip(*[iter(parts)] * 4, strict=True):
+    for flags, heading, body, commands in blocks:
         for name, values in [] if "/T" in flags.upper() else _numbers(flags, heading, body):
             # Igor's names ignore case, and waves of several folders may have the same.
             waves.append(Wave(name + f" {len(waves) + 1}" * (name.lower() in latest), values))
@@ -149,10 +150,6 @@ def _numbers(flags: str, heading: str, body: str) -> Iterable[tuple[str, np.ndar
 
 def _follow(commands: str, waves: dict[str, Wave]) -> None:
     """Give the waves their labels, scales and units."""
-    for column, words in _LABEL.findall(commands):
-        label, *names = _names(words)
-        for wave in filter(None, map(waves.get, map(str.lower, names))):
-            wave.column_labels[int(column)] = label
     for mode, axis, first, second, unit, words in _SCALE.findall(commands):
         for wave in filter(None, map(waves.get, _names(words.lower()))):
             if (n := _AXES.find(axis.lower())) not in range(wave.values.ndim):
@@ -161,6 +158,11 @@ def _follow(commands: str, waves: dict[str, Wave]) -> None:
             steps = wave.values.shape[n] - (mode.upper() == "/I")
             step = float(second) if mode.upper() == "/P" else (float(second) - float(first)) / steps
             wave.scales[n] = (float(first), step, unit)
+    for column, words in _LABEL.findall(commands):
+        label, *names = _names(words)
+        for wave in filter(None, map(waves.get, map(str.lower, names))):
+            if set(wave.scales.values()) <= {_UNSCALED}:  # a scaled one is a map
+                wave.column_labels[int(column)] = label
 
 
 def variables_of(waves: list[Wave]) -> list[Variable]:
@@ -172,8 +174,8 @@ def variables_of(waves: list[Wave]) -> list[Variable]:
         scales = [wave.scales.get(n, _UNSCALED) for n in range(len(shape))]
         parts = [Variable(wave.name, wave.values, unit=wave.unit)]
         if len(shape) == 2 and scales[1] == _UNSCALED and len(wave.column_labels) == shape[1]:
-            parts = [Variable(name, wave.values[:, n]) for n, name in wave.column_labels.items()]
-            scales = scales[:1]
+            named = sorted(wave.column_labels.items())
+            parts, scales = [Variable(name, wave.values[:, n]) for n, name in named], scales[:1]
         if set(scales) == {_UNSCALED}:
             plain += parts
             continue

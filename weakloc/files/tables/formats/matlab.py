@@ -7,6 +7,7 @@ import math
 import struct
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -55,8 +56,10 @@ def _size(file: io.BytesIO) -> int:
     order, body = "<II" if content[126:128] == b"IM" else ">II", content[128:]
     if struct.unpack_from(order, body)[0] == _COMPRESSED:
         body = zlib.decompressobj().decompress(body[8:], 8)
-    dense = [math.prod(shape) for _, shape, kind in scipy.io.whosmat(file) if kind != "sparse"]
-    return max([int(struct.unpack_from(order, body)[1]) // 8, *dense])
+    sizes = [int(struct.unpack_from(order, body)[1]) // 8]
+    with suppress(TypeError):  # an object has no shape
+        sizes += [math.prod(shape) for _, shape, kind in scipy.io.whosmat(file) if kind != "sparse"]
+    return max(sizes)
 
 
 def _flat(name: str, value: Any) -> Iterator[Variable]:
@@ -66,7 +69,7 @@ def _flat(name: str, value: Any) -> Iterator[Variable]:
         yield Variable(name, value)
     elif value.size > 1 and value.dtype.names and _holds_scalars(value):  # a struct for each row
         for field in value.dtype.names:
-            yield from _flat(f"{name}.{field}", np.hstack(value[field].ravel(order="F")))
+            yield from _flat(f"{name}.{field}", np.hstack([*map(np.ravel, value[field].T.flat)]))
     elif value.dtype.names or value.dtype.kind == "O":  # structs or cells
         for n, item in enumerate(value.ravel(order="F"), 1):
             own = name if value.size == 1 else f"{name}{n}"

@@ -24,7 +24,7 @@ def read(request: TableRequest) -> Table:
     with netCDF4.Dataset(request.source, auto_complex=True) as file:
         found = {f"{v.group().path}/{v.name}".strip("/"): v for v in _all_variables(file)}
         paths, unread = affordable({path: int(v.size) for path, v in found.items()}, request)
-        variables, gathered = [], {}
+        variables = []
         for name, item in zip(short_names(paths), map(found.__getitem__, paths), strict=True):
             values, attributes = np.ma.asarray(item[...]), vars(item)
             if values.dtype.kind in "iufc" and np.ma.is_masked(values):
@@ -33,8 +33,7 @@ def read(request: TableRequest) -> Table:
             if values.dtype != "S1" and values.ndim == len(axes):
                 is_axis = item.dimensions == (item.name,)
                 variables.append(described(name, np.asarray(values), axes, attributes, is_axis))
-                gathered[name] = attributes.get("compress", "")
-        return tabulate(_ungathered(variables, gathered), request, metadata(vars(file)), unread)
+        return tabulate(ungathered(variables), request, metadata(vars(file)), unread)
 
 
 def _all_variables(group: Any) -> Iterator[Any]:
@@ -53,23 +52,20 @@ def described(
         return next((text_of(text) for text in texts if isinstance(text, str | bytes) and text), "")
 
     unit, label = text("units", "unit"), text("long_name", "label")
-    return Variable(name, values, dimensions, unit, label, is_setting)
+    return Variable(name, values, dimensions, unit, label, is_setting, places_in=text("compress"))
 
 
-def _ungathered(variables: list[Variable], gathered: dict[str, str]) -> list[Variable]:
-    """Points that fill no grid are stored as places in the grid of all the values that occur.
-
-    For each such list of places, `gathered` names the axes of that grid.
-    """
-    by_name = {variable.name: variable for variable in variables}
-    for name, keys in gathered.items():
-        if axes := [by_name[key] for key in keys.split()]:
-            points = by_name.pop(name)
-            places = np.unravel_index(points.values, [len(axis.values) for axis in axes])
-            for axis, place in zip(axes, places, strict=True):
-                moved = replace(axis, values=axis.values[place], dimensions=points.dimensions)
-                by_name[axis.name] = moved
-    return sorted(by_name.values(), key=lambda variable: not variable.is_setting)
+def ungathered(variables: list[Variable]) -> list[Variable]:
+    """Points that fill no grid are stored as places in the grid of all the values that occur."""
+    for points in [v for v in variables if v.places_in and v.is_setting]:
+        axes = [v for name in points.places_in.split() for v in variables if v.name == name]
+        places = np.unravel_index(points.values, [len(axis.values) for axis in axes])
+        moved = {
+            axis: replace(axis, values=axis.values[place], dimensions=points.dimensions)
+            for axis, place in zip(axes, places, strict=True)
+        }
+        variables = [moved.get(v, v) for v in variables if v is not points]
+    return sorted(variables, key=lambda variable: not variable.is_setting)
 
 
 def metadata(attributes: Mapping[str, Any]) -> dict[str, str]:

@@ -28,6 +28,7 @@ class Variable:
 
     `origin` names the matrix that it is a column of, or if it `is_row` a row of. `is_square`
     marks a matrix whose axes cannot be told apart, so that no vector is known to belong to one.
+    `places_in` names the axes of a grid, if the values are places in it.
     """
 
     name: str
@@ -39,6 +40,7 @@ class Variable:
     origin: str = ""
     is_square: bool = False
     is_row: bool = False
+    places_in: str = ""
 
 
 def affordable(sizes: dict[str, int], request: TableRequest) -> tuple[list[str], list[str]]:
@@ -148,7 +150,8 @@ def _fields(variable: Variable) -> list[Variable]:
     values, axes = variable.values, variable.dimensions
     if names := values.dtype.names:
         return [v for name in names for v in _fields(Variable(name, values[name], axes))]
-    return [variable] if values.size and values.dtype.kind in "biufcSU" + "O" * bool(axes) else []
+    kinds = "biufcSUO" if axes else "biufcSU"  # netCDF's strings are objects
+    return [variable] if values.size and values.dtype.kind in kinds else []
 
 
 def _with_dimensions(arrays: Sequence[Variable]) -> list[Variable]:
