@@ -371,6 +371,9 @@ def test_a_series_takes_its_temperature_from_a_header_if_no_column_has_one(write
     rows = "B (mT),g (e^2/h)\n" + "".join(f"{n},{n + 1}\n" for n in range(20))
     found = weakloc.read_sweeps(write(f"# Temperature: 300 mK\n{rows}"), series="T")
     assert (found.value * found.kelvin, found.g[-1]) == (pytest.approx(0.3), 20)
+    for cell in "nan", "about 0.0":
+        flawed = write("# Temperature: 300 mK\n" + rows.replace("\n0,", f"\n{cell},"))
+        assert weakloc.read_sweeps(flawed, series="T (K)").value == pytest.approx([0.3] * 19)
     two = write(f"# T_MC: 50 mK\n# T_still: 0.8 K\n{rows}")
     assert weakloc.read_sweeps(two, series="T_MC (mK)").value == pytest.approx(50)
     rows = rows.replace("\n", ",7\n")

@@ -85,8 +85,8 @@ def bare_matrix(table: Table, lines: str, first: float, last: float) -> Table:
     if lines == "rows":
         has_blanks = _without_final_delimiter(table) is not table
     else:
-        filled = {0, *table.lines, *(line for line, cells in table.top_rows if any(cells))}
-        has_blanks = table.has_blank_rows or any(line - 1 not in filled for line in table.lines)
+        has_blanks = table.has_blank_rows or not all(any(cells) for _, cells in table.top_rows)
+        has_blanks |= bool(table.lines[-1] - table.lines[0] >= len(table))
     message = (
         f"{table.source} has {'a last column' if lines == 'rows' else 'lines'} without numbers and "
         f"so without a field, which leaves {len(field.values)}; write nan for missing readings"

@@ -39,9 +39,11 @@ def matrix_head(table: Table, choice: str) -> Head | None:
     is_stated = choice.lower() in AXES
     for line, cells in table.top_rows:
         if head := _head(table, line, cells, is_stated):
-            stated = head.axis.name or head.corner.rstrip(":")  # as in "T_still: 0.8 K"
-            if len(head.axis.values) == 1 and stated in table.metadata.keys() - {choice}:
-                continue  # it is another setting than the chosen one
+            # Above one column, a flawed first reading or a line like "T_still: 0.8 K" is no head.
+            is_reading = is_number(cells[-1]) and is_text(table.all_columns[1].name)
+            is_other = (head.axis.name or head.corner.rstrip(":")) in {*table.metadata} - {choice}
+            if len(head.axis.values) == 1 and (is_reading or is_other):
+                continue
             with suppress(InputError):
                 named = table.column(choice, "")
                 is_a_name = named.name and not axis_of([named.heading], table.decimal)
