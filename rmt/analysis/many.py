@@ -9,6 +9,7 @@ before t is fitted.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,8 @@ from rmt.spectra.unfolding import unfold_polynomial
 ENOUGH_SPECTRA = 5
 # These give the bias of the unfolding to about a tenth.
 _SURROGATES = 200
+# Spectra are compared at so many offsets each way. A weaker correlation hardly changes the errors.
+_OFFSETS, _ALIKE = 3, 0.3
 
 
 def mean_statistics(
@@ -94,6 +97,13 @@ def caveats_of(spectra: Sequence[Unfolded]) -> tuple[Caveat, ...]:
     if len({s.values.tobytes() for s in spectra}) < len(spectra):
         message = "Some spectra are exactly the same, so the errors are too small. Give each once."
         caveats.append(Caveat("repeated-data", message))
+    elif alike := _likeness([np.diff(s.levels) for s in spectra]):
+        message = (
+            f"The spacings of consecutive spectra have a correlation of {alike:.2f}, so they are "
+            "not independent, and the errors and the interval of t are too small. Keep only "
+            "spectra whose parameters lie further apart, or analyse one alone."
+        )
+        caveats.append(Caveat("repeated-data", message))
     if len(spectra) < ENOUGH_SPECTRA:
         message = (
             f"The errors come from the scatter of only {len(spectra)} spectra, so they are rough. "
@@ -101,6 +111,21 @@ def caveats_of(spectra: Sequence[Unfolded]) -> tuple[Caveat, ...]:
         )
         caveats.append(Caveat("few-samples", message))
     return tuple(caveats)
+
+
+def _likeness(spacings: list[Floats]) -> float:
+    """The correlation between each spectrum's spacings and the next one's; 0 if it is weak.
+
+    A level may have entered or left the list, so the best of a few offsets counts.
+    """
+    best = []
+    for pair in pairwise(spacings):
+        a, b = (each[: min(map(len, pair))] - each.mean() for each in pair)
+        overlaps = [a @ np.roll(b, offset) for offset in range(-_OFFSETS, _OFFSETS + 1)]
+        best.append(max(overlaps) / (np.linalg.norm(a) * np.linalg.norm(b) or np.inf))
+    # The best of these offsets has under 2/√N by chance, with a scatter of under 1/√N.
+    chance = (2 + 4 / len(best) ** 0.5) / np.median([len(each) for each in spacings]) ** 0.5
+    return float(np.mean(best)) if np.mean(best) > max(chance, _ALIKE) else 0.0
 
 
 def _measured(levels: Floats, windows: Floats, fitted: Floats) -> Floats:

@@ -23,6 +23,17 @@ def test_spectra_are_averaged_whatever_their_units_and_lengths():
         rmt.level_statistics([ragged[0], ragged[1][:5]])
 
 
+def test_spectra_at_neighbouring_parameters_are_not_taken_for_independent():
+    a, b = (m + m.T for m in np.random.default_rng(0).normal(size=(2, 200, 200)))
+    for reach, expected in (0.03, ["repeated-data"]), (3, []):
+        angles = np.linspace(0, reach, 6)
+        levels = [np.linalg.eigvalsh(np.cos(x) * a + np.sin(x) * b) for x in angles]
+        cut = [each[50 + n % 2 : 150] for n, each in enumerate(levels)]
+        unfolded = [each / np.diff(each).mean() for each in cut]
+        found = rmt.level_statistics(unfolded, lengths=[2], unfolding="none", trim=0)
+        assert [w.code for w in found.warnings if w.code == "repeated-data"] == expected
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(("t", "count", "degree"), [(0.03, 8, None), (0.3, 8, None), (0.1, 40, 3)])
 def test_the_errors_cover_the_crossover(t, count, degree):
