@@ -323,6 +323,16 @@ def test_temperatures_in_headers_are_checked_and_not_averaged_in_silence():
         assert [warning.code for warning in read.warnings] == expected
 
 
+def test_a_thermometer_that_agrees_by_chance_hides_no_contradiction():
+    for n, kelvin in enumerate([0.1, 0.4, 0.6]):
+        rows = "".join(f"{b},{b + kelvin},{kelvin},1.0\n" for b in range(20))
+        Path(f"{n}").write_text(f"B (mT),g (e^2/h),T_mc (K),T_still (K)\n{rows}")
+    read = Measurement.read([*"012"], None, {"layout": None}, None, None, [KELVINS])
+    assert [(w.code, "for 2," in w.message) for w in read.warnings] == [
+        ("temperature-mismatch", True)
+    ]
+
+
 def test_an_array_in_each_element_counts_towards_the_size():
     with h5py.File("nested.h5", "w") as file:
         file.create_dataset("x", (40_000,), ("f8", (10_000,)), chunks=(10,))

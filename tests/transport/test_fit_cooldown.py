@@ -72,9 +72,11 @@ def test_the_lag_of_loops_with_shorter_passes(turns, sweeps):
 def test_no_lag_is_found_without_two_directions_or_without_a_feature():
     rng = np.random.default_rng(0)
     for field in UP, np.tile(UP, 2), rng.permutation(LOOP):
-        assert without_lag([field], [lorentzian(field)])[1] is None
+        assert without_lag([field], [lorentzian(field)])[1].value is None
     noises = rng.normal(3, 0.01, (10, LOOP.size))
-    assert all(without_lag([LOOP], [g])[1] is None for g in [*noises, np.full(LOOP.size, 3.0)])
+    assert all(
+        without_lag([LOOP], [g])[1].value is None for g in [*noises, np.full(LOOP.size, 3.0)]
+    )
 
 
 def test_sweeps_that_alternate_between_files_temperatures_or_gates():
@@ -104,20 +106,88 @@ def test_sweeps_of_different_speeds_get_their_own_lags():
     fit = transport.fit_series(DOT, [[0.1], [0.3], [0.6]], LOOP, g)
     for point, gamma in zip(fit.points, (1, 3, 6), strict=True):
         assert abs(point.gamma - gamma) < 3 * point.gamma_error < 0.1 * gamma
-    assert (fit.field_lag, fit.field_lag_error) == pytest.approx((8e-4, 7e-4), abs=3e-5)
-    assert [warning.code for warning in fit.warnings] == ["uneven-lag"]
-    assert re.search(r"0\.[12]\d+ ± \S+ mT \(0.1 K\) to 1.[45]", fit.warnings[0].message)
+    farthest = np.abs(fit.field_lag - np.array([2e-4, 15e-4])).max()
+    assert fit.field_lag_error == pytest.approx(farthest, abs=3e-5)
+    assert codes(fit) == ["uneven-lag"]
 
 
-def test_a_sweep_without_a_lag_of_its_own_is_named_and_equal_lags_are_shared():
-    rng, names = np.random.default_rng(0), ["a", "b", "c"]
-    slow, fast = (rng.normal(lorentzian(LOOP - lag * SIGN), 0.003) for lag in (2e-4, 1e-3))
-    fields, lag = without_lag([LOOP, LOOP, UP], [slow, fast, slow[:101]], names)
-    assert [UP[0] - b[0] for b in fields] == pytest.approx([2e-4, 1e-3, 6e-4], abs=3e-5)
-    assert "also served for c," in lag.warnings[0].message
-    same = rng.normal(lorentzian(LOOP - 1e-3 * SIGN), 0.003, (3, LOOP.size))
-    fields, lag = without_lag([LOOP] * 3, same, names)
-    assert (np.ptp(fields, axis=0).max(), lag.warnings) == (0, ())
+def codes(fit):
+    return [warning.code for warning in fit.warnings]
+
+
+def measured(true, noise=0.003):
+    g = transport.magnetoconductance(DOT, 5.8, field=np.ravel(true)).g.reshape(np.shape(true))
+    return np.random.default_rng(0).normal(g, noise)
+
+
+@pytest.mark.parametrize("kind", ["one file", "four files", "rising only", "map"])
+def test_two_speeds_at_one_temperature_split_no_dip(kind):
+    signs = np.array([1, 1, 1, 1] if kind == "rising only" else [1, -1, 1, -1])[:, None]
+    fields, lags = signs * UP, np.array([1e-4, 1e-4, 9e-4, 9e-4])[:, None]
+    if kind == "map":
+        rng, order = np.random.default_rng(0), [0, 1] * 20 + [2, 3] * 20
+        true = (fields - signs * lags)[order]
+        g = measured(true) + [fluctuations(rng, 0.01)(b) for b in true]
+        fit = transport.fit_map(DOT, np.arange(80)[:, None], fields[order], g).fit
+    else:
+        shape = (-1,) if kind == "one file" else fields.shape
+        g = measured(fields - signs * lags)
+        fit = transport.fit_trace(DOT, fields.reshape(shape), g.reshape(shape))
+    assert abs(fit.gamma - 2) < 3 * fit.gamma_error < 0.4
+    assert codes(fit) == ["uneven-lag"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("size", [0.01, 0.03, 0.1])
+def test_fluctuations_are_not_aligned_with_each_other(size):
+    rng = np.random.default_rng(0)
+    for even in 0, 1:
+        wiggles = gaussian_filter1d(rng.standard_normal((200, UP.size)), 5, mode="wrap")
+        wiggles += even * wiggles[:, ::-1]
+        g = rng.normal(lorentzian(UP) + size * wiggles / wiggles.std(), 0.002)
+        assert not any(without_lag([UP] * 10, ten)[1].moves for ten in np.split(g, 20))
+
+
+def test_equal_lags_are_shared():
+    same = np.random.default_rng(0).normal(lorentzian(LOOP - 1e-3 * SIGN), 0.003, (3, LOOP.size))
+    fields, lag = without_lag([LOOP] * 3, same, ["a", "b", "c"])
+    assert (np.ptp(fields, axis=0).max(), lag.moves) == (0, {})
+
+
+def test_readings_in_a_pause_are_not_moved_as_if_the_magnet_still_lagged():
+    repeats = np.where(np.abs(LOOP) < 1e-9, 30, 1)
+    field, true = np.repeat([LOOP, np.where(repeats > 1, 0, LOOP - 7e-4 * SIGN)], repeats, axis=1)
+    fit = transport.fit_trace(DOT, field, measured(true))
+    assert abs(fit.gamma - 2) < 3 * fit.gamma_error < 0.15
+
+
+def test_many_readings_at_each_field_of_the_dip_are_no_pause():
+    repeats = np.where(np.abs(LOOP) < 2e-3, 10, 1)
+    field, true = np.repeat([LOOP, LOOP - 7e-4 * SIGN], repeats, axis=1)
+    assert without_lag([field], [measured(true)])[0][0] == pytest.approx(true, abs=2e-5)
+
+
+def test_a_lag_that_cannot_be_measured_and_a_noisy_field_are_mentioned():
+    for half, sign in (UP[50:], 1), (UP[:49:-1], -1):
+        field = np.append(half, -half)
+        g = measured(field - 3e-4 * np.repeat([sign, -sign], 51))
+        assert "unknown-lag" in codes(transport.fit_trace(DOT, field, g))
+    loop = np.interp(np.linspace(0, 2, 1000), [0, 1, 2], [-0.01, 0.01, -0.01])
+    g = measured(loop - 7e-4 * np.repeat([1, -1], 500))
+    fit = transport.fit_trace(DOT, np.random.default_rng(1).normal(loop, 2e-4), g)
+    assert "noisy-field" in codes(fit)
+    assert abs(fit.field_lag - 7e-4) < 3 * fit.field_lag_error < 2e-4
+
+
+def test_a_series_is_checked_sweep_by_sweep_for_its_background_and_for_copies():
+    g = measured(np.tile(UP, (4, 1)))
+    g[0] = 1 / (1 / g[0] + 1200 / 25812.8)
+    g[3] = np.append(g[2, :-5].round(5), [np.nan] * 5)
+    found = {
+        w.code: w.message for w in transport.fit_series(DOT, [[1], [2], [3], [4]], UP, g).warnings
+    }
+    assert found["low-background"].startswith("Only at 1 K:")
+    assert "the sweep at 3 K and of the sweep at 4 K" in found["repeated-data"]
 
 
 @pytest.mark.slow

@@ -148,7 +148,8 @@ class GateEnsemble:
         return float(step * lag - (covariance[0] / 2 - covariance[lag]) / slope), float(error)
 
     def warnings(self) -> tuple[Caveat, ...]:
-        found = [*repeated_data(list(self.g), [f"trace {n + 1}" for n in range(len(self.g))])]
+        names = [f"trace {n + 1}" for n in range(len(self.g))]
+        found = [*repeated_data([self.field] * len(names), list(self.g), names)]
         if (count := self.correlation.independent()) < ENOUGH_TRACES:
             message = (
                 f"Only {count:.1f} of the {len(self.g)} traces are independent, so the errors are "

@@ -56,20 +56,19 @@ class Readings(NamedTuple):
         series = number("series_resistance", series_resistance, 0)
         return cls(table[:, :-2], table[:, -2], conductance_of(table[:, -1], "g", series))
 
-    def without_lag(
-        self, name: Callable[[float], str] | None = None
-    ) -> tuple[Readings, Lag | None]:
+    def without_lag(self, name: Callable[[float], str] | None = None) -> tuple[Readings, Lag]:
         """The readings at their true fields, and the lag.
 
-        If the values of the first setting have a `name`, each of them may have its own lag.
+        In a series, the values of the first setting have a `name`. Other settings are gates.
         """
         firsts, numbers = self._sweep_numbers()
         sweeps, field = _members(numbers), self.field.copy()
         names = [*map(name, self.settings[firsts, 0])] if name else None
         fields, gs = ([x[rows] for rows in sweeps] for x in (self.field, self.g))
-        fields, lag = without_lag(fields, gs, names)
+        fields, lag = without_lag(fields, gs, names, is_map=self.settings.shape[1] > bool(name))
         field[np.concatenate(sweeps)] = np.concatenate(fields)
-        return self._replace(field=field), lag
+        known = np.isfinite(field)
+        return Readings(self.settings[known], field[known], self.g[known]), lag
 
     def by_first_setting(self) -> Iterator[tuple[float, Readings]]:
         """In rising order, each without that setting."""

@@ -129,7 +129,8 @@ def fit_series(
             device=dot, spin_orbit=own.spin_orbit(), warnings=own.warnings + off_law, **own_fields
         )
     fit = SeriesFit(**found.shared, **fields)
-    repeated = repeated_data([t.g for t in traces], [f"the sweep at {each}" for each in names])
+    titles = [f"the sweep at {each}" for each in names]
+    repeated = repeated_data([t.field for t in traces], [t.g for t in traces], titles)
     points, warnings = list(fit.points), repeated + skipped + off_law + fit.warnings
     for n, ensemble in enumerate(maps):
         warm = replace(dot, temperature=values[n]) if are_temperatures else dot

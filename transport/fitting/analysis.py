@@ -61,7 +61,7 @@ def analyse(
     device: Device,
     traces: Sequence[AveragedTrace],
     names: Sequence[str],
-    lag: Lag | None,
+    lag: Lag,
     options: FitOptions,
 ) -> Analysis:
     """Fit the sweeps together, from which any `lag` has been taken. Warnings use their `names`."""
@@ -78,9 +78,9 @@ def analyse(
     shared: dict[str, Any] = (
         universal.k() | universal.offset() | {"spin_orbit": universal.spin_orbit()}
     )
-    if lag:
+    if lag.value is not None:
         shared |= {"field_lag": abs(lag.value), "field_lag_error": lag.error}
-    warnings = (lag.warnings if lag else ()) + _of_both(universal, own)
+    warnings = _of_both(universal, own)
     warnings += diagnosis.large_residual(universal.fit, own.fit if own else None, names)
     if universal.has_dip and any(line and not _is_poor(line) for line in (universal, own)):
         if known.k and known.walls and shared["k"] < known.k:
@@ -89,7 +89,10 @@ def analyse(
             )
         warnings += _validity(universal, known, shared)
     if universal.has_dip:
-        warnings += diagnosis.background_level(universal.fit, curve, options.series_resistance)
+        warnings = lag.warnings(universal.sizes().get("fwhm")) + warnings
+        warnings += diagnosis.background_level(
+            universal.fit, curve, options.series_resistance, names
+        )
         warnings += diagnosis.rough_errors(universal.fit) + dot_warnings(device, seed, executor)
     # The errors of the own fit hold an uncertain dip already.
     warnings += tuple(w for w in (curve.warnings if curve else ()) if w.code != "uncertain-dip")

@@ -133,17 +133,28 @@ def _background(fit: Fit, n: int) -> float:
 
 
 def background_level(
-    fit: Fit, own: ExpectedConductance | None, series_resistance: float
+    fit: Fit, own: ExpectedConductance | None, series_resistance: float, names: Sequence[str] = ()
 ) -> tuple[Caveat, ...]:
     """A warning if g beside the dip is not that of the channels, or of the device's `own` curve.
 
     That is the only sign of a wrong series resistance, which changes γ and spoils nothing else. A
-    level that is off by a large factor makes the fit poor instead.
+    series is judged as a whole, and then sweep by sweep.
     """
-    level, ideal = float(np.median([_background(fit, n) for n in fit.sweeps])), fit.model.limit
-    noises = [
-        (fit.residuals[n].std(), fit.traces[n].scatter, depth_of(fit, n)[1]) for n in fit.sweeps
-    ]
+    if found := _off_level(fit, list(fit.sweeps), own, series_resistance):
+        return found
+    each = {name: _off_level(fit, [n], own, series_resistance) for n, name in enumerate(names)}
+    if not (faulty := [name for name in each if each[name]]):
+        return ()
+    (first,) = each[faulty[0]]
+    return (Caveat(first.code, f"Only at {', '.join(faulty)}: {first.message}"),)
+
+
+def _off_level(
+    fit: Fit, sweeps: list[int], own: ExpectedConductance | None, series_resistance: float
+) -> tuple[Caveat, ...]:
+    """A level that is off by a large factor makes the fit poor instead."""
+    level, ideal = float(np.median([_background(fit, n) for n in sweeps])), fit.model.limit
+    noises = [(fit.residuals[n].std(), fit.traces[n].scatter, depth_of(fit, n)[1]) for n in sweeps]
     allowed = max(_NOTABLE_LEVEL * ideal, SIGNIFICANT * np.median(np.max(noises, axis=1)))
     source = "the channels alone give"
     if own and abs(own.g_far - ideal) > (margin := _OWN_LEVEL_ERRORS * own.g_far_error):

@@ -7,6 +7,7 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from billiard.shapes.shape import Shape
@@ -104,15 +105,14 @@ def fit_trace(
         calibration, series_resistance, background, fixed, spin_orbit, seed, executor
     )
     stated, gs = zip(*checked_traces(field, g, resistance, series_resistance, window), strict=True)
+    fields, lag = without_lag(stated, gs)
+    known = [(b[np.isfinite(b)], g[np.isfinite(b)]) for b, g in zip(fields, gs, strict=True)]
+    fit = fit_averaged(dot, averaged(known), lag, options)
     names = [f"trace {n + 1}" for n in range(len(gs))]
-    fields, lag = without_lag(stated, gs, names)
-    fit = fit_averaged(dot, averaged(zip(fields, gs, strict=True)), lag, options)
-    return replace(fit, warnings=repeated_data(gs, names) + fit.warnings)
+    return replace(fit, warnings=repeated_data(stated, gs, names) + fit.warnings)
 
 
-def fit_averaged(
-    device: Device, trace: AveragedTrace, lag: Lag | None, options: FitOptions
-) -> TraceFit:
+def fit_averaged(device: Device, trace: AveragedTrace, lag: Lag, options: FitOptions) -> TraceFit:
     """`fit_trace` once the readings are averaged, with the lag and series resistance taken off."""
     found, expected = analyse(device, [trace], [""], lag, options), None
     if (own := found.own) and (curve := found.curve):

@@ -10,6 +10,8 @@ from rmt.common.result import Floats
 
 # The range is cut into bands and every other one is ignored, so noise below 1/41 of it is no turn.
 _BANDS = 41
+# Noisier readings get fewer bands. A band must be this many median second differences wide.
+_FEW_BANDS, _NOISES = 11, 4
 # With fewer rows from turn to turn, the rows are in no order.
 _SHORTEST = 3
 # A stretch of which one step makes this share is the return to the start, not a pass.
@@ -49,7 +51,9 @@ def pass_starts(values: Floats) -> list[int]:
 
 def _turns(values: Floats) -> list[int]:
     """The rows of the peaks and troughs; none if they are too many to be sweeps."""
-    low, width = values.min(), np.ptp(values) / (_BANDS - 1e-6)
+    noise = np.median(np.abs(np.diff(values[:10_000], 2))) if len(values) > _BANDS else 0
+    count = _BANDS if _NOISES * noise * _BANDS < np.ptp(values) else _FEW_BANDS
+    low, width = values.min(), np.ptp(values) / (count - 1e-6)
     pieces = np.array_split(values, len(values) // 2**20 + 1)  # spares a copy of them all
     bands = np.concatenate([((piece - low) / width).astype(np.int8) for piece in pieces])
     kept = bands % 2 == 0

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from rmt.common.checks import InputError, number, numbers
 from rmt.common.result import Caveat, Floats, Ints
@@ -18,6 +19,8 @@ LEAST_FIELDS = 12
 _MOST_FIELDS = 20_000
 # Fields that agree to this share of the sweep are one field, whatever unit they were saved in.
 SAME_FIELD = 1e-9
+# Two traces are one if they agree at this many fields within this share of their noise.
+_PROBES, _WITHIN_NOISE = 32, 0.05
 
 
 class AveragedTrace(NamedTuple):
@@ -70,18 +73,36 @@ def averaged(traces: Iterable[tuple[Floats, Floats]]) -> AveragedTrace:
     return merged[0] if len(merged) == 1 else _average(merged)
 
 
-def repeated_data(gs: Sequence[Floats], names: Sequence[str]) -> tuple[Caveat, ...]:
-    """A warning if two traces hold the very same readings, as no two measurements do."""
-    first: dict[bytes, str] = {}
-    for g, name in zip(gs, names, strict=True):
-        if (earlier := first.setdefault(g.tobytes(), name)) != name:
-            message = (
-                f"The readings of {earlier} and of {name} are exactly the same. If one "
-                "measurement was given twice, it counts double, and in a series it fakes a "
-                "saturation of τ_φ. Check the files and the runs."
-            )
-            return (Caveat("repeated-data", message),)
-    return ()
+def repeated_data(
+    fields: Sequence[Floats], gs: Sequence[Floats], names: Sequence[str]
+) -> tuple[Caveat, ...]:
+    """A warning if two traces hold the same readings, as no two measurements do."""
+    first: dict[bytes, int] = {}
+    pairs = [(m, n) for n, g in enumerate(gs) if (m := first.setdefault(g.tobytes(), n)) < n]
+    if not (pairs := pairs or _sharing_noise(fields, gs)):
+        return ()
+    message = (
+        f"The readings of {names[pairs[0][0]]} and of {names[pairs[0][1]]} are the same. If one "
+        "measurement was given twice, it counts double, and in a series it fakes a saturation of "
+        "τ_φ. Check the files and the runs."
+    )
+    return (Caveat("repeated-data", message),)
+
+
+def _sharing_noise(fields: Sequence[Floats], gs: Sequence[Floats]) -> list[tuple[int, int]]:
+    """The pairs of traces that agree far within their noise, as a cut or rounded copy does."""
+    low, high = max(field.min() for field in fields), min(field.max() for field in fields)
+    if low >= high:
+        return []
+    probes, places, noises = np.linspace(low, high, _PROBES), [], []
+    for field, g in zip(fields, gs, strict=True):
+        order = np.argsort(field, kind="stable")
+        places.append(np.nan_to_num(np.interp(probes, field[order], g[order])))
+        step, bend = (np.median(np.abs(np.nan_to_num(np.diff(g, n)))) for n in (1, 2))
+        noises.append(bend if bend > step else 0.0)  # a smooth curve has no noise to tell it by
+    distances, nearest = KDTree(places).query(places, 2, p=np.inf)
+    copies = np.flatnonzero(distances[:, 1] < _WITHIN_NOISE * np.array(noises))
+    return [(nearest[n].min(), nearest[n].max()) for n in copies]
 
 
 def _rows(name: str, values: Any) -> list[Floats]:
@@ -121,6 +142,11 @@ def conductance_of(signal: Floats, name: str, series: float) -> Floats:
     with np.errstate(divide="ignore", over="ignore"):
         ohms = signal if name == "resistance" else 1 / (signal * CONDUCTANCE_QUANTUM)
         g = 1 / ((ohms - series) * CONDUCTANCE_QUANTUM)
+    if series and name == "g" and signal.min() <= 0:
+        raise InputError(
+            f"a conductance of {signal.min() + 0:g} e²/h has no resistance from which to subtract "
+            "the series resistance; leave such readings out"
+        )
     if series and ohms.min() <= series:
         raise InputError(
             f"the series resistance of {series:g} Ω is not below the least measured resistance, "

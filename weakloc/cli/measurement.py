@@ -133,7 +133,17 @@ def _refuse_twice(files: tuple[Any, ...]) -> None:
 
 
 def _contradicted(files: tuple[Any, ...], given: list[float]) -> tuple[Caveat, ...]:
-    """A warning for each file in which no thermometer reads the temperature that was given."""
+    """A warning for each file whose thermometer does not read the temperature that was given.
+
+    Of several that all files have, the one that agrees most often counts. Otherwise any does.
+    """
+    agree = [
+        [abs(t - kelvin) <= _SAME_TEMPERATURE * kelvin for t in each.thermometers]
+        for each, kelvin in zip(files, given, strict=True)
+    ]
+    if agree[0] and len(set(map(len, agree))) == 1:
+        best = np.sum(agree, axis=0).argmax()
+        agree = [[each[best]] for each in agree]
     return tuple(
         Caveat(
             "temperature-mismatch",
@@ -142,9 +152,8 @@ def _contradicted(files: tuple[Any, ...], given: list[float]) -> tuple[Caveat, .
             "so the law of τ_φ is wrong unless that is the electrons' own temperature. Check the "
             "order of the list, or take the file's values with --series.",
         )
-        for each, kelvin in zip(files, given, strict=True)
-        if each.thermometers
-        and all(abs(t - kelvin) > _SAME_TEMPERATURE * kelvin for t in each.thermometers)
+        for each, kelvin, agrees in zip(files, given, agree, strict=True)
+        if agrees and not any(agrees)
     )
 
 
