@@ -148,8 +148,7 @@ class GateEnsemble:
         return float(step * lag - (covariance[0] / 2 - covariance[lag]) / slope), float(error)
 
     def warnings(self) -> tuple[Caveat, ...]:
-        names = [f"trace {n + 1}" for n in range(len(self.g))]
-        found = [*repeated_data([self.field] * len(names), list(self.g), names)]
+        found = [*repeated_data(list(self.g), [f"trace {n + 1}" for n in range(len(self.g))])]
         if (count := self.correlation.independent()) < ENOUGH_TRACES:
             message = (
                 f"Only {count:.1f} of the {len(self.g)} traces are independent, so the errors are "

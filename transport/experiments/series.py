@@ -130,7 +130,7 @@ def fit_series(
         )
     fit = SeriesFit(**found.shared, **fields)
     titles = [f"the sweep at {each}" for each in names]
-    repeated = repeated_data([t.field for t in traces], [t.g for t in traces], titles)
+    repeated = repeated_data([t.g for t in traces], titles, [t.field for t in traces])
     points, warnings = list(fit.points), repeated + skipped + off_law + fit.warnings
     for n, ensemble in enumerate(maps):
         warm = replace(dot, temperature=values[n]) if are_temperatures else dot

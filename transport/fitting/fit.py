@@ -109,7 +109,7 @@ def fit_trace(
     known = [(b[np.isfinite(b)], g[np.isfinite(b)]) for b, g in zip(fields, gs, strict=True)]
     fit = fit_averaged(dot, averaged(known), lag, options)
     names = [f"trace {n + 1}" for n in range(len(gs))]
-    return replace(fit, warnings=repeated_data(stated, gs, names) + fit.warnings)
+    return replace(fit, warnings=repeated_data(gs, names, stated) + fit.warnings)
 
 
 def fit_averaged(device: Device, trace: AveragedTrace, lag: Lag, options: FitOptions) -> TraceFit:

@@ -109,7 +109,7 @@ def without_lag(
         lines.setdefault(name, []).extend(_Pass(_direction(b), b, part) for b, part in parts)
     passes = [each for line in lines.values() for each in line if each.sign]
     up, down = _by_direction(passes)
-    shared = _shared(up, down)
+    shared = _shared(up, down) if up and down else None
     shift = shared.value if shared and abs(shared.value) > _DETECTION * shared.error else 0.0
     jitter = float(np.median([_jitter(each) for each in passes] or 0))
     for each in passes:
@@ -146,8 +146,6 @@ def _shared(up: list[_Pass], down: list[_Pass]) -> Shift | None:
 
 def _mean(passes: list[_Pass]) -> AveragedTrace | None:
     """The mean of one direction's passes, without those that were cut short; None if too short."""
-    if not passes:
-        return None
     spans = np.array([np.ptp(each.field) for each in passes])
     usual = np.median(spans)
     whole = [(each.field, each.g) for each in compress(passes, spans >= _WHOLE * usual)]

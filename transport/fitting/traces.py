@@ -74,12 +74,15 @@ def averaged(traces: Iterable[tuple[Floats, Floats]]) -> AveragedTrace:
 
 
 def repeated_data(
-    fields: Sequence[Floats], gs: Sequence[Floats], names: Sequence[str]
+    gs: Sequence[Floats], names: Sequence[str], fields: Sequence[Floats] = ()
 ) -> tuple[Caveat, ...]:
-    """A warning if two traces hold the same readings, as no two measurements do."""
+    """A warning if two traces hold the same readings, as no two measurements do.
+
+    With their `fields`, a copy is also found if it was cut or rounded.
+    """
     first: dict[bytes, int] = {}
     pairs = [(m, n) for n, g in enumerate(gs) if (m := first.setdefault(g.tobytes(), n)) < n]
-    if not (pairs := pairs or _sharing_noise(fields, gs)):
+    if not (pairs := _sharing_noise(fields, gs) if fields and not pairs else pairs):
         return ()
     message = (
         f"The readings of {names[pairs[0][0]]} and of {names[pairs[0][1]]} are the same. If one "
@@ -90,15 +93,15 @@ def repeated_data(
 
 
 def _sharing_noise(fields: Sequence[Floats], gs: Sequence[Floats]) -> list[tuple[int, int]]:
-    """The pairs of traces that agree far within their noise, as a cut or rounded copy does."""
+    """The pairs of traces that agree far within their noise."""
     low, high = max(field.min() for field in fields), min(field.max() for field in fields)
     if low >= high:
         return []
     probes, places, noises = np.linspace(low, high, _PROBES), [], []
     for field, g in zip(fields, gs, strict=True):
         order = np.argsort(field, kind="stable")
-        places.append(np.nan_to_num(np.interp(probes, field[order], g[order])))
-        step, bend = (np.median(np.abs(np.nan_to_num(np.diff(g, n)))) for n in (1, 2))
+        places.append(np.interp(probes, field[order], g[order]))
+        step, bend = (np.median(np.abs(np.diff(g, n))) for n in (1, 2))
         noises.append(bend if bend > step else 0.0)  # a smooth curve has no noise to tell it by
     distances, nearest = KDTree(places).query(places, 2, p=np.inf)
     copies = np.flatnonzero(distances[:, 1] < _WITHIN_NOISE * np.array(noises))
