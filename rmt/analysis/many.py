@@ -118,14 +118,15 @@ def _likeness(spacings: list[Floats]) -> float:
 
     A level may have entered or left the list, so the best of a few offsets counts.
     """
-    best = []
+    best, roots = [], []
     for pair in pairwise(spacings):
         a, b = (each[: min(map(len, pair))] - each.mean() for each in pair)
         overlaps = [a @ np.roll(b, offset) for offset in range(-_OFFSETS, _OFFSETS + 1)]
-        best.append(max(overlaps) / (np.linalg.norm(a) * np.linalg.norm(b) or np.inf))
-    # The best of these offsets has under 2/√N by chance, with a scatter of under 1/√N.
-    chance = (2 + 4 / len(best) ** 0.5) / np.median([len(each) for each in spacings]) ** 0.5
-    return float(np.mean(best)) if np.mean(best) > max(chance, _ALIKE) else 0.0
+        best.append(max(overlaps) / max(np.linalg.norm(a) * np.linalg.norm(b), 1))
+        roots.append(len(a) ** 0.5)
+    # By chance the best of these offsets has under 2/√N, with a scatter of under 1/√N.
+    is_real = np.dot(best, roots) / len(best) > 2 + 4 / len(best) ** 0.5
+    return float(np.mean(best)) if is_real and np.mean(best) > _ALIKE else 0.0
 
 
 def _measured(levels: Floats, windows: Floats, fitted: Floats) -> Floats:

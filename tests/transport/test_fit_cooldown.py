@@ -167,6 +167,26 @@ def test_many_readings_at_each_field_of_the_dip_are_no_pause():
     assert without_lag([field], [measured(true)])[0][0] == pytest.approx(true, abs=2e-5)
 
 
+def test_gaps_short_ramps_and_shuffled_rows_raise_no_alarm():
+    gaps = np.concatenate([UP[:20] - 0.015, UP[30:-30], UP[-20:] + 0.015])
+    loop = np.append(gaps, gaps[::-1])
+    fit = transport.fit_trace(DOT, loop, measured(loop - 5e-4 * np.repeat([1, -1], gaps.size)))
+    assert (fit.field_lag, codes(fit)) == (pytest.approx(5e-4, abs=3 * fit.field_lag_error), [])
+    ramped = np.append(np.linspace(0, -0.01, 6)[:-1], UP)
+    shuffled = np.tile(np.random.default_rng(0).permutation(UP), (2, 1))
+    for field in ramped, shuffled:
+        assert codes(transport.fit_trace(DOT, field, measured(field, 5e-4))) == []
+
+
+def test_the_lag_of_fields_in_geometric_steps():
+    half = np.geomspace(5e-5, 0.05, 60)
+    up = np.append(-half[::-1], half)
+    loop = np.append(up, up[::-1])
+    fit = transport.fit_trace(DOT, loop, measured(loop - 5e-4 * np.repeat([1, -1], up.size)))
+    assert abs(fit.field_lag - 5e-4) < 3 * fit.field_lag_error < 1e-4
+    assert abs(fit.gamma - 2) < 3 * fit.gamma_error < 0.15
+
+
 def test_a_lag_that_cannot_be_measured_and_a_noisy_field_are_mentioned():
     for half, sign in (UP[50:], 1), (UP[:49:-1], -1):
         field = np.append(half, -half)

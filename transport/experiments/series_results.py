@@ -116,7 +116,7 @@ class SeriesFit(Result):
     field_lag, field_lag_error : float or None
         Half the distance between the dips of rising and falling sweeps, in T. None unless the
         field was swept both ways. A lag of over two errors was taken off the fields before the fit.
-        If the passes differ in their lags, the error reaches the farthest of them.
+        If the passes differ in their lags, the error is their largest distance from this one.
     k, k_error : float or None
         The dimensionless k of √t = k × flux; None in `expected`, and if there is no dip.
     k_geometry, k_geometry_error : float or None

@@ -27,6 +27,10 @@ from transport.fitting.traces import AveragedTrace, averaged
 _WHOLE = 0.8
 # A lag below this many errors is reported, but the fields are left as they are.
 _DETECTION = 2.0
+# The fields of a pass have at least this rank correlation with their order.
+_ORDERED = 0.8
+# A direction with less than this share of the other's readings is only the way to the start.
+_MINOR = 0.25
 # The field has jumped where one step is this many times the mean, and a quarter of the range.
 _LEAP = 10
 # The field has paused where it has this many times the readings of the fields beside it.
@@ -42,9 +46,18 @@ _BACKWARDS = 0.05
 class Lag(NamedTuple):
     """In T: half the distance from the dip of falling sweeps to that of rising ones.
 
-    It is None unless the field was swept `both_ways` over a clear dip or peak. `moves` has, by the
-    line's name, how far passes were moved beyond that; the error reaches the farthest of them.
-    `jitter` is the noise of the field's readings.
+    It is None unless the field was swept both ways over a clear dip or peak.
+
+    Attributes
+    ----------
+    error
+        If the passes differ in their lags, it is the largest of the `moves`.
+    both_ways
+        Each direction has enough of the readings to matter.
+    moves
+        For each named setting, such as a temperature, the largest further shift of a pass.
+    jitter
+        The noise of the field's readings.
     """
 
     value: float | None
@@ -61,8 +74,8 @@ class Lag(NamedTuple):
             message = (
                 f"{where} passes of the field lie up to {1e3 * max(self.moves.values()):.2g} mT "
                 "from where one common lag puts them, as when they differ in speed or offset. Each "
-                "was moved by its own lag. That cannot be done for a pass that is too faint, or "
-                "alone at its setting."
+                "was moved by its own lag. A pass keeps the common lag if its dip is too faint, "
+                "or if it is the only one at its temperature."
             )
             found.append(Caveat("uneven-lag", message))
         elif self.both_ways and self.value is None:
@@ -99,12 +112,12 @@ def without_lag(
 ) -> tuple[list[Floats], Lag]:
     """The true fields of these sweeps, whose readings are in the order of measurement, and the lag.
 
-    Sweeps with the same of the `names` show the same line. In a map only a mean of many traces
-    shows it. A reading whose true field is unknown gets NaN.
+    Sweeps that share one of the `names`, such as a temperature, have the same line shape. In a map
+    only a mean of many traces has it. A reading whose true field is unknown gets NaN.
     """
     true, lines = [field.copy() for field in fields], dict[str, list[_Pass]]()
     for field, g, name in zip(true, gs, names or [""] * len(gs), strict=True):
-        starts = sorted({*pass_starts(field)[1:], *_leaps(field)})
+        starts = _starts(field)
         parts = zip(np.split(field, starts), np.split(g, starts), strict=True)
         lines.setdefault(name, []).extend(_Pass(_direction(b), b, part) for b, part in parts)
     passes = [each for line in lines.values() for each in line if each.sign]
@@ -118,21 +131,24 @@ def without_lag(
     for each in passes if shift or moves else ():
         each.field[_is_paused(each.field)] = np.nan
     value, error = (shared.value, max([shared.error, *moves.values()])) if shared else (None, None)
-    return true, Lag(value, error, bool(up and down), moves, jitter)
+    fewer, more = sorted(sum(len(each.g) for each in one_way) for one_way in (up, down))
+    return true, Lag(value, error, fewer > _MINOR * more, moves, jitter)
 
 
-def _leaps(field: Floats) -> list[int]:
-    """The readings after a jump, as between +B → 0 and −B → 0. No line is known across it."""
-    steps = np.abs(np.diff(field, prepend=field[0]))
-    return np.flatnonzero(steps > max(np.ptp(field) / 4, _LEAP * steps.mean())).tolist()
+def _starts(field: Floats) -> list[int]:
+    """Where the passes begin. A jump to a turning point, as in +B → 0, −B → 0, is part of none."""
+    turns, steps = pass_starts(field)[1:], np.abs(np.diff(field, prepend=field[0]))
+    leap = max(np.ptp(field) / 4, _LEAP * steps.mean())
+    return sorted({*turns, *(turn - 1 for turn in turns if steps[turn - 1] > leap)})
 
 
 def _direction(field: Floats) -> float:
     """1 for a rising field, −1 for a falling one, and 0 for readings in no order."""
     field = field[np.append(True, np.diff(field) != 0)]  # without its pauses
-    blocks = [block.mean() for block in np.array_split(field, min(len(field), 6))]
-    is_ordered = abs(blocks[-1] - blocks[0]) > np.ptp(field) / 2
-    return float(np.sign(blocks[-1] - blocks[0]) * is_ordered)
+    middled = np.arange(len(field)) - (len(field) - 1) / 2
+    # Ranks serve for any spacing of the fields.
+    trend = float(middled[np.argsort(field)] @ middled)
+    return float(np.sign(trend)) if abs(trend) > _ORDERED * (middled @ middled) else 0.0
 
 
 def _by_direction(passes: list[_Pass]) -> list[list[_Pass]]:
@@ -149,6 +165,8 @@ def _mean(passes: list[_Pass]) -> AveragedTrace | None:
     spans = np.array([np.ptp(each.field) for each in passes])
     usual = np.median(spans)
     whole = [(each.field, each.g) for each in compress(passes, spans >= _WHOLE * usual)]
+    if all(np.array_equal(field, whole[0][0]) for field, _ in whole):  # as in most maps
+        whole = [(whole[0][0], np.mean([g for _, g in whole], axis=0))]
     middles = np.array([field.min() + field.max() for field, _ in whole]) / 2
     try:
         if np.ptp(middles) < usual / 2:
@@ -194,4 +212,5 @@ def _is_paused(field: Floats) -> np.ndarray:
 def _jitter(each: _Pass) -> float:
     """The median second difference of normal noise is 1.65 times its standard deviation."""
     steps = each.sign * np.diff(each.field)
-    return float(np.median(np.abs(np.diff(steps)))) / 1.65 if np.mean(steps < 0) > _BACKWARDS else 0
+    is_noisy = np.mean(steps < 0) > _BACKWARDS and np.abs(steps).mean() < np.ptp(each.field) / _LEAP
+    return float(np.median(np.abs(np.diff(steps)))) / 1.65 if is_noisy else 0.0

@@ -200,7 +200,7 @@ class TraceFit(Result):
     field_lag, field_lag_error : float or None
         Half the distance between the dips of rising and falling sweeps, in T. None unless the
         field was swept both ways. A lag of over two errors was taken off the fields before the fit.
-        If the passes differ in their lags, the error reaches the farthest of them.
+        If the passes differ in their lags, the error is their largest distance from this one.
     k_geometry : float or None
         The device's dimensionless k, as given or calibrated.
     k_geometry_error : float or None

@@ -33,8 +33,9 @@ _WIDEST_BLUR = 0.02
 _NEWTON_STEPS = 5
 # A sure shift is this many times its error.
 _SURE = 5.0
-# It also shrinks the sweeps' difference by a factor, and to a share of what they have in common.
-# Different fluctuations can be shifted into some likeness by chance, so they need more than noise.
+# It must also make the sweeps agree: the least factor by which their difference shrinks, and the
+# largest ratio of what is left to their mean. Two sets of fluctuations can come to agree roughly by
+# chance, so a difference that is not white noise has stricter limits.
 _IN_NOISE, _IN_FLUCTUATIONS = (1.2, 1.0), (3.0, 0.2)
 # A difference is white noise if its correlation over two steps is below this.
 _WHITE = 0.3

@@ -20,7 +20,7 @@ _MOST_FIELDS = 20_000
 # Fields that agree to this share of the sweep are one field, whatever unit they were saved in.
 SAME_FIELD = 1e-9
 # Two traces are one if they agree at this many fields within this share of their noise.
-_PROBES, _WITHIN_NOISE = 32, 0.05
+_PROBES, _WITHIN_NOISE = 32, 0.4
 
 
 class AveragedTrace(NamedTuple):
@@ -78,7 +78,7 @@ def repeated_data(
 ) -> tuple[Caveat, ...]:
     """A warning if two traces hold the same readings, as no two measurements do.
 
-    With their `fields`, a copy is also found if it was cut or rounded.
+    With their `fields`, a copy is also found if it was cut, or rounded by less than its noise.
     """
     first: dict[bytes, int] = {}
     pairs = [(m, n) for n, g in enumerate(gs) if (m := first.setdefault(g.tobytes(), n)) < n]
@@ -101,11 +101,17 @@ def _sharing_noise(fields: Sequence[Floats], gs: Sequence[Floats]) -> list[tuple
     for field, g in zip(fields, gs, strict=True):
         order = np.argsort(field, kind="stable")
         places.append(np.interp(probes, field[order], g[order]))
-        step, bend = (np.median(np.abs(np.diff(g, n))) for n in (1, 2))
-        noises.append(bend if bend > step else 0.0)  # a smooth curve has no noise to tell it by
+        is_resolved = np.count_nonzero((field >= low) & (field <= high)) >= _PROBES
+        noises.append(min(_white_noise(g), _white_noise(g[order])) * is_resolved)
     distances, nearest = KDTree(places).query(places, 2, p=np.inf)
     copies = np.flatnonzero(distances[:, 1] < _WITHIN_NOISE * np.array(noises))
     return [(nearest[n].min(), nearest[n].max()) for n in copies]
+
+
+def _white_noise(g: Floats) -> float:
+    """From the fourth differences; 0 for a smooth curve, whose differences shrink with order."""
+    third, fourth = (np.median(np.abs(np.diff(g, order))) for order in (3, 4))
+    return float(fourth) / 5.64 if fourth > third else 0.0  # 5.64 is 0.6745 √70
 
 
 def _rows(name: str, values: Any) -> list[Floats]:

@@ -135,7 +135,7 @@ def _refuse_twice(files: tuple[Any, ...]) -> None:
 def _contradicted(files: tuple[Any, ...], given: list[float]) -> tuple[Caveat, ...]:
     """A warning for each file whose thermometer does not read the temperature that was given.
 
-    Of several that all files have, the one that agrees most often counts. Otherwise any does.
+    If all files have the same thermometers, only the one that agrees most often is checked.
     """
     agree = [
         [abs(t - kelvin) <= _SAME_TEMPERATURE * kelvin for t in each.thermometers]
