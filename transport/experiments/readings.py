@@ -65,7 +65,8 @@ class Readings(NamedTuple):
         sweeps, field = _members(numbers), self.field.copy()
         names = [*map(name, self.settings[firsts, 0])] if name else None
         fields, gs = ([x[rows] for rows in sweeps] for x in (self.field, self.g))
-        fields, lag = without_lag(fields, gs, names, is_map=self.settings.shape[1] > bool(name))
+        has_gates = name is None or self.settings.shape[1] > 1
+        fields, lag = without_lag(fields, gs, names, is_map=has_gates)
         field[np.concatenate(sweeps)] = np.concatenate(fields)
         known = np.isfinite(field)
         return Readings(self.settings[known], field[known], self.g[known]), lag

@@ -89,7 +89,8 @@ def analyse(
             )
         warnings += _validity(universal, known, shared)
     if universal.has_dip:
-        warnings = lag.warnings(universal.sizes().get("fwhm")) + warnings
+        fwhm = universal.sizes().get("fwhm") if lag.jitter else None
+        warnings = lag.warnings(fwhm) + warnings
         warnings += diagnosis.background_level(
             universal.fit, curve, options.series_resistance, names
         )

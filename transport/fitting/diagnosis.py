@@ -140,7 +140,8 @@ def background_level(
     That is the only sign of a wrong series resistance, which changes γ and spoils nothing else. A
     series is judged as a whole, and then sweep by sweep.
     """
-    if found := _off_level(fit, list(fit.sweeps), own, series_resistance):
+    found = _off_level(fit, list(fit.sweeps), own, series_resistance)
+    if found or len(names) < 2:
         return found
     each = {name: _off_level(fit, [n], own, series_resistance) for n, name in enumerate(names)}
     if not (faulty := [name for name in each if each[name]]):

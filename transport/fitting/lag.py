@@ -67,7 +67,7 @@ class Lag(NamedTuple):
     jitter: float
 
     def warnings(self, fwhm: float | None) -> tuple[Caveat, ...]:
-        """For a fit that found a dip of this full width in T."""
+        """For a fit that found a dip. Its full width in T matters only if there is `jitter`."""
         found = []
         if self.moves:
             where = f"At {', '.join(self.moves)}, the" if any(self.moves) else "The"

@@ -51,7 +51,7 @@ class Shift(NamedTuple):
 def half_shift(first: AveragedTrace, second: AveragedTrace) -> Shift | None:
     """None unless the two share a clear dip or peak."""
     try:
-        return _shift(first, second)
+        return _refined(first, second, _best_trial(first, second))
     except InputError:  # they share too few fields
         return None
 
@@ -59,29 +59,35 @@ def half_shift(first: AveragedTrace, second: AveragedTrace) -> Shift | None:
 def sure_shift(first: AveragedTrace, second: AveragedTrace) -> float:
     """The `half_shift` if it is beyond doubt, and otherwise 0. A quick search rules out most."""
     try:
-        trials = _trials(first, second)[1]
-        best = min((_aligned(first, second, s) for s in trials), key=lambda each: _mismatch(*each))
+        trial = _best_trial(first, second)
+        field, mean, difference = _aligned(first, second, trial)
+        rest = _less_line(field, difference)
+        is_white = rest[2:] @ rest[:-2] < _WHITE * (rest @ rest)
+        gain, share = _IN_NOISE if is_white else _IN_FLUCTUATIONS
         unshifted = _mismatch(*_aligned(first, second, 0.0))
-    except InputError:
+        agrees = _mismatch(field, mean, difference) < min(unshifted / gain, share)
+        found = _refined(first, second, trial) if agrees else None
+    except InputError:  # they share too few fields
         return 0.0
-    rest = _less_line(best[0], best[2])
-    gain, share = _IN_NOISE if rest[2:] @ rest[:-2] < _WHITE * (rest @ rest) else _IN_FLUCTUATIONS
-    if not _mismatch(*best) < min(unshifted / gain, share):
-        return 0.0
-    found = half_shift(first, second)
     return found.value if found and abs(found.value) > _SURE * found.error else 0.0
 
 
-def _trials(first: AveragedTrace, second: AveragedTrace) -> tuple[float, Floats]:
-    """The field's step, and shifts that lie closest together near zero."""
+def _step_and_reach(first: AveragedTrace, second: AveragedTrace) -> tuple[float, float]:
+    """The field's step, and the largest shift that is tried."""
     largest = _LARGEST_SHARE * min(np.ptp(first.field), np.ptp(second.field))
-    step = min(float(np.median(np.diff(first.field))), largest)
-    return step, step * np.sinh(np.arcsinh(largest / step) * np.linspace(-1, 1, 2 * _TRIALS + 1))
+    return min(float(np.median(np.diff(first.field))), largest), largest
 
 
-def _shift(first: AveragedTrace, second: AveragedTrace) -> Shift | None:
-    step, trials = _trials(first, second)
-    shift = float(min(trials, key=lambda trial: _mismatch(*_aligned(first, second, trial))))
+def _best_trial(first: AveragedTrace, second: AveragedTrace) -> float:
+    """The best of some shifts, which lie closest together near zero."""
+    step, largest = _step_and_reach(first, second)
+    trials = step * np.sinh(np.arcsinh(largest / step) * np.linspace(-1, 1, 2 * _TRIALS + 1))
+    return float(min(trials, key=lambda trial: _mismatch(*_aligned(first, second, trial))))
+
+
+def _refined(first: AveragedTrace, second: AveragedTrace, shift: float) -> Shift | None:
+    """The shift with its error, by Newton's method from a rough `shift`."""
+    step = _step_and_reach(first, second)[0]
     field, mean, _ = _aligned(first, second, shift)
     if (feature := _lorentzian(field, mean)) is None:
         return None

@@ -82,7 +82,9 @@ def repeated_data(
     """
     first: dict[bytes, int] = {}
     pairs = [(m, n) for n, g in enumerate(gs) if (m := first.setdefault(g.tobytes(), n)) < n]
-    if not (pairs := _sharing_noise(fields, gs) if fields and not pairs else pairs):
+    if fields and not pairs:
+        pairs = _sharing_noise(fields, gs)
+    if not pairs:
         return ()
     message = (
         f"The readings of {names[pairs[0][0]]} and of {names[pairs[0][1]]} are the same. If one "

@@ -88,10 +88,12 @@ class Stream:
             (required, optional), values = _ELEMENTS[kind], dict[str, Any](XY=bytearray())
             while (record := self._read("ENDEL", *required, *optional))[0] != "ENDEL":
                 name, value = record
-                if name in values and (name != "XY" or len(value) % POINT_BYTES):
+                if name == "XY" and len(value) % POINT_BYTES == 0:
+                    values[name] += value  # a large polygon takes several records
+                elif name in values:
                     raise self.damaged()
-                # A large polygon takes several records.
-                values[name] = values[name] + value if name == "XY" else value
+                else:
+                    values[name] = value
             if not required <= values.keys() or not values["XY"]:
                 raise self.damaged()
             yield kind, values

@@ -20,8 +20,9 @@ def is_ours(thing: object) -> bool:
 @cache
 def class_named(name: str) -> type:
     """The dataclass of that name. Nothing outside the four packages is ever imported or built."""
-    if all(cls.__name__ != name for cls in loaded_classes()):
-        import_everything()
+    if found := {cls.__name__: cls for cls in loaded_classes()}.get(name):
+        return found
+    import_everything()
     return {cls.__name__: cls for cls in loaded_classes()}[name]
 
 

@@ -48,7 +48,7 @@ def find_settings(
             table, is_matrix = long_table(table, head, str(name), keyword), True
             column = table.all_columns[1]
         else:
-            table = _with_stated_temperatures(table, name, unit if conversion(unit, "K") else "K")
+            table = _with_stated_temperatures(table, name, unit)
             column = _column(table, name, keyword)
         table = _with_unit(table, column, unit, keyword)
         if column.number in numbers:
@@ -93,7 +93,8 @@ def _with_stated_temperatures(table: Table, choice: str | int, unit: str) -> Tab
     with suppress(InputError):
         if any(c.is_temperature() for c in table.columns) or table.column(choice, ""):
             return table
-    stated, size = stated_temperatures(table).items(), unit_size(unit, "temperature") or 1
+    stated, size = stated_temperatures(table).items(), unit_size(unit, "temperature")
+    unit, size = (unit, size) if size else ("K", 1.0)
     added = [new_column(np.full(len(table), t / size), n, unit=unit) for n, t in stated]
     numbered = (replace(c, number=n) for n, c in enumerate(added, len(table.all_columns) + 1))
     return replace(table, all_columns=(*table.all_columns, *numbered))
