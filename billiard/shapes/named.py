@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import cmath
-import difflib
 import inspect
 import math
 from collections.abc import Callable
@@ -12,9 +11,10 @@ from itertools import pairwise
 import numpy as np
 
 from billiard.shapes.outline import outline, polygon
-from billiard.shapes.pieces import Arc, Curve, Piece, Segment, as_point
+from billiard.shapes.pieces import Arc, Curve, Piece, Segment, as_point, circle
 from billiard.shapes.shape import Shape
 from rmt.common.checks import InputError, number, positive
+from rmt.common.wording import suggestion
 
 # Short enough pieces for the Gauss rule that measures a wall, even a slender ellipse's.
 CURVE_PIECES = 8
@@ -377,11 +377,6 @@ def named_shape(name: str, /, **parameters: float) -> Shape:
     return NAMED[kind](**given)
 
 
-def suggestion(word: str, known: list[str]) -> str:
-    close = difflib.get_close_matches(word, known, n=1)
-    return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"
-
-
 def _name(builder: Callable[..., Shape], **values: float) -> str:
     """The shape as the command line spells it; defaults are left out, but for `straight`."""
     defaults = inspect.signature(builder).parameters
@@ -391,12 +386,6 @@ def _name(builder: Callable[..., Shape], **values: float) -> str:
         if key == "straight" or value != defaults[key].default
     ]
     return _kind(builder) + (":" + ",".join(shown) if shown else "")
-
-
-def circle(x: float, y: float, radius: float) -> list[Piece]:
-    """A whole circle, which takes two arcs."""
-    bottom, top = (x, y - radius), (x, y + radius)
-    return [Arc(bottom, top, math.pi), Arc(top, bottom, math.pi)]
 
 
 def _smooth(coefficients: dict[int, complex], name: str) -> Shape:

@@ -254,6 +254,12 @@ Piece = Segment | Arc | Curve
 Loop = tuple[Piece, ...]
 
 
+def circle(x: float, y: float, radius: float) -> list[Piece]:
+    """A whole circle, which takes two arcs."""
+    bottom, top = (x, y - radius), (x, y + radius)
+    return [Arc(bottom, top, math.pi), Arc(top, bottom, math.pi)]
+
+
 def flatten(loop: Loop, sagitta: float) -> Complexes:
     """Vertices of a closed polygon within `sagitta` of the loop, the first repeated at the end."""
     parts: list[ArrayLike] = []

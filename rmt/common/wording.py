@@ -7,6 +7,7 @@ command that made the result.
 
 from __future__ import annotations
 
+import difflib
 import re
 import shlex
 from collections.abc import Callable, Iterator
@@ -22,6 +23,12 @@ def literal(example: str | bool) -> str:
     """The example as Python reads it, in double quotes where it can be."""
     text = repr(example)
     return f'"{text[1:-1]}"' if text[0] == "'" and '"' not in text else text
+
+
+def suggestion(word: str, known: list[str]) -> str:
+    """For a name that is not among the `known` ones."""
+    close = difflib.get_close_matches(word, known, n=1)
+    return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"
 
 
 def as_keyword(name: str, example: Example) -> str:

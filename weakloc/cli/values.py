@@ -86,7 +86,7 @@ def resistance(flag: str, text: str) -> float:
 
 def fixed_values(items: list[str]) -> dict[str, float]:
     """`k=5.8` and `dephasing_time=0.3 ns`, in SI units."""
-    kinds: dict[str, str] = {"dephasing_time": "time", "field_offset": "field"}
+    kinds = {"dephasing_time": "time", "field_offset": "field"}
     values = {}
     for item in items:
         name, equals, text = (part.strip() for part in item.partition("="))

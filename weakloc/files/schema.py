@@ -9,8 +9,8 @@ from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
-from billiard.shapes.named import suggestion
 from rmt import InputError
+from rmt.common.wording import suggestion
 from weakloc.files.disk import FilePath, read_bytes
 from weakloc.files.text import decode
 from weakloc.files.units import quantity

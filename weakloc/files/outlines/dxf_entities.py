@@ -14,9 +14,8 @@ from ezdxf.lldxf.const import BOUNDARY_PATH_TEXTBOX, VTX_SPLINE_FRAME_CONTROL_PO
 from ezdxf.math import BSpline, closed_uniform_bspline, fit_points_to_cad_cv
 from scipy.interpolate import make_interp_spline
 
-from billiard.shapes.named import circle
 from billiard.shapes.outline import MAX_PIECES
-from billiard.shapes.pieces import as_point, as_points
+from billiard.shapes.pieces import as_point, as_points, circle
 from rmt import InputError
 from weakloc.files.outlines import chains
 from weakloc.files.outlines.chains import Chain

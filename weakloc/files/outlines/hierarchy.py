@@ -68,20 +68,23 @@ class Placement:
 class Cell:
     """Elements by layer, and placements of other cells. The layer None is that of its placement.
 
-    By layer and description, `counts` has what is not read; and with no description, the vertices.
+    `vertices` counts the elements' vertices by layer, and `unread` what is not read.
     """
 
     elements: dict[str | None, list[Any]] = field(default_factory=lambda: defaultdict(list))
     placements: list[Placement] = field(default_factory=list)
-    counts: Counter[tuple[str | None, str]] = field(default_factory=Counter)
+    vertices: Counter[str | None] = field(default_factory=Counter)
+    unread: Counter[tuple[str | None, str]] = field(default_factory=Counter)
 
     def add(self, layer: str | None, element: Any, vertices: int) -> None:
         self.elements[layer].append(element)
-        self.counts[layer, ""] += max(vertices, 1)
+        self.vertices[layer] += max(vertices, 1)
 
     def leave_out(self, layer: str | None, what: str, *, is_drawn: bool = False) -> None:
         """A layer on which something `is_drawn` is offered to the user."""
-        self.counts.update([(layer, what), *[(layer, "")] * is_drawn])
+        self.unread[layer, what] += 1
+        if is_drawn:
+            self.vertices[layer] += 1
 
 
 @dataclass
@@ -100,27 +103,27 @@ class Hierarchy:
     step: float = 1.0
 
     def __post_init__(self) -> None:
-        # For each cell, the counts of all that it holds, and how deep that is nested.
-        self._totals: dict[str, tuple[Counter[tuple[str | None, str]], int]] = {}
-        self._counts = self._count(self.top, ())[0]
+        # For each name, a cell with the counts of all that it holds, and how deep that is nested.
+        self._totals: dict[str, tuple[Cell, int]] = {}
+        self._whole = self._count(self.top, ())[0]
 
     @property
     def layers(self) -> list[str]:
         """Those on which something is drawn."""
-        return [layer for layer, what in self._counts if layer and layer != LABELS and not what]
+        return [layer for layer in self._whole.vertices if layer and layer != LABELS]
 
     def elements(self, layers: Set[str], remarks: Remarks) -> Iterator[tuple[Any, Affine]]:
         """Each element on `layers`, with the map to its place."""
-        if (count := sum(self._counts[layer, ""] for layer in layers)) > self.limit:
+        if (count := sum(self._whole.vertices[layer] for layer in layers)) > self.limit:
             raise too_many_vertices(self.limit, count)
-        for (layer, what), count in self._counts.items():
-            if what and (layer in layers or layer == EVERY_LAYER):
+        for (layer, what), count in self._whole.unread.items():
+            if layer in layers or layer == EVERY_LAYER:
                 remarks.left_out.add(what, count=count)
 
         @cache
         def chosen(name: str, inherited: str | None) -> tuple[list[Any], list[Placement]]:
             def holds_some(p: Placement) -> bool:
-                drawn = (on for on, what in self._totals[p.name][0] if not what)
+                drawn = self._totals[p.name][0].vertices
                 return any((on or p.layer or inherited) in layers for on in drawn)
 
             cell = self.cells[name]
@@ -143,7 +146,7 @@ class Hierarchy:
         placed = self.elements({LABELS}, Remarks())
         return [(text, self.step * transform(place)) for (text, place), transform in placed]
 
-    def _count(self, name: str, above: tuple[str, ...]) -> tuple[Counter[Any], int]:
+    def _count(self, name: str, above: tuple[str, ...]) -> tuple[Cell, int]:
         title = f"{self.noun} {listed([name])}"
         if name not in self.cells:
             raise InputError(
@@ -156,13 +159,16 @@ class Hierarchy:
             raise InputError(f"its {self.noun}s are nested over {MAX_DEPTH} deep; flatten them")
         if known:
             return known
-        counts, depth = self.cells[name].counts.copy(), 0
-        for placement in self.cells[name].placements:
+        cell, depth = self.cells[name], 0
+        total = Cell(vertices=cell.vertices.copy(), unread=cell.unread.copy())
+        for placement in cell.placements:
             inner, below = self._count(placement.name, (*above, name))
-            depth = max(depth, below + 1)
-            for (layer, what), count in inner.items():
-                counts[layer or placement.layer, what] += math.prod(placement.counts) * count
-        return self._totals.setdefault(name, (counts, depth))
+            copies, depth = math.prod(placement.counts), max(depth, below + 1)
+            for layer, count in inner.vertices.items():
+                total.vertices[layer or placement.layer] += copies * count
+            for (layer, what), count in inner.unread.items():
+                total.unread[layer or placement.layer, what] += copies * count
+        return self._totals.setdefault(name, (total, depth))
 
 
 def too_many_vertices(limit: int, count: int) -> InputError:

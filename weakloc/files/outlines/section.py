@@ -9,8 +9,8 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
 import billiard
-from billiard.shapes.named import NAMED, circle
-from billiard.shapes.pieces import Piece
+from billiard.shapes.named import NAMED
+from billiard.shapes.pieces import Piece, circle
 from rmt import InputError
 from rmt.common.wording import Example, literal
 from weakloc.files.outlines.chains import segments

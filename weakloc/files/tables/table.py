@@ -93,9 +93,8 @@ class Table:
 
     def column(self, choice: str | int, keyword: str, *, or_text: bool = False) -> Column:
         """The column with this heading, name or number; `keyword` is the option that gave it."""
-        usable = self.columns + [
-            c for c in self.all_columns if c.is_part or (or_text and c in self._with_words)
-        ]
+        others = (c for c in self.all_columns if c.is_part or (or_text and c.words is not None))
+        usable = list(dict.fromkeys([*self.columns, *others]))
         for exact, matches in _ways_to_name(choice, keyword):
             if len(found := [c for c in usable if matches(c)]) == 1:
                 return found[0]
@@ -106,10 +105,6 @@ class Table:
         raise self.undecided(
             f"no column{' of numbers' * (not or_text)} is {choice!r}", usable, keyword
         )
-
-    @cached_property
-    def _with_words(self) -> set[Column]:
-        return {c for c in self.all_columns if c.words is not None} - set(self.columns)
 
     def values(self, column: Column, *, annotated: bool = False) -> Floats:
         """A number for each row, NaN where it has none.
