@@ -1,9 +1,12 @@
 import json
+import shutil
 from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
 
 from weakloc.cli import main
+from weakloc.files.tables.formats import isolated
 
 DEVICE = """
 [shape]
@@ -80,3 +83,11 @@ def regular_text():
 def known_device(write):
     """The paper's device with the paper's k."""
     return write(DEVICE + "[calibration]\nk = 5.8\n", "known.toml")
+
+
+@pytest.fixture
+def faults_at_hand(monkeypatch, _in_a_new_folder):
+    monkeypatch.setattr(isolated, "read", isolated.read_here)  # a child takes a second to start
+    shutil.copytree(Path(__file__).with_name("faults"), ".", dirs_exist_ok=True)
+    dot = Path("dot.toml")  # A disk has no line shape of its own, so its fits need no orbits.
+    dot.write_text(dot.read_text("utf-8").replace("[shape]", '[shape]\nkind = "disk"'), "utf-8")
